@@ -1,0 +1,1 @@
+"""Exact normal forms, signs, series and rigorous numerical values of real SymPy expressions."""

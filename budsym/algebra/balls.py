@@ -1,0 +1,123 @@
+"""Values at a point: exact where they are rational, and otherwise in rigorous Arb ball arithmetic."""
+
+from collections.abc import Callable
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import flint
+import sympy as sp
+
+from budsym.algebra.functions import Phi, Quantile, Tabulated
+from budsym.algebra.ring import to_fmpq
+from budsym.algebra.space import Point, Space
+
+Value = Any  # flint.fmpq, or a flint.arb that is NaN if nothing is known
+_MAX_EXACT_BITS = 100_000
+_FUNCTIONS: dict[Any, Callable[[Value], Value]] = {
+    Phi: lambda x: (-x / flint.arb(2).sqrt()).erfc() / 2,
+    Quantile: lambda x: -flint.arb(2).sqrt() * (2 * x).erfcinv(),
+    sp.factorial: lambda x: (x + 1).gamma(),
+    sp.loggamma: flint.arb.lgamma,
+    **{
+        getattr(sp, name): getattr(flint.arb, name)
+        for name in ("exp", "log", "sin", "cos", "tan", "cot", "atan", "sinh", "cosh", "tanh", "erf", "gamma")
+    },
+}
+
+
+class NotReal(Exception):
+    """The expression is certainly not a real number here: a root or logarithm of a negative number."""
+
+
+def evaluate(expression: sp.Expr, space: Space, point: Point, bits: int = 192) -> Value:
+    """The value, or NaN where it is undefined."""
+    try:
+        return evaluate_real(expression, space, point, bits)
+    except NotReal:
+        return flint.arb.nan()
+
+
+def evaluate_real(expression: sp.Expr, space: Space, point: Point, bits: int) -> Value:
+    known: dict[sp.Expr, Value] = {}
+
+    def value(part: sp.Expr) -> Value:
+        if part not in known:
+            if part.is_Symbol:
+                known[part] = value(point[part] if part in point else space.definitions[part])
+            else:
+                known[part] = _combine(part, [value(argument) for argument in part.args])
+        return known[part]
+
+    with flint.ctx.workprec(bits):
+        return value(expression)
+
+
+def _combine(part: sp.Expr, arguments: list[Value]) -> Value:
+    if part.is_Rational:
+        return to_fmpq(part)
+    if part is sp.pi or part is sp.E:
+        return flint.arb.pi() if part is sp.pi else flint.arb.const_e()
+    if not arguments or not all(map(is_finite, arguments)):
+        return flint.arb.nan()
+    x = arguments[0]
+    if part.is_Add or part.is_Mul:
+        return reduce(add if part.is_Add else mul, arguments)
+    if part.is_Pow:
+        return _power(*arguments)
+    if part.func is sp.Abs:
+        return abs(x)
+    if part.func is sp.sign and certain_sign(x):
+        return flint.fmpq(certain_sign(x))
+    if part.func in (sp.Min, sp.Max):
+        side = 1 if part.func is sp.Max else -1
+        return reduce(lambda a, b: (a + b + side * abs(a - b)) / 2, arguments)
+    if isinstance(part, Tabulated):
+        return part.ball(*arguments)
+    if part.func is sp.log and certain_sign(x) == -1:
+        raise NotReal
+    if part.func is sp.polygamma and x == 0:
+        return flint.arb(arguments[1]).digamma()
+    if part.func is sp.polygamma and part.args[0].is_Integer and x > 0:
+        hurwitz = flint.arb(x + 1).zeta(flint.arb(arguments[1]))
+        return -((-1) ** int(x.p)) * flint.arb(x + 1).gamma() * hurwitz
+    return _FUNCTIONS[part.func](flint.arb(x)) if part.func in _FUNCTIONS else flint.arb.nan()
+
+
+def _power(base: Value, exponent: Value) -> Value:
+    exact = isinstance(exponent, flint.fmpq)
+    if exact and exponent.q == 1:
+        count = int(exponent.p)
+        if count < 0 and not certain_sign(base):
+            return flint.arb.nan()
+        if isinstance(base, flint.fmpq) and base.height_bits() * abs(count) < _MAX_EXACT_BITS:
+            return base**count
+        if certain_sign(base) is None:  # Arb has no powers of a ball around zero
+            return flint.arb(0, (flint.arb(base).abs_upper() ** count).upper())
+    elif certain_sign(base) == -1 and (exact or not exponent.contains_integer()):
+        raise NotReal
+    return flint.arb(base) ** flint.arb(exponent)
+
+
+def is_finite(value: Value) -> bool:
+    return isinstance(value, flint.fmpq) or value.is_finite()
+
+
+def certain_sign(value: Value) -> int | None:
+    """1, 0 or -1 if that is certain. Arb's comparisons are true only if true for the whole ball."""
+    if not is_finite(value):
+        return None
+    return 1 if value > 0 else -1 if value < 0 else 0 if value == 0 else None
+
+
+def decimal(value: Value, digits: int = 10) -> str:
+    """The value to at most `digits` significant digits."""
+    with flint.ctx.workprec(4 * digits + 64):
+        ball = flint.arb(value)
+        if not ball.is_finite():
+            return "undefined"
+        if not certain_sign(ball):
+            return "0"
+        mantissa, _, exponent = ball.mid().str(digits, radius=False).partition("e")
+    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa

@@ -1,0 +1,328 @@
+"""A normal form for real expressions.
+
+Each irrational piece becomes a generator of a polynomial ring, and every rewriting on the way is an identity
+on the interior of the space. So a zero normal form is a proof. A non-zero one proves nothing.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache, reduce
+from math import lcm
+from operator import add, mul
+from typing import Any, TypeVar
+
+import flint
+import sympy as sp
+
+from budsym.algebra.functions import Phi, Quantile
+from budsym.algebra.quotient import Polynomial, Quotient
+from budsym.algebra.ring import Generator, Ring, to_fmpq, to_rational
+from budsym.algebra.signs import SignNeeded, Signs
+from budsym.algebra.space import POSITIVE, REAL, UNIT, Space
+from budsym.errors import Undecided
+
+T = TypeVar("T")
+_SPARE_GENERATORS = 60
+_HALF = flint.fmpq(1, 2)
+
+
+class _FinerRoot(Exception):
+    """A generator was replaced by one of its roots, so values built from it must be built again."""
+
+
+class Field:
+    """Normal forms for expressions in the symbols of `expressions`. Call its methods inside `run`.
+
+    If `folded`, a defined symbol that has a range is taken as free. `assumed` are taken as not negative;
+    they settle absolute values only, so that their zeros need no separate case.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        expressions: Iterable[sp.Basic],
+        folded: bool = False,
+        assumed: Iterable[sp.Expr] = (),
+    ) -> None:
+        self.space, self._folded, self._assumed = space, folded, list(assumed)
+        expressions = list(expressions)
+        reached = space.reach([*expressions, *self._assumed])
+        facts = [fact for fact in space.positive if reached.issuperset(space.free([fact]))]
+        pieces = sum(len(expression.atoms(sp.Function)) for expression in expressions)
+        self.ring = Ring(len(reached) + pieces + _SPARE_GENERATORS)
+        self.signs = Signs(self.ring, self.convert, facts)
+        self.zero, self.one = self.ring.number(0), self.ring.number(1)
+        self._converted: dict[sp.Basic, Quotient] = {}
+        self._pieces: dict[tuple[Any, ...], Quotient] = {}
+        self._root_degrees: dict[tuple[str, str], int] = {}
+        self._e = self.ring.add(Generator(sp.E, POSITIVE))
+
+    def run(self, task: Callable[[], T]) -> T:
+        while True:
+            try:
+                return task()
+            except _FinerRoot:
+                self._converted.clear()
+
+    def is_zero(self, value: Quotient) -> bool:
+        return self.ring.reduce(value.top).is_zero()
+
+    def sign(self, value: Quotient, strict: bool = True) -> int:
+        """The proved sign. Unless `strict`, the value may touch zero, and assumed signs count."""
+        if self.is_zero(value):
+            return 0
+        constant, factors = self.ring.factor(value)
+        sign = 1 if constant > 0 else -1
+        for factor, count in factors:
+            if strict or count % 2:
+                sign *= self._factor_sign(factor, strict) ** (count % 2)
+        return sign
+
+    def _factor_sign(self, factor: Polynomial, strict: bool) -> int:
+        sign = self.signs.strict(factor) if strict else self.signs.weak(factor)
+        for assumed in [] if strict or sign else self._assumed:
+            ratio = (self.convert(assumed) / Quotient.of(factor)).constant()
+            sign = sign or (ratio and (1 if ratio > 0 else -1))
+            if sign:
+                break
+        if not sign:
+            raise SignNeeded(self.ring.expanded(factor))
+        return sign
+
+    def factored(self, value: Quotient) -> sp.Expr:
+        """The value as a product, each factor turned the way it is usually written: 1 - p, not p - 1."""
+        constant, factors = self.ring.factor(value)
+        signs, free = [], []
+        for index, (factor, count) in enumerate(factors):
+            known, last = self.signs.strict(factor), 1 if factor.coeffs()[-1] > 0 else -1
+            signs.append(known or last)
+            constant *= signs[-1] ** (count % 2)
+            mixed = len({coefficient > 0 for coefficient in factor.coeffs()}) == 2
+            if mixed and count % 2 and not known and any(factor.monoms()[-1]):
+                free.append(index)
+        if constant < 0 and free:
+            constant, signs[free[0]] = -constant, -signs[free[0]]
+        parts = [self.ring.expanded(factor * sign) ** count for (factor, count), sign in zip(factors, signs, strict=True)]
+        if len(parts) == 1 and parts[0].is_Add and abs(constant) != 1:
+            return sp.Mul(to_rational(constant), parts[0], evaluate=False)
+        return sp.Mul(to_rational(constant), *parts)
+
+    def convert(self, expression: sp.Expr) -> Quotient:
+        if expression not in self._converted:
+            self._converted[expression] = self._convert(expression)
+        return self._converted[expression]
+
+    def _convert(self, expression: sp.Expr) -> Quotient:
+        if expression.is_Rational:
+            return self.ring.number(to_fmpq(expression))
+        if expression.is_Symbol:
+            return self._symbol(expression)
+        if expression is sp.pi:
+            return self._piece(("pi",), lambda: Generator(sp.pi, POSITIVE))
+        if expression is sp.E:
+            return self.exp(self.one)
+        arguments = [self.convert(argument) for argument in expression.args]
+        if expression.is_Add or expression.is_Mul:
+            return reduce(add if expression.is_Add else mul, arguments)
+        if expression.is_Pow:
+            return self.power(*arguments)
+        if isinstance(expression, sp.Function | sp.Min | sp.Max):
+            return self.apply(expression.func, *arguments)
+        raise Undecided(f"it contains {expression}, which is not a real number")
+
+    def _symbol(self, symbol: sp.Symbol) -> Quotient:
+        space = self.space
+        if symbol in space.definitions and not (self._folded and symbol in space.ranges):
+            return self.convert(space.definitions[symbol])
+        span = space.ranges.get(symbol, POSITIVE if symbol.is_positive else REAL)
+        for end in (span.low, span.high):
+            if not end.is_infinite:
+                self.convert(end)  # the sign test needs the ends to be older generators
+        return self._piece((symbol,), lambda: Generator(symbol, span))
+
+    def _piece(self, key: tuple[Any, ...], make: Callable[[], Generator]) -> Quotient:
+        if key not in self._pieces:
+            self._pieces[key] = self.ring.add(make())
+        return self._pieces[key]
+
+    def apply(self, function: Any, *arguments: Quotient) -> Quotient:
+        x = arguments[0]
+        if function is sp.exp:
+            return self.exp(x)
+        if function is sp.log:
+            return self.log(x)
+        if function is sp.Abs:
+            return x.scaled(self.sign(x, strict=False))
+        if function is sp.sign:
+            return self.ring.number(self.sign(x))
+        if function in (sp.Min, sp.Max):
+            side = 1 if function is sp.Max else -1
+            return reduce(lambda a, b: a if self.sign(a - b, strict=False) == side else b, arguments)
+        if function in (sp.sinh, sp.cosh, sp.tanh):
+            odd, even = self.exp(x) - self.exp(-x), self.exp(x) + self.exp(-x)
+            return odd / even if function is sp.tanh else (odd if function is sp.sinh else even).scaled(_HALF)
+        if function in (sp.sin, sp.cos, sp.tan, sp.cot):
+            sine, cosine = self._sine_and_cosine(x)
+            if function in (sp.sin, sp.cos):
+                return sine if function is sp.sin else cosine
+            return sine / cosine if function is sp.tan else cosine / sine
+        if function is sp.erf:
+            return self._odd(Phi, x * self.power(self.ring.number(2), self.one.scaled(_HALF))).scaled(2)
+        if function is Phi:
+            return self._odd(Phi, x) + self.one.scaled(_HALF)
+        if function is Quantile:
+            return self._odd(Quantile, x - self.one.scaled(_HALF))
+        return self._opaque(function, *arguments)
+
+    def _opaque(self, function: Any, *arguments: Quotient) -> Quotient:
+        def make() -> Generator:
+            expression = function(*map(self.ring.expression, arguments), evaluate=False)
+            span = UNIT if function is Phi else POSITIVE if expression.is_positive else REAL
+            return Generator(expression, span)
+
+        return self._piece((function, *(argument.key for argument in arguments)), make)
+
+    def _odd(self, function: Any, x: Quotient) -> Quotient:
+        """Phi(x) - 1/2 or Quantile(x + 1/2): odd functions, and each other's inverses."""
+        if self.is_zero(x):
+            return self.zero
+        if x.top.leading_coefficient() < 0:
+            return -self._odd(function, -x)
+        half = self.one.scaled(_HALF)
+        argument = x if function is Phi else x + half
+        inner = self.ring.as_generator(argument.top) if argument.bottom.is_one() else None
+        if inner and inner.expression.func is (Quantile if function is Phi else Phi):
+            value = self.convert(inner.expression.args[0])
+        else:
+            value = self._opaque(function, argument)
+        return value - half if function is Phi else value
+
+    def _sine_and_cosine(self, x: Quotient) -> tuple[Quotient, Quotient]:
+        if self.is_zero(x):
+            return self.zero, self.one
+        cosine, known = self._opaque(sp.cos, x), (sp.sin, x.key) in self._pieces
+        sine = self._opaque(sp.sin, x)
+        if not known:
+            self.ring.relate(sine**2 + cosine**2 - self.one)
+        return sine, cosine
+
+    def power(self, base: Quotient, exponent: Quotient) -> Quotient:
+        whole = exponent.constant()
+        if whole is not None and whole.q == 1:
+            if whole < 0 and self.is_zero(base):
+                raise Undecided("it divides by zero")
+            return base ** int(whole.p)
+        if self.is_zero(base) and self.sign(exponent) > 0:
+            return self.zero
+        if whole is not None and (root := self._exact_root(base, int(whole.q))):
+            return root ** int(whole.p)
+        parts = (self._raise(factor, exponent * count) for factor, count in self._positive_factors(base))
+        return reduce(mul, parts, self.one)
+
+    def _exact_root(self, base: Quotient, degree: int) -> Quotient | None:
+        """The root of c·f^degree, as c^(1/degree)·|f|, which needs no proof that f avoids zero."""
+        constant, factors = self.ring.factor(base)
+        if constant <= 0 or not factors or any(count % degree for _, count in factors) or degree % 2:
+            return None
+        root = reduce(mul, (Quotient.of(factor) ** (count // degree) for factor, count in factors))
+        scale = self.power(self.ring.number(constant), self.ring.number(flint.fmpq(1, degree)))
+        return scale * self.apply(sp.Abs, root)
+
+    def _positive_factors(self, value: Quotient) -> list[tuple[Quotient, Quotient]]:
+        """Positive bases that are not themselves powers, and their exponents."""
+        if self.sign(value) <= 0:
+            raise Undecided("it takes a root, power or logarithm of something that is not positive")
+        constant, factors = self.ring.factor(value)
+        primes = sp.factorrat(abs(to_rational(constant)), limit=10_000)
+        pairs = [(self.ring.number(int(prime)), self.ring.number(int(count))) for prime, count in primes.items()]
+        for factor, count in factors:
+            positive = factor * self._factor_sign(factor, strict=True)
+            generator = self.ring.as_generator(positive)
+            base, exponent = (generator and generator.power_of) or (Quotient.of(positive), self.one)
+            pairs.append((base, exponent.scaled(count)))
+        return pairs
+
+    def _raise(self, base: Quotient, exponent: Quotient) -> Quotient:
+        result = self.one
+        for coefficient, direction in self._split(exponent):
+            if direction == self.one and base != self._e:
+                whole = int(coefficient.floor())
+                result, coefficient = result * base**whole, coefficient - whole
+            if coefficient:
+                result *= self._power_piece(base, direction, coefficient)
+        return result
+
+    def _power_piece(self, base: Quotient, direction: Quotient, coefficient: Any) -> Quotient:
+        """base^(coefficient·direction), as a whole power of the generator base^(direction/degree)."""
+        family = base.key, direction.key
+        previous = self._root_degrees.get(family)
+        degree = self._root_degrees[family] = lcm(previous or 1, int(coefficient.q))
+        if previous not in (None, degree):
+            raise _FinerRoot
+        key = (*family, degree)
+        if key not in self._pieces:
+            exponent = direction.scaled(flint.fmpq(1, degree))
+            expression = self.ring.expression(base) ** sp.factor(self.ring.expression(exponent))
+            self._pieces[key] = self.ring.add(Generator(expression, POSITIVE, power_of=(base, exponent)))
+            if direction == self.one and base != self._e:
+                self.ring.relate(self._pieces[key] ** degree - base)
+        return self._pieces[key] ** int((coefficient * degree).p)
+
+    def _split(self, exponent: Quotient) -> list[tuple[Any, Quotient]]:
+        """The exponent as a rational combination of standard directions, by partial fractions."""
+        ring, parts = self.ring, [exponent]
+        used = {*ring.variables(exponent.top), *ring.variables(exponent.bottom)}
+        if len(used) == 1 and exponent.bottom.total_degree() > 1:
+            variable = ring.generators[used.pop()].expression
+            if variable.is_Symbol:
+                parts = [self.convert(term) for term in _partial_fractions(ring.expression(exponent))]
+        pairs = []
+        for part in parts:
+            whole, rest = divmod(ring.reduce(part.top), part.bottom)
+            for top, bottom in ((whole, self.one.top), (rest, part.bottom)):
+                for powers, coefficient in top.terms():
+                    pairs.append((coefficient, Quotient.of(ring.context.term(exp_vec=powers), bottom)))
+        return pairs
+
+    def exp(self, x: Quotient) -> Quotient:
+        result = self.one
+        for index in self.ring.variables(x.top):
+            base = self.ring.generators[index].logarithm_of
+            if base and x.top.degrees()[index] == 1 and not x.bottom.degrees()[index]:
+                exponent, rest = divmod(x.top, self.ring.context.gen(index))
+                result *= self._raise(base, Quotient.of(exponent, x.bottom))
+                x = Quotient.of(rest, x.bottom)
+        return result * self._raise(self._e, x)
+
+    def log(self, x: Quotient) -> Quotient:
+        return reduce(add, (self._log(base) * count for base, count in self._positive_factors(x)), self.zero)
+
+    def _log(self, base: Quotient) -> Quotient:
+        def make() -> Generator:
+            above_one = self.signs.strict(base.top - 1)
+            span = {1: POSITIVE, -1: replace(REAL, high=sp.S.Zero), None: REAL}[above_one]
+            return Generator(sp.log(self.ring.expression(base)), span, logarithm_of=base)
+
+        return self.one if base == self._e else self._piece((sp.log, base.key), make)
+
+
+@cache
+def _partial_fractions(expression: sp.Expr) -> tuple[sp.Expr, ...]:
+    return sp.Add.make_args(sp.apart(expression))
+
+
+def factored(expression: sp.Expr, space: Space | None = None, folded: bool = True) -> sp.Expr:
+    """The expression in lowest terms, as a product."""
+    field = Field(space or Space(), [expression], folded)
+    return field.run(lambda: field.factored(field.convert(expression)))
+
+
+def known_sign(expression: sp.Expr, space: Space, folded: bool = True) -> int | None:
+    """The sign that the expression provably has on the interior of the space: 1, 0, -1, or else None."""
+    if expression.is_Rational:
+        return int(sp.sign(expression))
+    field = Field(space, [expression], folded)
+    try:
+        return field.run(lambda: field.sign(field.convert(expression)))
+    except Undecided:
+        return None

@@ -1,0 +1,134 @@
+"""Proofs that a polynomial keeps one sign on the interior of a space."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from budsym.algebra.balls import certain_sign, evaluate
+from budsym.algebra.quotient import Polynomial, Quotient
+from budsym.algebra.ring import Ring, to_rational
+from budsym.algebra.space import Space
+from budsym.errors import Undecided
+
+_MAX_DEGREE = 200
+
+
+class SignNeeded(Undecided):
+    """Work could go on if the sign of `expression` were known."""
+
+    def __init__(self, expression: sp.Expr) -> None:
+        super().__init__("the sign of a part under a root, power, logarithm or abs could not be found")
+        self.expression = expression
+
+
+class Signs:
+    def __init__(self, ring: Ring, convert: Callable[[sp.Expr], Quotient], facts: list[sp.Expr]) -> None:
+        self._ring, self._convert = ring, convert
+        self._unread = facts
+        self._facts: list[Polynomial] = []
+        self._known: dict[str, int] = {}
+
+    def strict(self, polynomial: Polynomial) -> int | None:
+        """1 or -1 if the polynomial provably has that sign everywhere."""
+        key = str(polynomial)
+        if key not in self._known:
+            sign = self._from_ranges(polynomial, strict=True) or self._from_facts(polynomial)
+            if sign is None:
+                return None
+            self._known[key] = sign
+        return self._known[key]
+
+    def weak(self, polynomial: Polynomial) -> int | None:
+        """Like `strict`, but the polynomial may touch zero."""
+        return self.strict(polynomial) or self._from_ranges(polynomial, strict=False)
+
+    def _from_facts(self, polynomial: Polynomial) -> int | None:
+        self._read_facts()
+        for fact in self._facts:
+            # Look for polynomial = multiple·fact + rest, matching the first terms and then the last.
+            last = fact.monoms()[-1]
+            for multiple in (polynomial // fact, fact.context().constant(polynomial[last] / fact[last])):
+                sign, rest = self._from_ranges(multiple, strict=True), polynomial - multiple * fact
+                if sign and (rest.is_zero() or self._from_ranges(rest, strict=False) == sign):
+                    return sign
+        return None
+
+    def _read_facts(self) -> None:
+        """A positive product whose other factors have known signs fixes the sign of the last one."""
+        unread, self._unread = self._unread, []
+        try:
+            while unread:
+                try:
+                    constant, factors = self._ring.factor(self._convert(unread[0]))
+                except Undecided:
+                    constant, factors = 0, []
+                sign, unknown = (1 if constant > 0 else -1), []
+                for factor, count in factors:
+                    known = self.strict(factor) if count % 2 else 1
+                    sign *= known or 1
+                    unknown += [] if known else [factor]
+                if len(unknown) == 1:
+                    self._facts.append(unknown[0] * sign)
+                unread = unread[1:]
+        finally:
+            self._unread = unread
+
+    def _from_ranges(self, polynomial: Polynomial, strict: bool) -> int | None:
+        ring = self._ring
+        if polynomial.is_zero() or polynomial.total_degree() > _MAX_DEGREE:
+            return None
+        used = [ring.generators[index] for index in ring.variables(polynomial)]
+        if used and not any(generator.expression.free_symbols for generator in used):
+            return certain_sign(evaluate(ring.expanded(polynomial), Space(), {}, bits=512)) or None
+        image, two_sided = self._on_orthant(polynomial)
+        terms = list(image.terms())
+        even = all(powers[index] % 2 == 0 for powers, _ in terms for index in two_sided)
+        if even and len({coefficient > 0 for _, coefficient in terms}) == 1:
+            if not strict or any(not any(powers[index] for index in two_sided) for powers, _ in terms):
+                return 1 if terms[0][1] > 0 else -1
+        elif len(ring.variables(image)) == 1:
+            return _sign_without_roots(image, ring.variables(image)[0], bool(two_sided))
+        return None
+
+    def _on_orthant(self, polynomial: Polynomial) -> tuple[Polynomial, list[int]]:
+        """Change variables so that each runs over (0, ∞), but for those listed, which run over the line.
+
+        The newest generator goes first, because the ends of its range can only name older ones.
+        """
+        ring, two_sided, done = self._ring, [], -1
+        while later := [index for index in ring.variables(polynomial) if index > done]:
+            done = later[0]
+            span, x = ring.generators[done].range, Quotient.of(ring.context.gen(done))
+            low, high = (None if end.is_infinite else self._convert(end) for end in (span.low, span.high))
+            if low and high:
+                image = (low + high * x) / (ring.number(1) + x)
+            elif low:
+                image = low + x
+            elif high:
+                image = high - x
+            else:
+                two_sided.append(done)
+                continue
+            if image != x:
+                polynomial = self._substituted(polynomial, done, image)
+        return polynomial, two_sided
+
+    def _substituted(self, polynomial: Polynomial, index: int, image: Quotient) -> Polynomial:
+        """The polynomial at `image`, times a factor that is positive or an even power."""
+        x = self._ring.context.gen(index)
+        degree = int(polynomial.degrees()[index])
+        if degree % 2 and not (image.bottom.is_one() or image.bottom == x + 1):
+            degree += 1
+        result = polynomial * 0
+        for power in range(degree + 1):
+            polynomial, coefficient = divmod(polynomial, x)
+            result += coefficient * image.top**power * image.bottom ** (degree - power)
+        return result
+
+
+def _sign_without_roots(polynomial: Polynomial, index: int, two_sided: bool) -> int | None:
+    """Sturm's theorem, for a polynomial in one variable on the line or on (0, ∞)."""
+    terms = {(int(powers[index]),): to_rational(coefficient) for powers, coefficient in polynomial.terms()}
+    univariate = sp.Poly.from_dict(terms, sp.Dummy())
+    roots = univariate.count_roots() if two_sided else univariate.terms_gcd()[1].count_roots(0)
+    return None if roots else (1 if polynomial.leading_coefficient() > 0 else -1)

@@ -1,0 +1,133 @@
+"""Where symbols live: ranges, definitions and the facts that hold between them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+import sympy as sp
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Range:
+    """An interval, its whole numbers if `whole`, or the finite set `values`."""
+
+    low: sp.Expr = -sp.oo
+    high: sp.Expr = sp.oo
+    closed_low: bool = False
+    closed_high: bool = False
+    whole: bool = False
+    values: tuple[sp.Expr, ...] = ()
+
+    @classmethod
+    def of(cls, *values: sp.Expr | int) -> "Range":
+        members = tuple(sorted({sp.S(value) for value in values}))
+        return cls(members[0], members[-1], True, True, values=members)
+
+    def symbol(self, name: str) -> sp.Symbol:
+        """A symbol with the sign that this range gives it."""
+        if self.low.is_positive or (self.low.is_zero and not self.closed_low):
+            return sp.Symbol(name, positive=True)
+        return sp.Symbol(name, nonnegative=True) if self.low.is_zero else sp.Symbol(name, real=True)
+
+    def holds(self, value: sp.Expr) -> bool:
+        """Whether the number lies in this range, whose ends must be numbers."""
+        if self.values:
+            return value in self.values
+        above = value >= self.low if self.closed_low else value > self.low
+        below = value <= self.high if self.closed_high else value < self.high
+        return bool(above and below and (value.is_Integer or not self.whole))
+
+    def interior(self) -> "Range":
+        return Range(self.low, self.high, whole=self.whole)
+
+    def at(self, point: Point) -> "Range":
+        if not self.free_symbols:
+            return self
+        return replace(self, low=self.low.xreplace(point), high=self.high.xreplace(point))
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return self.low.free_symbols | self.high.free_symbols
+
+
+REAL = Range()
+POSITIVE = Range(sp.S.Zero)
+UNIT = Range(sp.S.Zero, sp.S.One)
+
+
+def _admit_all(point: Point) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Space:
+    """The domain of a claim.
+
+    A symbol with a range alone is free. One with a definition alone is an abbreviation. One with both may
+    be treated as free in a proof, but never in a counterexample. Ends of a range name earlier symbols only.
+    Proofs may use that each of `positive` is positive. A counterexample must also pass `admits`, which is
+    shown partial points, and is given values for the `companions` of each of its symbols.
+    """
+
+    ranges: Mapping[sp.Symbol, Range] = field(default_factory=dict)
+    definitions: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    positive: tuple[sp.Expr, ...] = ()
+    admits: Callable[[Point], bool] = _admit_all
+    companions: Mapping[sp.Symbol, frozenset[sp.Symbol]] = field(default_factory=dict)
+
+    def narrowed(self, symbol: sp.Symbol, to: Range) -> "Space":
+        return replace(self, ranges={**self.ranges, symbol: to})
+
+    def fixed(self, values: Point) -> "Space":
+        ranges = {symbol: span for symbol, span in self.ranges.items() if symbol not in values}
+        return replace(self, ranges=ranges, definitions={**self.definitions, **values})
+
+    def cases(self, symbols: Iterable[sp.Symbol]) -> Iterator["Space"]:
+        """Spaces that together cover this one, in which each of the symbols is fixed or on an open interval."""
+        options: list[list[tuple[sp.Symbol, sp.Expr | Range]]] = []
+        for symbol in symbols:
+            span = self.ranges.get(symbol, REAL)
+            ends = [span.low] * span.closed_low + [span.high] * span.closed_high
+            if ends:
+                options.append([(symbol, part) for part in span.values or (span.interior(), *ends)])
+        for choice in product(*options):
+            space = self
+            for symbol, part in choice:
+                space = space.narrowed(symbol, part) if isinstance(part, Range) else space.fixed({symbol: part})
+            yield space
+
+    def reach(self, expressions: Iterable[sp.Basic], folded: bool = False) -> set[sp.Symbol]:
+        """Every symbol on which the expressions depend, through definitions and the ends of ranges.
+
+        If `folded`, a symbol with a range is taken as free.
+        """
+        found: set[sp.Symbol] = set()
+        pending = set().union(*(expression.free_symbols for expression in expressions))
+        while pending:
+            symbol = pending.pop()
+            found.add(symbol)
+            span = self.ranges.get(symbol)
+            source = span if folded and span else self.definitions.get(symbol, span or REAL)
+            pending |= source.free_symbols - found
+        return found
+
+    def free(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
+        """The free symbols on which the expressions depend, in the order of their declaration."""
+        reached = self.reach(expressions) - self.definitions.keys()
+        declared = [symbol for symbol in self.ranges if symbol in reached]
+        return declared + sorted(reached.difference(declared), key=str)
+
+    def unfold(self, expression: sp.Basic, wanted: Callable[[sp.Symbol], bool] = lambda _: True) -> sp.Basic:
+        """The expression with each `wanted` defined symbol replaced by its definition."""
+        unfolded: dict[sp.Symbol, sp.Expr] = {}
+
+        def visit(part: sp.Basic) -> sp.Basic:
+            defined = [symbol for symbol in part.free_symbols if symbol in self.definitions and wanted(symbol)]
+            for symbol in defined:
+                if symbol not in unfolded:
+                    unfolded[symbol] = visit(self.definitions[symbol])
+            return part.xreplace({symbol: unfolded[symbol] for symbol in defined})
+
+        return visit(expression)

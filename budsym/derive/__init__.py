@@ -1,0 +1,1 @@
+"""From the definitions to the limit laws, as an immutable record of steps."""

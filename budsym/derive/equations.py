@@ -1,0 +1,44 @@
+"""Short ways to write a step's equations."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from budsym.derive.notation import Notation
+from budsym.formula.layout import to_tree
+from budsym.formula.tree import Node, call, entry, name, relation
+
+
+def equation(left: Any, right: Any, sign: str = "=") -> Node:
+    """Each side is a tree, a name or a SymPy value."""
+    sides = (side if isinstance(side, Node) else name(side) if isinstance(side, str) else to_tree(side) for side in (left, right))
+    return relation(*sides, sign=sign)  # type: ignore[misc]
+
+
+def definitions(notation: Notation, symbols: Iterable[sp.Expr], power: int = 1) -> tuple[Node, ...]:
+    defined = (symbol for symbol in symbols if symbol in notation.definitions)
+    return tuple(equation(symbol**power, notation.definitions[symbol] ** power) for symbol in defined)
+
+
+def entries(matrix_name: str, matrix: Any) -> tuple[Node, ...]:
+    """A vector's entries, or a symmetric matrix's on and above the diagonal."""
+    if matrix.cols == 1:
+        return tuple(equation(entry(matrix_name, i + 1), value) for i, value in enumerate(matrix))
+    pairs = ((i, j) for i in range(matrix.rows) for j in range(i, matrix.cols))
+    return tuple(equation(entry(matrix_name, i + 1, j + 1), matrix[i, j]) for i, j in pairs)
+
+
+def summed(*terms: Any) -> Node:
+    """The terms in the order given."""
+    trees = [term if isinstance(term, Node) else to_tree(term) for term in terms if isinstance(term, Node) or term != 0]
+    flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
+    return Node("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
+
+
+def order(t: sp.Symbol, power: int) -> Node:
+    return call("O", Node("pow", (name(t.name), to_tree(sp.Integer(-power)))))
+
+
+def column(values: Iterable[sp.Expr]) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(list(values))

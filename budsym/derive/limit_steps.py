@@ -1,0 +1,267 @@
+"""The steps that concern the limit: allocation, stability, covariances and the test."""
+
+import sympy as sp
+
+from budsym.algebra.field import known_sign
+from budsym.algebra.functions import Tabulated
+from budsym.derive.engine import P
+from budsym.derive.equations import column, definitions, entries, equation, summed
+from budsym.derive.limits import Limits
+from budsym.derive.record import Step
+from budsym.derive.second_route import covariances_by_shares
+from budsym.errors import Undecided
+from budsym.formula.layout import to_tree
+from budsym.formula.tree import Node, call, entry, name
+
+_CLT = "the central limit theorem for stochastic approximation applies (Laruelle and Pagès 2013, Theorem A.2)"
+
+
+def variance_step(limits: Limits) -> Step:
+    n = limits.notation
+    variances = column(n.definitions[sigma] ** 2 for sigma in n.sigma)
+    if n.model.family.density is None:
+        explanation = "The variance function V at each arm's mean, and its slope D = V′ there."
+        equations = definitions(n, n.sigma, 2) + definitions(n, n.slope)
+        return Step("variance", "Outcome variance", explanation, variances, equations, ("V(θ) > 0 at every arm's mean",))
+    closed = not any(n.definitions[information].has(Tabulated) for information in n.information)
+    slopes = (
+        equation(slope, n.definitions[slope] if closed else call("diff", to_tree(sigma**2), to_tree(theta)))
+        for slope, sigma, theta in zip(n.slope, n.sigma, n.theta, strict=True)
+        if slope != 0
+    )
+    return Step(
+        "variance",
+        "Fisher information",
+        "The inverse of the Fisher information I takes the place of the variance, and D is its slope. "
+        + ("" if closed else "I has no closed form here, and is computed by quadrature."),
+        variances,
+        (*(definitions(n, n.information) if closed else ()), *definitions(n, n.sigma, 2), *slopes),
+        ("the regularity conditions of the paper's Lemma 3, with a uniform prior on a bounded range",),
+    )
+
+
+def rho_step(limits: Limits) -> Step:
+    n = limits.notation
+    whole = sp.Add(*n.rho_weights)
+    return Step(
+        "rho",
+        "Limit allocation",
+        "The shares that equal the randomization probabilities they produce, to leading order.",
+        column(weight / whole for weight in n.rho_weights),
+        definitions(n, [*n.rho[1:], n.rho[0]]),
+        ("the shares converge almost surely (the paper's Propositions 1 and 3 and Corollary 1)",),
+        ("variance",) if n.model.family.density else ("variance", "randomization"),
+    )
+
+
+def named_terms_steps(limits: Limits, conjectured: bool) -> list[Step]:
+    n = limits.notation
+    if n.model.arms == 2:
+        title, explanation = "A named sum", "Q measures how fast the outcome variances change with the means."
+        shown = definitions(n, [limits.Q])
+        return [Step("Q", title, explanation, n.definitions[limits.Q], shown, uses=("rho",))] if shown else []
+    steps = []
+    for stem, matrix, title, explanation in (
+        ("C", limits.C, "Multinomial covariance", "The covariance of one assignment; subscripts are arms."),
+        ("E", limits.E, "Estimation covariance", "The limiting covariance of ρ at the estimated means."),
+    ):
+        upper = [matrix[a, b] for a in n.labels for b in n.labels[a:]]
+        shown = definitions(n, [limits.slope_sum, *upper] if stem == "E" else upper)
+        shown = shown or (equation(n.spelling(stem), matrix),)
+        steps.append(Step(stem, title, explanation, matrix, shown, uses=("rho",), conjectured=conjectured and stem == "E"))
+    return steps
+
+
+def _terms_used(limits: Limits) -> tuple[str, ...]:
+    return ("C", "E") if limits.notation.model.arms > 2 else ("Q",) if limits.Q.is_Symbol else ()
+
+
+def eigenvalues(limits: Limits) -> sp.ImmutableMatrix:
+    """J is the Kronecker product of its blocks with an identity, so it has their eigenvalues."""
+    blocks = limits.engine.jacobian
+    if not (blocks.is_upper or blocks.is_lower):
+        raise Undecided("the Jacobian is not triangular")
+    return column(blocks[part, part] for part, _ in limits.state)
+
+
+def _require_positive(values: list[sp.Expr], limits: Limits, what: str) -> None:
+    space = limits.notation.space
+    if any(known_sign(value, space) != 1 for value in values):
+        raise Undecided(f"{what} could not be proved")
+
+
+def _pivots(limits: Limits) -> list[sp.Expr]:
+    """Gaussian elimination from the last row up. A symmetric matrix is positive definite if all are positive."""
+    n = limits.notation
+    free = {symbol: value for symbol, value in n.definitions.items() if symbol not in n.ranges}
+    noise = limits.noise
+    while noise.free_symbols & free.keys():
+        noise = noise.xreplace(free)
+    rows, pivots = noise.tolist(), []
+    while rows:
+        *last, pivot = rows.pop()
+        pivot = n.tidy(pivot)
+        # Where Q was written out, D cancels only against σ.
+        pivots.append(n.in_means(pivot) if pivot.free_symbols & set(n.slope) else pivot)
+        rows = [[value - row[-1] * other / pivots[-1] for value, other in zip(row, last, strict=False)] for row in rows]
+        if len(rows) < n.model.arms:
+            rows = [[n.tidy(value) for value in row] for row in rows]
+    return pivots[::-1]
+
+
+def covariance_steps(limits: Limits) -> list[Step]:
+    n, roots, pivots = limits.notation, eigenvalues(limits), _pivots(limits)
+    distinct = list(dict.fromkeys(roots))
+    _require_positive([root - sp.S.Half for root in distinct], limits, "stability")
+    _require_positive(pivots, limits, "that Γ is positive definite")
+    control = {1 - sp.Add(*n.rho[1:]): n.written(n.rho[0])}
+    determinant = n.tidy(sp.Mul(*pivots)).xreplace(control)
+    gradient = limits.gradient(1)
+    diagonal = entries("J", limits.jacobian)
+    return [
+        Step(
+            "J",
+            "Jacobian",
+            "The derivative of the drift at the stationary point.",
+            limits.jacobian,
+            (equation("J", limits.jacobian),) if limits.jacobian.rows <= 9 else diagonal,
+            uses=("drift", "stationary_point"),
+        ),
+        Step(
+            "eigenvalues",
+            "Eigenvalues",
+            "The eigenvalues of the Jacobian.",
+            roots,
+            entries("eigenvalues", roots),
+            uses=("J",),
+        ),
+        Step(
+            "stability",
+            "Stability",
+            "Every eigenvalue exceeds 1/2, so the state settles at the rate of the square root of t.",
+            sp.Min(*distinct),
+            tuple(equation(root, sp.S.Half, ">") for root in distinct),
+            uses=("eigenvalues",),
+        ),
+        Step(
+            "Gamma",
+            "Noise covariance",
+            "The covariance of one step at the stationary point. It is symmetric.",
+            limits.noise,
+            entries("Gamma", limits.noise),
+            uses=("increment", "stationary_point", *_terms_used(limits)),
+        ),
+        Step(
+            "positive_definite",
+            "Positive definiteness",
+            "Eliminating from the last row up leaves only positive pivots. Their product is the determinant.",
+            column(pivots),
+            (
+                *(equation(pivot.xreplace(control), sp.S.Zero, ">") for pivot in pivots),
+                equation(call("det", name("Gamma")), determinant),
+            ),
+            ("h > 0",),
+            ("Gamma",),
+        ),
+        Step(
+            "Sigma",
+            "Limiting covariance of the state",
+            "The solution of the Lyapunov equation, with every entry an unknown. It is symmetric.",
+            limits.covariance,
+            entries("Sigma", limits.covariance),
+            (_CLT,),
+            ("J", "stability", "Gamma", "positive_definite"),
+        ),
+        Step(
+            "grad_f",
+            "Gradient for the delta method",
+            "The gradient of arm 1's share, f = 1/k, in the state at the stationary point.",
+            gradient,
+            entries("grad_f", gradient),
+            ("h > 0",),
+            ("k", "stationary_point"),
+        ),
+    ]
+
+
+def variance_steps(limits: Limits, conjectured: bool) -> list[Step]:
+    n, engine, steps = limits.notation, limits.engine, []
+    for subject, generic, matrix, what, how, uses in (
+        ("randomization", engine.covariance[P, P], limits.cov_randomization, "randomization probabilit", "read from the state's covariance", ("Sigma",)),
+        ("allocation", engine.cov_allocation, limits.cov_allocation, "allocation share", "by the delta method", ("Sigma", "grad_f")),
+    ):
+        if conjectured:
+            how, uses = "by putting 1/I for the variance in the result for quadratic variance functions", ()
+        one, many = (f"{what}y", f"{what}ies") if subject == "randomization" else (what, f"{what}s")
+        common = {"assumptions": (_CLT,), "uses": (*uses, *_terms_used(limits)) or ("rho",), "conjectured": conjectured}
+        if n.model.arms > 2:
+            x, y = engine.in_named_matrices(generic)
+            c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
+            whole = equation(f"cov_{subject}", summed(x * c, y * e))
+        else:
+            pattern = to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))
+            whole = equation(f"cov_{subject}", Node("mul", (name(f"var_{subject}"), pattern)))
+        variance = equation(f"var_{subject}", matrix[1, 1])
+        steps += [
+            Step(f"var_{subject}", f"Limiting variance of the {one}", f"For arm 1, times t, {how}.", matrix[1, 1], (variance,), **common),  # type: ignore[arg-type]
+            Step(f"cov_{subject}", f"Limiting covariance of the {many}", "For all arms, the control first, times t.", matrix, (whole,), **common),  # type: ignore[arg-type]
+        ]
+    return steps
+
+
+def second_route_step(limits: Limits) -> Step:
+    n = limits.notation
+    allocation, randomization = covariances_by_shares(n.model.rule, tuple(limits.arms))
+    for first, second in ((limits.cov_allocation, allocation), (limits.cov_randomization, randomization)):
+        gap = first[1, 1] - second[0]
+        if known_sign(gap, n.space) != 0 and known_sign(gap, n.space, folded=False) != 0:
+            raise Undecided("the two routes to the limiting variances disagree")
+    return Step(
+        "second_route",
+        "A second route",
+        "Both variances were derived again in the state (allocation share, posterior means), and are the same.",
+        column([allocation[0], randomization[0]]),
+        (),
+        uses=("gain", "var_allocation", "var_randomization"),
+    )
+
+
+def wald_steps(limits: Limits) -> list[Step]:
+    n = limits.notation
+    treated = n.labels[1:]
+    power, size = (column(map(formula, treated)) for formula in (limits.power, limits.sample_size))
+    single = n.model.arms == 2
+
+    def stated(quantity: str, values: sp.ImmutableMatrix) -> tuple[Node, ...]:
+        return tuple(equation(name(quantity) if single else entry(quantity, a), values[a - 1]) for a in treated)
+
+    each = "" if single else " Each treatment is tested against the control, with no allowance for multiplicity."
+    return [
+        Step(
+            "eta",
+            "Variance of the estimates",
+            "The limiting variance of each arm's estimate, times t. The arms' estimates are uncorrelated.",
+            column(n.definitions[eta] for eta in limits.eta),
+            definitions(n, limits.eta),
+            ("the estimates are asymptotically normal (Hu and Rosenberger 2006, Theorem 3.1)",),
+            ("rho",) if n.model.family.density else ("Sigma",),
+        ),
+        Step(
+            "power",
+            "Power",
+            f"Of the one-sided Wald test at level α after t patients in all; z is the inverse of Φ.{each}",
+            power[0] if single else power,
+            stated("power", power),
+            ("t is large",),
+            ("eta",),
+        ),
+        Step(
+            "sample_size",
+            "Sample size",
+            "The total number of patients at which the power is 1 − β, before rounding up.",
+            size[0] if single else size,
+            stated("sample_size", size),
+            ("the treatment's mean exceeds the control's", "1 − β > α"),
+            ("power",),
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Text (plain, Unicode or LaTeX) to SymPy and back, over declared names only."""

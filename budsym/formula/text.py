@@ -1,0 +1,91 @@
+"""Trees to plain text that the parser reads back the same way."""
+
+from budsym.formula.tree import Node
+
+_BINDING = {"chain": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
+SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
+
+
+def binding(node: Node) -> int:
+    """How tightly the node holds together."""
+    return _BINDING.get(node.kind, ATOM)
+
+
+class TextPrinter:
+    """Infix text. A programming language changes the leaves, the calls and the powers."""
+
+    times, over = "*", "/"
+
+    def __call__(self, node: Node) -> str:
+        return getattr(self, node.kind)(node)
+
+    def operand(self, node: Node, at_least: int) -> str:
+        return self(node) if binding(node) >= at_least else self.bracketed(node)
+
+    def bracketed(self, node: Node) -> str:
+        return f"({self(node)})"
+
+    def number(self, node: Node) -> str:
+        return node.value
+
+    def name(self, node: Node) -> str:
+        return node.value
+
+    def letter(self, node: Node) -> str:
+        return node.value
+
+    def sum(self, node: Node) -> str:
+        return "sum"
+
+    def signed_terms(self, node: Node) -> list[str]:
+        """The terms of a sum, each but the first led by its sign."""
+        first, *rest = node.args
+        later = [
+            f"- {self.operand(term.args[0], PRODUCT)}" if term.kind == "neg" else f"+ {self.operand(term, PRODUCT)}"
+            for term in rest
+        ]
+        return [self.bracketed(first) if first.kind == "add" else self(first), *later]
+
+    def add(self, node: Node) -> str:
+        return " ".join(self.signed_terms(node))
+
+    def neg(self, node: Node) -> str:
+        return f"-{self.operand(node.args[0], PRODUCT)}"
+
+    def mul(self, node: Node) -> str:
+        return self.times.join(self.operand(factor, POWER) for factor in node.args)
+
+    def div(self, node: Node) -> str:
+        return self.operand(node.args[0], PRODUCT) + self.over + self.operand(node.args[1], POWER)
+
+    def pow(self, node: Node) -> str:
+        return f"{self.operand(node.args[0], ATOM)}^{self.operand(node.args[1], ATOM)}"
+
+    def call(self, node: Node) -> str:
+        return f"{node.value}({', '.join(map(self, node.args))})"
+
+    def index(self, node: Node) -> str:
+        return f"{self.operand(node.args[0], ATOM)}[{','.join(map(self, node.args[1:]))}]"
+
+    def transpose(self, node: Node) -> str:
+        return f"{self.operand(node.args[0], ATOM)}'"
+
+    def row(self, node: Node) -> str:
+        return f"[{', '.join(map(self, node.args))}]"
+
+    def matrix(self, node: Node) -> str:
+        if len(node.args) == 1:
+            return self(node.args[0])
+        if len(node.args[0].args) == 1:
+            return f"[{', '.join(self(row.args[0]) for row in node.args)}]'"
+        return self.row(node)
+
+    def relation(self, sign: str) -> str:
+        return sign
+
+    def chain(self, node: Node) -> str:
+        links = zip(node.value.split(), node.args[1:], strict=True)
+        return " ".join([self(node.args[0]), *(f"{self.relation(sign)} {self(side)}" for sign, side in links)])
+
+
+to_text = TextPrinter()

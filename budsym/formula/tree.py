@@ -1,0 +1,74 @@
+"""A formula as written: the form shared by the parser, the printers and the code generator."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from budsym.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """One of: number, name, add, neg, mul, div, pow, call, index, transpose, row, matrix, chain.
+
+    `value` holds a number's digits, a name, a function's name, or a chain's relations. Only the parser
+    makes `letter` (a typeset name) and `sum` nodes; resolving names removes them.
+    """
+
+    kind: str
+    args: tuple["Node", ...] = ()
+    value: str = ""
+    at: int = field(default=0, compare=False)
+
+    def walk(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.args))
+
+    def map(self, change: Callable[["Node"], "Node"]) -> "Node":
+        return replace(self, args=tuple(map(change, self.args))) if self.args else self
+
+    def names(self) -> set[str]:
+        return {node.value for node in self.walk() if node.kind == "name"}
+
+    def substitute(self, values: "dict[str, Node]") -> "Node":
+        if self.kind == "name":
+            return values.get(self.value, self)
+        return self.map(lambda child: child.substitute(values))
+
+
+def name(text: str) -> Node:
+    return Node("name", value=text)
+
+
+def number(value: object) -> Node:
+    return Node("number", value=str(value))
+
+
+def call(function: str, *arguments: Node) -> Node:
+    return Node("call", arguments, function)
+
+
+def entry(matrix: str, *indices: int) -> Node:
+    return Node("index", (name(matrix), *map(number, indices)))
+
+
+def relation(left: Node, right: Node, sign: str = "=") -> Node:
+    return Node("chain", (left, right), sign)
+
+
+class FormulaError(InputError):
+    """An error at an offset into a formula."""
+
+    def __init__(self, message: str, at: int = 0) -> None:
+        super().__init__(message)
+        self.at = at
+
+    def pointing(self, text: str) -> InputError:
+        """The same error, with the line of `text` and a caret under the place."""
+        at = min(self.at, len(text.rstrip()))
+        start = max(text.rfind("\n", 0, at) + 1, at - 60)
+        line = text[start : at + 30].split("\n")[0]
+        shown = "".join(letter if letter.isprintable() else " " for letter in line)
+        return InputError(f"{self}\n    {shown}\n    {' ' * (at - start)}^")

@@ -1,0 +1,1 @@
+"""Families, priors and the design rule: the definitions, and nothing derived from them."""

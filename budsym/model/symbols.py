@@ -1,0 +1,30 @@
+"""The variables of a family, and the names that users may not take."""
+
+import re
+
+import sympy as sp
+
+from budsym.errors import InputError
+from budsym.formula.scope import CONSTANTS, ELEMENTARY, read_name
+
+THETA = sp.Symbol("theta", real=True)
+PSI = sp.Symbol("psi", real=True)
+Y = sp.Symbol("y", real=True)
+H = sp.Symbol("h", positive=True)
+PRIOR_N = sp.Symbol("n_0", positive=True)
+PRIOR_MEAN = sp.Symbol("ytilde_0", real=True)
+
+_FREE_FUNCTION_NAMES = ("gamma", "z")
+_RESERVED = re.compile(
+    r"h|y|psi|J|Gamma|Sigma|grad_f|drift|increment|eigenvalues|stationary_point|O|diff|det|subs|limit|integrate|power|sample_size"
+    r"|(theta|sigma|rho)(_\d+)?|(var|cov)_(allocation|randomization)|(ytilde|phat)(_.*)?"
+)
+
+
+def parameter_name(text: str) -> str:
+    """The name, checked to be free for a parameter."""
+    name = read_name(text)
+    builtin = name in ELEMENTARY and name not in _FREE_FUNCTION_NAMES
+    if _RESERVED.fullmatch(name) or builtin or (name in CONSTANTS and name != "e"):
+        raise InputError(f"{name} already has a meaning in budsym; give the parameter another name")
+    return name

@@ -1,0 +1,111 @@
+"""TOML files as people save them: keys in any letter case, and errors that give the line."""
+
+import re
+import tomllib
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from budsym.errors import InputError, suggestion
+from budsym.files import read_text
+
+FORMAT_VERSION = 1
+_ARRAY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*([A-Za-z]+)[ \t]*\]\]", re.MULTILINE)
+# TOML reads these as escapes, and what is left could pass for a formula.
+_SILENT_ESCAPE = re.compile(r'=\s*"(?:[^"\\]|\\.)*?\\(?:nu|ne)(?![A-Za-z])')
+
+
+@dataclass(frozen=True)
+class Table:
+    """Values by lower-case key, and the lines that they came from."""
+
+    values: dict[str, Any]
+    path: Path
+    lines: list[str]
+    first_line: int = 1
+    label: str = ""
+
+    def place(self, key: str = "") -> str:
+        pattern = re.compile(rf"""\s*\[*\s*["']?\s*{re.escape(key)}\s*["']?\s*[=\]]""", re.IGNORECASE)
+        offset = next((index for index, line in enumerate(self.lines) if key and pattern.match(line)), 0)
+        return f"{self.path}, line {self.first_line + offset}" + (f", {self.label}" if self.label else "")
+
+    def error(self, key: str, message: str) -> InputError:
+        return InputError(f"{self.place(key)}: {message}")
+
+    def allow(self, keys: Collection[str]) -> None:
+        for key in self.values:
+            if key not in keys:
+                hint = suggestion(key, keys) or f"; the keys are {', '.join(keys)}"
+                raise self.error(key, f"unknown key {key!r}{hint}")
+
+    def text(self, key: str, default: str = "") -> str:
+        value = self.values.get(key, default)
+        if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+            raise self.error(key, f"{key} must be text in quotes")
+        return str(value).strip()
+
+    def typed(self, key: str, kind: type, default: Any) -> Any:
+        value = self.values.get(key, default)
+        if value is not default and type(value) is not kind:
+            wanted = {dict: "a table of names and values", list: "a list", int: "a whole number"}[kind]
+            raise self.error(key, f"{key} must be {wanted}")
+        return value
+
+    def sections(self, key: str) -> list["Table"]:
+        """The tables written as [[key]]."""
+        entries = self.values.get(key, [])
+        if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+            raise self.error(key, f"start each {key} with a line [[{key}]], in double brackets")
+        starts = [index for index, line in enumerate(self.lines) if line.startswith(f"[[{key}]]")]
+        if len(starts) != len(entries):
+            starts = [0] * len(entries)
+        ends = [*starts[1:], len(self.lines)]
+        return [
+            _table(entry, self.path, self.lines[start:end], start + 1)
+            for entry, start, end in zip(entries, starts, ends, strict=False)
+        ]
+
+
+def _table(values: dict[str, Any], path: Path, lines: list[str], first_line: int) -> Table:
+    table = Table({}, path, lines, first_line)
+    for key, value in values.items():
+        plain = key.strip().lower().replace("-", "_")
+        if plain in table.values:
+            raise table.error(key, f"the key {plain} is given twice")
+        table.values[plain] = value
+    return table
+
+
+def read_table(path: Path) -> Table:
+    text = _ARRAY_HEADER.sub(lambda match: f"[[{match[1].lower()}]]", read_text(path))
+    lines = text.split("\n")
+    try:
+        table = _table(tomllib.loads(text, parse_float=Decimal), path, lines, 1)
+    except RecursionError:
+        raise InputError(f"{path}: its brackets are nested too deeply") from None
+    except ValueError as error:
+        found = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        line = int(found[1]) if found else len(text.rstrip().split("\n"))
+        cause = _cause(lines[line - 1]) or "this is not valid TOML: " + str(error).split(" (at ")[0].lower()
+        raise InputError(f"{path}, line {line}: {cause}") from None
+    for index, content in enumerate(lines, 1):
+        if "\\n" in content and _SILENT_ESCAPE.search(content):
+            raise InputError(f"{path}, line {index}: {_cause(content)}")
+    if table.values.pop("format", FORMAT_VERSION) != FORMAT_VERSION:
+        raise table.error("format", f"this budsym reads format {FORMAT_VERSION} only")
+    return table
+
+
+def _cause(line: str) -> str | None:
+    if re.search("[‘’“”„]", line):
+        return "it has curly quotes, as word processors type them; use straight quotes (' or \")"
+    if re.search("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", line):
+        return "it has a no-break or other special space; type an ordinary space"
+    if re.search(r'=\s*".*\\', line):
+        return "a backslash in double quotes is an escape; put LaTeX in single quotes"
+    if re.search(r"=\s*'(?!'').*'.*'", line):
+        return "a prime (') ends the single quotes early; put the formula between triple quotes (''')"
+    return None

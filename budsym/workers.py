@@ -1,0 +1,133 @@
+"""Calls in a child interpreter, which can be timed and stopped on every platform.
+
+`multiprocessing` would need fork, or a `__main__` guard in every user's script, and its pools cannot stop
+one running call.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from budsym.errors import InputError, Undecided
+
+T = TypeVar("T")
+_START = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    "from budsym.workers import serve; serve()"
+)
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Worker:
+    """One child process, started at once and again whenever a call had to be stopped."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._start()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+        return self._process
+
+    def call(self, function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
+        """`function(*arguments)` in the child. Raises Undecided if time runs out or the child dies."""
+        process = self._process if self._process and self._process.poll() is None else self._start()
+        request = pickle.dumps(pickle.dumps((function, arguments)))
+        replies: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
+        threading.Thread(target=_exchange, args=(process, request, replies), daemon=True).start()
+        try:
+            succeeded, value = replies.get(timeout=seconds)
+        except queue.Empty:
+            self.stop()
+            raise Undecided(f"out of time: the limit is {seconds:g} s") from None
+        except BaseException:
+            self.stop()
+            raise
+        if not succeeded:
+            raise value
+        return value
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is None:
+            return
+        process.kill()
+        process.wait()
+        for pipe in (process.stdin, process.stdout):
+            with contextlib.suppress(OSError):
+                assert pipe is not None
+                pipe.close()
+
+
+def _exchange(process: subprocess.Popen[bytes], request: bytes, replies: queue.SimpleQueue[Any]) -> None:
+    assert process.stdin is not None and process.stdout is not None
+    try:
+        process.stdin.write(request)
+        process.stdin.flush()
+        replies.put(pickle.load(process.stdout))
+    except (OSError, ValueError, EOFError, pickle.UnpicklingError):
+        process.kill()
+        process.wait()
+        replies.put((False, Undecided("the worker process stopped, perhaps for lack of memory")))
+
+
+_idle: list[Worker] = []
+
+
+@contextlib.contextmanager
+def borrowed_worker() -> Iterator[Worker]:
+    """A worker for the caller's sole use. It is kept afterwards, so later calls skip the start-up."""
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = Worker()
+    try:
+        yield worker
+    finally:
+        _idle.append(worker)
+
+
+@atexit.register
+def _stop_idle_workers() -> None:
+    for worker in _idle:
+        worker.stop()
+
+
+def serve() -> None:
+    """The child's loop."""
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    while True:
+        try:
+            function, arguments = pickle.loads(requests.get())
+            reply = (True, function(*arguments))
+        except (InputError, Undecided) as error:
+            reply = (False, error)
+        except Exception:
+            reply = (False, RuntimeError(traceback.format_exc()))
+        pickle.dump(reply, replies)
+        replies.flush()
+
+
+def _listen(requests: queue.SimpleQueue[bytes]) -> None:
+    # Listening all the time lets the child end with its parent, even in the middle of a call.
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    os._exit(0)
