@@ -14,6 +14,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from budsym.errors import InputError, Undecided
@@ -27,11 +28,10 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 
 class Worker:
-    """One child process, started at once and again whenever a call had to be stopped."""
+    """One child process, started by the first call and again after one that had to be stopped."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._start()
 
     def _start(self) -> subprocess.Popen[bytes]:
         self._process = subprocess.Popen(
@@ -86,6 +86,7 @@ def _exchange(process: subprocess.Popen[bytes], request: bytes, replies: queue.S
 
 
 _idle: list[Worker] = []
+_all: list[Worker] = []
 
 
 @contextlib.contextmanager
@@ -95,6 +96,7 @@ def borrowed_worker() -> Iterator[Worker]:
         worker = _idle.pop()
     except IndexError:
         worker = Worker()
+        _all.append(worker)
     try:
         yield worker
     finally:
@@ -102,9 +104,27 @@ def borrowed_worker() -> Iterator[Worker]:
 
 
 @atexit.register
-def _stop_idle_workers() -> None:
-    for worker in _idle:
+def _stop_workers() -> None:
+    for worker in list(_all):
         worker.stop()
+
+
+@contextlib.contextmanager
+def threads(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads that wait on workers. Ctrl-C stops the workers at once."""
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield executor
+    except KeyboardInterrupt:
+        executor.shutdown(wait=False, cancel_futures=True)
+        _stop_workers()
+        raise
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def serve() -> None:

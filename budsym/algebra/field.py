@@ -16,13 +16,14 @@ import sympy as sp
 
 from budsym.algebra.functions import Phi, Quantile
 from budsym.algebra.quotient import Polynomial, Quotient
-from budsym.algebra.ring import Generator, Ring, to_fmpq, to_rational
+from budsym.algebra.ring import Generator, Ring, RingFull, to_fmpq, to_rational
 from budsym.algebra.signs import SignNeeded, Signs
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Space
 from budsym.errors import Undecided
 
 T = TypeVar("T")
-_SPARE_GENERATORS = 60
+_SPARE_GENERATORS, _MAX_GENERATORS = 12, 1_000
+_MAX_TERMS_TO_SPLIT_ON = 40
 _HALF = flint.fmpq(1, 2)
 
 
@@ -47,13 +48,16 @@ class Field:
         self.space, self._folded, self._assumed = space, folded, list(assumed)
         expressions = list(expressions)
         reached = space.reach([*expressions, *self._assumed])
-        facts = [fact for fact in space.positive if reached.issuperset(space.free([fact]))]
-        pieces = sum(len(expression.atoms(sp.Function)) for expression in expressions)
-        self.ring = Ring(len(reached) + pieces + _SPARE_GENERATORS)
-        self.signs = Signs(self.ring, self.convert, facts)
+        self._facts = [fact for fact in space.positive if reached.issuperset(space.free([fact]))]
+        self._start(len(reached) + _SPARE_GENERATORS)
+
+    def _start(self, size: int) -> None:
+        self.ring = Ring(size)
+        self.signs = Signs(self.ring, self.convert, self._facts)
         self.zero, self.one = self.ring.number(0), self.ring.number(1)
         self._converted: dict[sp.Basic, Quotient] = {}
         self._pieces: dict[tuple[Any, ...], Quotient] = {}
+        self._bases: dict[str, list[tuple[Quotient, Quotient]]] = {}
         self._root_degrees: dict[tuple[str, str], int] = {}
         self._e = self.ring.add(Generator(sp.E, POSITIVE))
 
@@ -63,6 +67,11 @@ class Field:
                 return task()
             except _FinerRoot:
                 self._converted.clear()
+                self._bases.clear()
+            except RingFull:  # every operation costs in proportion to the size, so it starts small
+                if self.ring.context.nvars() > _MAX_GENERATORS:
+                    raise Undecided("it has too many different irrational parts") from None
+                self._start(2 * self.ring.context.nvars())
 
     def is_zero(self, value: Quotient) -> bool:
         return self.ring.reduce(value.top).is_zero()
@@ -71,6 +80,8 @@ class Field:
         """The proved sign. Unless `strict`, the value may touch zero, and assumed signs count."""
         if self.is_zero(value):
             return 0
+        if (sign := self.signs.evident(value.top)) and (below := self.signs.evident(value.bottom)):
+            return sign * below
         constant, factors = self.ring.factor(value)
         sign = 1 if constant > 0 else -1
         for factor, count in factors:
@@ -86,6 +97,8 @@ class Field:
             if sign:
                 break
         if not sign:
+            if len(factor) > _MAX_TERMS_TO_SPLIT_ON:
+                raise Undecided("the sign of a long factor could not be found")
             raise SignNeeded(self.ring.expanded(factor))
         return sign
 
@@ -230,6 +243,12 @@ class Field:
 
     def _positive_factors(self, value: Quotient) -> list[tuple[Quotient, Quotient]]:
         """Positive bases that are not themselves powers, and their exponents."""
+        key = value.key
+        if key not in self._bases:
+            self._bases[key] = self._find_positive_factors(value)
+        return self._bases[key]
+
+    def _find_positive_factors(self, value: Quotient) -> list[tuple[Quotient, Quotient]]:
         if self.sign(value) <= 0:
             raise Undecided("it takes a root, power or logarithm of something that is not positive")
         constant, factors = self.ring.factor(value)
@@ -246,7 +265,7 @@ class Field:
         result = self.one
         for coefficient, direction in self._split(exponent):
             if direction == self.one and base != self._e:
-                whole = int(coefficient.floor())
+                whole = int(coefficient.floor() if coefficient > 0 else coefficient.ceil())
                 result, coefficient = result * base**whole, coefficient - whole
             if coefficient:
                 result *= self._power_piece(base, direction, coefficient)

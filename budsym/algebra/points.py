@@ -34,7 +34,8 @@ def points(space: Space, expressions: Iterable[sp.Basic], count: int) -> Iterato
     def extend(point: dict[sp.Symbol, sp.Expr], symbol: sp.Symbol, attempt: int) -> bool:
         span = space.ranges.get(symbol, REAL).at(fixed | point)
         for retry in range(_TRIES_PER_SYMBOL):
-            value = point[symbol] = _draw(span, generator, attempt, retry)
+            favourite = space.favourites[attempt].get(symbol) if attempt < len(space.favourites) else None
+            value = point[symbol] = _draw(span, generator, attempt, retry) if favourite is None else favourite
             repeated = attempt < ROUND_POINTS // 2 and retry < 4 and _has_twin(symbol, point)
             if (
                 not repeated

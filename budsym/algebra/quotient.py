@@ -22,6 +22,8 @@ class Quotient:
             return Quotient(top, top.context().constant(1))
         if bottom.is_zero():
             raise Undecided("it divides by zero")
+        if bottom.is_one():
+            return Quotient(top, bottom)
         if not bottom.is_constant():
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common

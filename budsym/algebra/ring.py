@@ -8,7 +8,10 @@ import sympy as sp
 
 from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.space import Range
-from budsym.errors import Undecided
+
+
+class RingFull(Exception):
+    """There is no room for another generator."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Ring:
         # Later generators rank higher, so that dividing by a relation lowers the degree in its own generator.
         index = self.context.nvars() - 1 - len(self.generators)
         if index < 0:
-            raise Undecided("it has too many different irrational parts")
+            raise RingFull
         self.generators[index] = generator
         return Quotient.of(self.context.gen(index))
 
@@ -57,7 +60,7 @@ class Ring:
         return Quotient.of(self.context.constant(value))
 
     def variables(self, polynomial: Polynomial) -> list[int]:
-        return [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
+        return [index for index, degree in enumerate(polynomial.degrees()) if degree and degree > 0]
 
     def as_generator(self, polynomial: Polynomial) -> Generator | None:
         if len(polynomial) == 1 and polynomial.total_degree() == 1 and polynomial.leading_coefficient() == 1:

@@ -159,6 +159,10 @@ class Expander:
         if function is sp.Abs:
             sign = field.sign(self._leading(argument)[0], strict=False)
             return self._multiply(argument, self._constant(field.ring.number(sign)))
+        falling = function is sp.exp and argument.terms and argument.order < 0 and field.is_zero(argument.shift)
+        if falling and field.sign(argument.terms[argument.order]) < 0:
+            self.divisors.append(argument.terms[argument.order])
+            return Series({}, Fraction(self._depth), field.zero)  # smaller than every power
         if argument.error <= 0:
             raise TooShallow
         unbounded = argument.order < 0 or not field.is_zero(argument.shift)

@@ -11,6 +11,7 @@ from budsym.algebra.space import Space
 from budsym.errors import Undecided
 
 _MAX_DEGREE = 200
+_MAX_QUADRATIC_TERMS = _MAX_EVIDENT_TERMS = 12
 
 
 class SignNeeded(Undecided):
@@ -27,6 +28,10 @@ class Signs:
         self._unread = facts
         self._facts: list[Polynomial] = []
         self._known: dict[str, int] = {}
+
+    def evident(self, polynomial: Polynomial) -> int:
+        """The sign of a small polynomial from the ranges alone, or 0. Factoring would trade √V·√V for V."""
+        return (len(polynomial) <= _MAX_EVIDENT_TERMS and self._from_ranges(polynomial, strict=True)) or 0
 
     def strict(self, polynomial: Polynomial) -> int | None:
         """1 or -1 if the polynomial provably has that sign everywhere."""
@@ -88,7 +93,16 @@ class Signs:
                 return 1 if terms[0][1] > 0 else -1
         elif len(ring.variables(image)) == 1:
             return _sign_without_roots(image, ring.variables(image)[0], bool(two_sided))
-        return None
+        return self._from_discriminant(polynomial, strict)
+
+    def _from_discriminant(self, polynomial: Polynomial, strict: bool) -> int | None:
+        """A quadratic with no real root has the sign of its leading coefficient."""
+        used = self._ring.variables(polynomial)
+        index = next((index for index in used if polynomial.degrees()[index] == 2), None)
+        if index is None or len(polynomial) > _MAX_QUADRATIC_TERMS:
+            return None
+        sign = self._from_ranges(polynomial.derivative(index).derivative(index), strict=True)
+        return sign if sign and self._from_ranges(polynomial.discriminant(index), strict) == -1 else None
 
     def _on_orthant(self, polynomial: Polynomial) -> tuple[Polynomial, list[int]]:
         """Change variables so that each runs over (0, ∞), but for those listed, which run over the line.

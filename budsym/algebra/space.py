@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -35,9 +36,8 @@ class Range:
         """Whether the number lies in this range, whose ends must be numbers."""
         if self.values:
             return value in self.values
-        above = value >= self.low if self.closed_low else value > self.low
-        below = value <= self.high if self.closed_high else value < self.high
-        return bool(above and below and (value.is_Integer or not self.whole))
+        inside = _ordered(self.low, value, self.closed_low) and _ordered(value, self.high, self.closed_high)
+        return inside and (value.is_Integer or not self.whole)
 
     def interior(self) -> "Range":
         return Range(self.low, self.high, whole=self.whole)
@@ -52,9 +52,24 @@ class Range:
         return self.low.free_symbols | self.high.free_symbols
 
 
+@lru_cache(maxsize=10_000)
+def _ordered(first: sp.Expr, second: sp.Expr, may_be_equal: bool) -> bool:
+    if first == second:
+        return may_be_equal
+    return first is -sp.oo or second is sp.oo or bool(first < second)
+
+
 REAL = Range()
 POSITIVE = Range(sp.S.Zero)
 UNIT = Range(sp.S.Zero, sp.S.One)
+
+
+@lru_cache(maxsize=50_000)
+def _symbols_in(part: "sp.Basic | Range") -> frozenset[sp.Symbol]:
+    """SymPy's free_symbols walks the whole tree each time."""
+    if isinstance(part, Range) or not (part.is_Add or part.is_Mul or part.is_Pow):
+        return frozenset(part.free_symbols)
+    return frozenset().union(*map(_symbols_in, part.args))
 
 
 def _admit_all(point: Point) -> bool:
@@ -76,6 +91,7 @@ class Space:
     positive: tuple[sp.Expr, ...] = ()
     admits: Callable[[Point], bool] = _admit_all
     companions: Mapping[sp.Symbol, frozenset[sp.Symbol]] = field(default_factory=dict)
+    favourites: tuple[Point, ...] = ()  # values that make familiar examples
 
     def narrowed(self, symbol: sp.Symbol, to: Range) -> "Space":
         return replace(self, ranges={**self.ranges, symbol: to})
@@ -83,6 +99,16 @@ class Space:
     def fixed(self, values: Point) -> "Space":
         ranges = {symbol: span for symbol, span in self.ranges.items() if symbol not in values}
         return replace(self, ranges=ranges, definitions={**self.definitions, **values})
+
+    def foldings(self, expression: sp.Basic) -> Iterator["Space"]:
+        """Spaces in which ever fewer of the expression's named quantities may be taken as free, and then none."""
+        named = self.reach([expression]) & self.ranges.keys() & self.definitions.keys()
+        yield self
+        for kept in ((POSITIVE, UNIT), (UNIT,), ()):
+            if opened := {symbol for symbol in named if self.ranges[symbol] not in kept}:
+                named -= opened
+                self = replace(self, ranges={key: span for key, span in self.ranges.items() if key not in opened})
+                yield self
 
     def cases(self, symbols: Iterable[sp.Symbol]) -> Iterator["Space"]:
         """Spaces that together cover this one, in which each of the symbols is fixed or on an open interval."""
@@ -104,13 +130,13 @@ class Space:
         If `folded`, a symbol with a range is taken as free.
         """
         found: set[sp.Symbol] = set()
-        pending = set().union(*(expression.free_symbols for expression in expressions))
+        pending: set[sp.Symbol] = set().union(*map(_symbols_in, expressions))
         while pending:
             symbol = pending.pop()
             found.add(symbol)
             span = self.ranges.get(symbol)
             source = span if folded and span else self.definitions.get(symbol, span or REAL)
-            pending |= source.free_symbols - found
+            pending |= _symbols_in(source) - found
         return found
 
     def free(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:

@@ -8,6 +8,7 @@ import sympy as sp
 from budsym.algebra.space import Point, Space
 from budsym.derive.notation import History, Notation
 from budsym.errors import InputError
+from budsym.model.catalogue import load_family
 from budsym.model.family import Family
 from budsym.model.morris import Morris
 
@@ -44,4 +45,7 @@ def admissible_space(notation: Notation, history: History | None) -> Space:
     companions |= dict.fromkeys(history.phat[1:], frozenset(history.phat[1:]))
     for a, own in enumerate(parameters):
         companions |= dict.fromkeys((*own, *means[a], history.prior_n[a]), own)
-    return replace(notation.space, admits=admits, companions=companions)
+    generic = [coefficient for coefficient in outcomes[0].coefficients if coefficient.is_Symbol]
+    familiar = (load_family(name).coefficients for name in ("bernoulli", "poisson", "exponential"))
+    favourites = tuple(dict(zip(generic, values, strict=True)) for values in familiar) if len(generic) == 3 else ()
+    return replace(notation.space, admits=admits, companions=companions, favourites=favourites)

@@ -5,6 +5,7 @@ an affine map and a convolution power.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
@@ -48,7 +49,7 @@ class Morris:
     def cumulant(self) -> sp.Expr:
         return self.shift * PSI + self.power * BASE_CUMULANTS[self.kind].subs(PSI, self.scale * PSI)
 
-    @property
+    @cached_property
     def mean_domain(self) -> Range:
         if self.kind in ("normal", "ghs"):
             return REAL

@@ -1,0 +1,160 @@
+"""Claims, and the files that hold them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from budsym.errors import InputError, located, suggestion
+from budsym.model.catalogue import load_family
+from budsym.model.model import Model
+from budsym.tables import Table, read_table
+
+VERDICTS = ("proved", "refuted", "supported", "undecided", "assumed")
+IMPORTANCE = ("design", "proof", "slip")
+_MODEL_KEYS = ("family", "params", "arms", "weights")
+_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "claim")
+_TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "importance")
+_CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "at", "example", *_MODEL_KEYS)
+
+Pairs = tuple[tuple[str, Any], ...]
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    value: Any
+    place: str
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The model and the user's own names."""
+
+    model: Model
+    symbols: tuple[Declaration, ...] = ()
+    abbreviations: tuple[Declaration, ...] = ()
+    macros: Pairs = ()
+    own_model: bool = False  # the claim's rather than the file's, so some declarations may not apply
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    statement: str
+    setting: Setting
+    place: str
+    source: str = ""
+    expect: str = ""
+    assumed: str = ""
+    note: str = ""
+    importance: str = ""
+    caused_by: tuple[str, ...] = ()
+    at: Pairs = ()
+    example: Pairs = ()
+
+
+@dataclass(frozen=True)
+class ClaimsFile:
+    title: str
+    checked: str
+    setting: Setting
+    claims: tuple[Claim, ...]
+
+
+def paper_path() -> Path:
+    """The wheel ships the file beside this module; a checkout has it in derivations/."""
+    here = Path(__file__).resolve()
+    shipped = here.with_name("paper.toml")
+    return shipped if shipped.exists() else here.parents[2] / "derivations" / "paper.toml"
+
+
+def frozen(values: Mapping[str, Any]) -> Pairs:
+    return tuple((name, tuple(map(str, value)) if isinstance(value, list | tuple) else str(value)) for name, value in values.items())
+
+
+def read_claims(path: Path) -> ClaimsFile:
+    table = read_table(path)
+    table.allow(_FILE_KEYS)
+    _model_of.cache_clear()  # a family file may have changed since the last read
+    setting = Setting(
+        _model(table, {}),
+        _declarations(table, "symbols"),
+        _declarations(table, "abbreviations"),
+        tuple((_macro_name(macro), str(macro.value)) for macro in _declarations(table, "macros")),
+    )
+    claims: dict[str, Claim] = {}
+    for number, section in enumerate(table.sections("claim"), 1):
+        identifier = section.text("id") or f"claim-{number}"
+        section = replace(section, label=f"claim {identifier!r}")
+        if identifier in claims:
+            raise section.error("id", "another claim has this id")
+        claims[identifier] = _claim(identifier, section, setting, table.values)
+    if not claims:
+        raise InputError(f"{path}: it has no claims; start each with a line [[claim]]")
+    for claim in claims.values():
+        for cause in claim.caused_by:
+            if cause not in claims:
+                raise InputError(f"{claim.place}: caused_by names no claim {cause!r}{suggestion(cause, claims)}")
+    return ClaimsFile(table.text("title") or path.name, table.text("checked"), setting, tuple(claims.values()))
+
+
+def _declarations(table: Table, key: str) -> tuple[Declaration, ...]:
+    return tuple(Declaration(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {})))
+
+
+def _macro_name(macro: Declaration) -> str:
+    name = macro.name.strip().removeprefix("\\")
+    if not re.fullmatch("[A-Za-z]+", name):
+        raise InputError(f"{macro.place}: a macro's name is made of letters, and {macro.name!r} is not")
+    return name
+
+
+def _model(table: Table, inherited: Mapping[str, Any]) -> Model:
+    """A claim that names its own family leaves the file's parameters behind."""
+    dropped = {"params"} if "family" in table.values else set()
+    dropped |= {"weights"} if "arms" in table.values else set()
+    values = {key: inherited[key] for key in _MODEL_KEYS if key in inherited and key not in dropped} | table.values
+    merged = replace(table, values=values)
+    family, params = merged.text("family", "qvf"), frozen(merged.typed("params", dict, {}))
+    weights = frozen({"": values["weights"]})[0][1] if "weights" in values else None
+    arms = merged.typed("arms", int, None)
+    with located(table.place(next((key for key in _MODEL_KEYS if key in table.values), ""))):
+        return _model_of(table.path.parent, family, params, arms, weights)
+
+
+@lru_cache(maxsize=256)
+def _model_of(folder: Path, family: str, params: Pairs, arms: int | None, weights: Any) -> Model:
+    return Model(load_family(family, folder), dict(params), arms, weights)
+
+
+def _choice(section: Table, key: str, choices: tuple[str, ...]) -> str:
+    value = section.text(key).lower()
+    if value and value not in choices:
+        raise section.error(key, f"{key} is one of {', '.join(choices)}, not {value!r}{suggestion(value, choices)}")
+    return value
+
+
+def _claim(identifier: str, section: Table, setting: Setting, file_values: Mapping[str, Any]) -> Claim:
+    section.allow(_CLAIM_KEYS)
+    if not section.text("statement"):
+        raise section.error("statement", "it needs a statement")
+    if any(key in section.values for key in _MODEL_KEYS):
+        setting = replace(setting, model=_model(section, file_values), own_model=True)
+    causes = section.values.get("caused_by", [])
+    return Claim(
+        id=identifier,
+        setting=setting,
+        place=section.place("statement"),
+        expect=_choice(section, "expect", VERDICTS),
+        importance=_choice(section, "importance", IMPORTANCE),
+        caused_by=tuple(str(cause).strip() for cause in (causes if isinstance(causes, list) else [causes])),
+        at=frozen(section.typed("at", dict, {})),
+        example=frozen(section.typed("example", dict, {})),
+        statement=section.text("statement"),
+        source=section.text("source"),
+        assumed=section.text("assumed"),
+        note=section.text("note"),
+    )

@@ -1,0 +1,193 @@
+"""What to tell the author of a refuted link: the correction, the difference, and any simple cause."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+
+import sympy as sp
+
+from budsym.algebra.balls import certain_sign, decimal, evaluate, is_finite
+from budsym.algebra.field import factored
+from budsym.algebra.space import REAL, Point, Space
+from budsym.derive.equations import summed
+from budsym.errors import Undecided
+from budsym.formula.layout import show, to_tree
+from budsym.formula.text import to_text
+from budsym.formula.tree import Node, number, relation
+from budsym.model.symbols import H
+from budsym.verify.analysis import expanding
+from budsym.verify.context import Context
+from budsym.verify.decide import Outcome
+from budsym.verify.links import Link, Side
+from budsym.verify.prove import find_gap
+
+_MAX_SHOWN = 160  # characters
+_MAX_SIGN_TRIALS = 40
+
+
+def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
+    """Factored, at whichever depth of named quantities makes it shortest."""
+    reached = sorted(space.reach([expression]) & space.definitions.keys(), key=str)
+    slopes = {space.definitions[symbol]: symbol for symbol in reached if space.ranges.get(symbol) == REAL}
+    refolded = expression.subs(slopes)
+    forms = []
+    with suppress(Undecided):
+        forms.append(factored(refolded, space))
+        for symbol in reached:
+            if symbol not in space.ranges and symbol in expression.free_symbols and space.definitions[symbol] != 0:
+                forms.append(factored(refolded / symbol, space) * symbol)
+    for folding in space.foldings(expression):
+        with suppress(Undecided):
+            forms.append(factored(expression, folding))
+    shortest = min(forms, key=lambda form: len(show(form)), default=None)
+    return shortest if shortest is not None and len(show(shortest)) <= _MAX_SHOWN else None
+
+
+def _is_derived(side: Side, context: Context) -> bool:
+    tree = side.tree.args[0] if side.tree.kind in ("index", "pow") else side.tree
+    if tree.kind != "name" or tree.value in context.abbreviations:
+        return False
+    return not side.value.is_Symbol or side.value in context.space.definitions
+
+
+def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> Node | None:
+    """A true statement to put in the link's place."""
+    left, right = link.left, link.right
+    if outcome.excesses:
+        return _with_missing_terms(link, outcome, space)
+    if link.relation not in ("=", "~="):
+        return None
+    if link.relation == "=" and _is_derived(right, context) and not _is_derived(left, context):
+        left, right = right, left
+    value = left.value
+    if not space.free([value]) and not value.is_Rational and not value.is_infinite:
+        digits = decimal(evaluate(value, space, {}), 6)
+        printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
+        return None if digits == "undefined" else relation(left.tree, printed, "~=")
+    if _is_derived(left, context):
+        own = {symbol: space.definitions[symbol] for symbol in value.free_symbols if symbol.name in left.tree.names() and symbol in space.definitions}
+        return relation(left.tree, to_tree(value.xreplace(own)))
+    if left.tree.kind == "name" and (remainder := _remainder(link, context, space)):
+        return relation(left.tree, summed(right.tree, remainder))
+    for form in (shortest_form(value, space), sp.expand(value) if sp.count_ops(value) < 12 else None):
+        if form is not None and show(form) != to_text(left.tree) and len(show(form)) <= _MAX_SHOWN:
+            return relation(left.tree, to_tree(form))
+    gap = shortest_form(value - right.value, space)
+    return None if gap is None else relation(left.tree, summed(right.tree, gap))
+
+
+def _remainder(link: Link, context: Context, space: Space) -> Node | None:
+    """The order term that would make the link true, if its sides meet as t grows."""
+    t, gap = context.scope.values.get("t"), link.left.value - link.right.value
+    if t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
+        return None
+    orders = []
+    try:
+        for case in space.cases(symbol for symbol in space.free([gap]) if symbol != t):
+            order, caveats = expanding(case, [gap], t, lambda expander: expander.expand(gap).order)
+            orders.append(0 if caveats.conditions else order)
+    except Undecided:
+        return None
+    return Node("call", (to_tree(t ** -sp.Rational(min(orders))),), "O") if 0 < min(orders) < inf else None
+
+
+def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | None:
+    """The first missing term in each case, and a remainder of the next order."""
+    assert link.time is not None
+    order = min(excess.order for excess in outcome.excesses)
+    missing = sp.S.Zero
+    for excess in outcome.excesses:
+        weight = sp.S.One
+        for symbol in excess.case.definitions.keys() - space.definitions.keys():
+            value, values = excess.case.definitions[symbol], space.ranges[symbol].values
+            if not values:
+                return None
+            weight *= sp.Mul(*((symbol - other) / (value - other) for other in values if other != value))
+        missing += weight * excess.difference if excess.order == order else 0
+    if link.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
+        return None
+    remainder = Node("call", (to_tree(link.time ** -(order + 1)),), "O")
+    kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
+    kept = tuple(term for term in kept if term.value not in ("O", "O_P"))
+    return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
+
+
+def difference_and_ratio(link: Link, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
+    """Left less right; and left over right, if that is the simpler."""
+    left, right = link.left.value, link.right.value
+    if link.time or link.relation == "~=" or left.is_infinite or right.is_infinite or not space.free([left, right]):
+        return None, None
+    difference = shortest_form(left - right, space)
+    ratio = shortest_form(left / right, space) if left != 0 and right != 0 else None
+    simpler = ratio is not None and (difference is None or len(show(ratio)) < len(show(difference)))
+    return difference, ratio if simpler else None
+
+
+def hints(link: Link, point: Point, context: Context, space: Space, difference: sp.Expr | None, ratio: sp.Expr | None) -> list[str]:
+    """Each hint is itself proved."""
+    left, right = link.left.value, link.right.value
+    if link.time or link.relation != "=" or left.is_infinite or right.is_infinite:
+        return []
+
+    def holds(gap: sp.Expr, changes: Point) -> bool:
+        where = space.fixed(changes)
+        trial = {symbol: value for symbol, value in point.items() if symbol not in changes}
+        if trial.keys() >= set(where.free([gap])):
+            value = evaluate(gap, where, trial)
+            if not is_finite(value) or certain_sign(value):
+                return False
+        return find_gap(gap, "=", where) is None
+
+    repairs = _repairs(link, context, ratio)
+    found = [next((hint for hint, gap in repairs if holds(gap, {})), "")]
+    for changes in _special_cases(left - right, space, difference):
+        if holds(left - right, changes):
+            found.append("it holds when " + " and ".join(f"{symbol.name} = {show(value)}" for symbol, value in changes.items()))
+            break
+    return [hint for hint in found if hint]
+
+
+def _repairs(link: Link, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
+    """Hints, each with a gap that vanishes if it is right."""
+    left, right = link.left.value, link.right.value
+    yield "the sign is wrong: the sides are opposite", left + right
+    if ratio is not None and ratio.is_number and ratio != 0:
+        yield f"a constant factor: the left side is {show(ratio)} times the right", left - ratio * right
+    yield "each side is 1 minus the other", left + right - 1
+    values = context.scope.values
+    stems = [name[:-2] for name in values if name.endswith("_1") and f"{name[:-2]}_0" in values and name != "v_1"]
+    swaps = {
+        stem: {values[f"{stem}_{a}"]: values[f"{stem}_{1 - a}"] for a in (0, 1)}
+        for stem in stems
+        if values[f"{stem}_0"].is_Symbol and values[f"{stem}_1"].is_Symbol
+    }
+    for side, other, which in ((right, left, "right"), (left, right, "left")):
+        everything = {old: new for swap in swaps.values() for old, new in swap.items()}
+        yield f"the arms are swapped: it holds with 0 and 1 exchanged on the {which}", other - side.xreplace(everything)
+        for stem, swap in swaps.items():
+            if side.free_symbols & swap.keys():
+                yield f"it holds with {stem}_0 and {stem}_1 exchanged on the {which}", other - side.xreplace(swap)
+    sums = sorted(right.atoms(sp.Add), key=sp.default_sort_key)
+    for total, term in [(total, term) for total in sums for term in total.args][:_MAX_SIGN_TRIALS]:
+        flipped = total - 2 * term
+        yield f"a sign: it holds with {show(flipped)} for {show(total)}", left - right.xreplace({total: flipped})
+
+
+def _special_cases(gap: sp.Expr, space: Space, difference: sp.Expr | None) -> Iterator[Point]:
+    free = {symbol.name: symbol for symbol in space.free([gap])}
+    for factor in sp.Mul.make_args(sp.numer(difference)) if difference is not None else ():
+        base = factor.as_base_exp()[0]
+        for symbol in base.free_symbols & set(free.values()) if len(base.free_symbols) == 1 else ():
+            root = sp.expand(symbol - base / base.diff(symbol))
+            span = space.ranges[symbol]
+            if root.is_Rational and not span.free_symbols and span.holds(root):
+                yield {symbol: root}
+    if {"v_1", "v_2"} <= free.keys():
+        yield {free["v_1"]: sp.S.Zero, free["v_2"]: sp.S.Zero}
+    if {"theta_0", "theta_1"} <= free.keys():
+        yield {free["theta_1"]: free["theta_0"]}
+    for symbol in free.values():
+        for value in (sp.S.Zero, sp.S.One):
+            span = space.ranges[symbol]
+            if (symbol == H or (not span.free_symbols and span.holds(value))) and not symbol.name.startswith("v_"):
+                yield {symbol: value}

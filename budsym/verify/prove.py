@@ -1,0 +1,86 @@
+"""Proofs on the whole of a space, by normal forms and by splitting into cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import sympy as sp
+
+from budsym.algebra.field import Field, known_sign
+from budsym.algebra.signs import SignNeeded
+from budsym.algebra.space import REAL, Range, Space
+from budsym.errors import Undecided
+
+_MAX_CASES = 300
+_MAX_ASSUMED_SIGNS = 6
+_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A case that was not proved, and so a good place to look for a counterexample."""
+
+    case: Space
+    reason: str
+
+
+def satisfies(sign: int | None, relation: str) -> bool:
+    return sign in _SIGNS[relation]
+
+
+def find_gap(expression: sp.Expr, relation: str, space: Space, nonzero: Sequence[sp.Expr] = ()) -> Gap | None:
+    """None if `expression relation 0` is proved wherever none of `nonzero` vanishes."""
+    gap = None
+    for folding in space.foldings(expression):
+        prover = _Prover(expression, relation, nonzero)
+        symbols = sorted(folding.reach([expression], folded=True), key=str)
+        gap = next(filter(None, (prover.gap(case, ()) for case in folding.cases(symbols))), None)
+        if gap is None:
+            break
+    return gap
+
+
+class _Prover:
+    def __init__(self, expression: sp.Expr, relation: str, nonzero: Sequence[sp.Expr]) -> None:
+        self._expression, self._relation, self._nonzero = expression, relation, nonzero
+        self._cases = count()
+
+    def gap(self, case: Space, assumed: tuple[sp.Expr, ...]) -> Gap | None:
+        if next(self._cases) > _MAX_CASES:
+            return Gap(case, f"it splits into more than {_MAX_CASES} cases")
+        field = Field(case, [self._expression], folded=True, assumed=assumed)
+        try:
+            if field.run(lambda: self._holds(field)):
+                return None
+            reason = "the two sides have different normal forms"
+        except SignNeeded as needed:
+            if branches := _branches(needed.expression, case, assumed):
+                return next(filter(None, (self.gap(*branch) for branch in branches)), None)
+            reason = str(needed)
+        except Undecided as error:
+            reason = str(error)
+        if any(known_sign(divisor, case) == 0 for divisor in self._nonzero):
+            return None
+        return Gap(case, reason)
+
+    def _holds(self, field: Field) -> bool:
+        value = field.convert(self._expression)
+        if self._relation == "=":
+            return field.is_zero(value)
+        return satisfies(field.sign(value, strict=self._relation != ">="), self._relation)
+
+
+def _branches(factor: sp.Expr, case: Space, assumed: tuple[sp.Expr, ...]) -> list[tuple[Space, tuple[sp.Expr, ...]]]:
+    """Split at the root of a linear factor; else assume each sign in turn."""
+    if len(factor.free_symbols) == 1:
+        (symbol,) = factor.free_symbols
+        slope, span = factor.diff(symbol), case.ranges.get(symbol, REAL)
+        if slope.is_Rational and slope != 0 and not span.free_symbols:
+            root = sp.expand(symbol - factor / slope)
+            if root.is_Rational and Range(span.low, span.high).holds(root):
+                below, above = Range(span.low, root, whole=span.whole), Range(root, span.high, whole=span.whole)
+                parts = case.narrowed(symbol, below), case.narrowed(symbol, above), case.fixed({symbol: root})
+                return [(part, assumed) for part in parts]
+    if len(assumed) >= _MAX_ASSUMED_SIGNS or factor in assumed or -factor in assumed:
+        return []
+    return [(case, (*assumed, factor)), (case, (*assumed, -factor))]

@@ -1,0 +1,129 @@
+"""What a check found."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from budsym.formula.text import to_text
+from budsym.formula.tree import Node
+from budsym.verify.claims import IMPORTANCE, VERDICTS
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Exact values of the free symbols, and both sides there. `of` says what the values are, if not the sides."""
+
+    point: dict[str, str]
+    left: str
+    right: str
+    of: str = ""
+
+    def __str__(self) -> str:
+        where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
+        values = f"{self.of} is {self.left} on the left and {self.right} on the right" if self.of else f"left is {self.left}, right is {self.right}"
+        return f"at {where}: {values}" if where else values
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one claim. `steps` holds the verdict on each relation of a chain."""
+
+    id: str
+    source: str
+    statement: str
+    verdict: str
+    model: str = ""
+    at: dict[str, str] = field(default_factory=dict)
+    expect: str | None = None
+    reason: str | None = None
+    counterexample: Counterexample | None = None
+    hints: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    steps: tuple[str, ...] = ()
+    broken_step: int | None = None
+    note: str | None = None
+    importance: str | None = None
+    root_causes: tuple[str, ...] = ()
+    trees: dict[str, tuple[Node, ...]] = field(default_factory=dict, repr=False)
+
+    def _text(self, key: str) -> str | None:
+        return "; ".join(map(to_text, self.trees.get(key, ()))) or None
+
+    @property
+    def read_as(self) -> str | None:
+        """How the statement was read."""
+        return self._text("read_as")
+
+    @property
+    def broken(self) -> str | None:
+        """The first refuted step of a chain."""
+        return self._text("broken")
+
+    @property
+    def correction(self) -> str | None:
+        """A true statement to put in place of the refuted one."""
+        return self._text("correction")
+
+    @property
+    def difference(self) -> str | None:
+        """Left less right, factored."""
+        return self._text("difference")
+
+    @property
+    def ratio(self) -> str | None:
+        """Left over right, where that is simpler than the difference."""
+        return self._text("ratio")
+
+    @property
+    def as_expected(self) -> bool | None:
+        return None if self.expect is None else self.expect == self.verdict
+
+    def to_dict(self) -> dict[str, Any]:
+        derived = ("read_as", "broken", "correction", "difference", "ratio", "as_expected")
+        values = {key: getattr(self, key) for key in (*self.__dataclass_fields__, *derived) if key != "trees"}
+        values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+        return values | {"counterexample": self.counterexample and dict(vars(self.counterexample))}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The results for a file, in its order; `verification["id"]` is one of them."""
+
+    title: str
+    checked: str
+    claims: tuple[Result, ...]
+    abbreviations: tuple[Node, ...] = field(default=(), repr=False)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.claims)
+
+    def __getitem__(self, identifier: str) -> Result:
+        return {result.id: result for result in self.claims}[identifier]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = Counter(result.verdict for result in self.claims)
+        return {verdict: counts[verdict] for verdict in VERDICTS}
+
+    @property
+    def findings(self) -> dict[str, list[Result]]:
+        """Refuted claims under a heading for their importance, the gravest first."""
+        headings = dict(zip(IMPORTANCE, ("What matters to a trial designer", "Errors in the proofs", "Harmless slips"), strict=True))
+        groups: dict[str, list[Result]] = {heading: [] for heading in (*headings.values(), "Refuted")}
+        for result in self.claims:
+            if result.verdict == "refuted":
+                groups[headings.get(result.importance or "", "Refuted")].append(result)
+        return {heading: results for heading, results in groups.items() if results}
+
+    @property
+    def exit_status(self) -> int:
+        """0 if all are proved or as expected, 1 if any is refuted or not as expected, and else 3."""
+        verdicts = {result.verdict for result in self.claims if result.expect is None}
+        if "refuted" in verdicts or any(result.as_expected is False for result in self.claims):
+            return 1
+        return 3 if verdicts - {"proved"} else 0
+
+    def to_dict(self) -> dict[str, Any]:
+        claims = [result.to_dict() for result in self.claims]
+        return {"title": self.title, "checked": self.checked, "counts": self.counts, "claims": claims}
