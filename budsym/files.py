@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import secrets
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -86,3 +88,10 @@ def write_files(directory: Path, contents: Mapping[str, str | bytes]) -> list[Pa
         except OSError as error:
             raise InputError(f"{path}: cannot write it: {error.strerror}") from None
     return paths
+
+
+def slug(name: str) -> str:
+    """A user's name for something, as a lower-case identifier that is safe in any file name and language."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    words = "_".join(re.findall("[a-z0-9]+", plain))[:60].rstrip("_")
+    return words if words[:1].isalpha() else f"family_{words}".rstrip("_")

@@ -6,6 +6,7 @@ one running call.
 
 import atexit
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -20,6 +21,7 @@ from typing import Any, TypeVar
 from budsym.errors import InputError, Undecided
 
 T = TypeVar("T")
+Progress = Callable[[int, int], None]  # called with the work done and the total
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
     "from budsym.workers import serve; serve()"
@@ -123,12 +125,18 @@ def threads(count: int) -> Iterator[ThreadPoolExecutor]:
         executor.shutdown(cancel_futures=True)
 
 
+def collect_garbage_rarely() -> None:
+    """For a process of our own. SymPy makes many small objects and few cycles."""
+    gc.set_threshold(100_000)
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def serve() -> None:
     """The child's loop."""
+    collect_garbage_rarely()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

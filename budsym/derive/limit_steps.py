@@ -262,6 +262,6 @@ def wald_steps(limits: Limits) -> list[Step]:
             size[0] if single else size,
             stated("sample_size", size),
             ("the treatment's mean exceeds the control's", "1 − β > α"),
-            ("power",),
+            ("eta", "power"),
         ),
     ]

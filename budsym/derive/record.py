@@ -1,6 +1,6 @@
 """The record of a derivation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,8 @@ from budsym.formula.latex import to_latex
 from budsym.formula.text import to_text
 from budsym.formula.tree import Node
 from budsym.model.model import Model
+
+_SHORTHAND = ("Q", "C", "E", "eta")
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Step:
     assumptions: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     conjectured: bool = False
+
+    @property
+    def heading(self) -> str:
+        return self.title + (" (conjectured)" if self.conjectured else "")
 
     @property
     def text(self) -> list[str]:
@@ -64,6 +70,13 @@ class Derivation:
         hint = suggestion(name, by_name) or f"; the steps are {', '.join(by_name)}"
         raise InputError(f"this derivation has no quantity {name!r}{hint}")
 
+    def select(self, names: Sequence[str]) -> list[Step]:
+        """These quantities' steps, after those that define their shorthand. With no names, all steps."""
+        chosen = {self[name].name for name in names}
+        for step in reversed(self.steps):
+            chosen |= set(step.uses).intersection(_SHORTHAND) if step.name in chosen else set()
+        return [step for step in self.steps if step.name in chosen or not names]
+
     def unfold(self, formula: Any) -> Any:
         """The formula with ρ, σ and every other named quantity written out in θ, h and the parameters."""
         return self._space.unfold(formula)
@@ -77,9 +90,9 @@ def _subject(equation: Node) -> str:
     return (left.args[0] if left.kind in ("index", "pow") else left).value
 
 
-def _typeset(steps: "list[Step] | tuple[Step, ...]") -> str:
+def _typeset(steps: Sequence[Step]) -> str:
     rows = []
     for step in steps:
-        rows.append(rf"& \textbf{{{step.title}{' (conjectured)' if step.conjectured else ''}}}")
+        rows.append(rf"& \textbf{{{step.heading}}}")
         rows += [rf"& \quad {line}" for line in step.latex]
     return r"$\displaystyle \begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}$"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
-from operator import add, mul, neg, truediv
+from operator import add, and_, eq, ge, gt, le, lt, mul, neg, or_, truediv
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from budsym.errors import InputError
 from budsym.formula.tree import Node
 
-_OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "div": truediv, "pow": pow}
+_OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "div": truediv, "pow": pow, "all": and_, "any": or_}
+_RELATIONS = {"=": eq, "<": lt, "<=": le, ">": gt, ">=": ge}
 _CONSTANTS = {"pi": np.pi, "e": np.e, "oo": np.inf}
 _IN_NUMPY = {
     **{name: name for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "floor")},
@@ -30,6 +31,10 @@ def compute(node: Node, values: Mapping[str, Any]) -> Any:
     arguments = [compute(argument, values) for argument in node.args]
     if node.kind == "neg":
         return neg(arguments[0])
+    if node.kind == "chain":
+        return _RELATIONS[node.value](*arguments)
+    if node.value == "when":
+        return np.where(*arguments, np.nan)
     function = _OPERATORS[node.kind] if node.kind in _OPERATORS else _function(node.value)
     return reduce(function, arguments) if arguments[1:] else function(arguments[0])
 

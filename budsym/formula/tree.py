@@ -1,7 +1,7 @@
 """A formula as written: the form shared by the parser, the printers and the code generator."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from budsym.errors import InputError
 
@@ -11,13 +11,23 @@ class Node:
     """One of: number, name, add, neg, mul, div, pow, call, index, transpose, row, matrix, chain.
 
     `value` holds a number's digits, a name, a function's name, or a chain's relations. Only the parser
-    makes `letter` (a typeset name) and `sum` nodes; resolving names removes them.
+    makes `letter` (a typeset name) and `sum` nodes; resolving names removes them. Only the code generator
+    makes `all` and `any` nodes, which join conditions.
     """
 
     kind: str
     args: tuple["Node", ...] = ()
     value: str = ""
     at: int = field(default=0, compare=False)
+    _hash: int = field(default=0, init=False, compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        if not self._hash:  # kept, or hashing every subtree would take quadratic time
+            object.__setattr__(self, "_hash", hash((self.kind, self.args, self.value)))
+        return self._hash
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Node, (self.kind, self.args, self.value, self.at)  # another process hashes differently
 
     def walk(self) -> Iterator["Node"]:
         pending = [self]
@@ -27,7 +37,7 @@ class Node:
             pending.extend(reversed(node.args))
 
     def map(self, change: Callable[["Node"], "Node"]) -> "Node":
-        return replace(self, args=tuple(map(change, self.args))) if self.args else self
+        return Node(self.kind, tuple(map(change, self.args)), self.value, self.at) if self.args else self
 
     def names(self) -> set[str]:
         return {node.value for node in self.walk() if node.kind == "name"}
@@ -35,7 +45,9 @@ class Node:
     def substitute(self, values: "dict[str, Node]") -> "Node":
         if self.kind == "name":
             return values.get(self.value, self)
-        return self.map(lambda child: child.substitute(values))
+        if not self.args:
+            return self
+        return Node(self.kind, tuple([child.substitute(values) for child in self.args]), self.value, self.at)
 
 
 def name(text: str) -> Node:

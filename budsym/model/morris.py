@@ -58,15 +58,20 @@ class Morris:
         return Range(self.shift) if self.rising else Range(high=self.shift)
 
     @property
+    def is_lattice(self) -> bool:
+        """Whether X is a count."""
+        return self.kind in ("poisson", "binomial", "negative-binomial")
+
+    @property
     def outcome_hull(self) -> Range:
         """The smallest interval that holds every outcome."""
-        domain, lattice = self.mean_domain, self.kind != "gamma"
-        closed = (lattice and not end.is_infinite for end in (domain.low, domain.high))
+        domain = self.mean_domain
+        closed = (self.is_lattice and not end.is_infinite for end in (domain.low, domain.high))
         return Range(domain.low, domain.high, *closed)
 
     def is_outcome(self, value: sp.Expr) -> bool:
-        continuous = self.kind in ("normal", "gamma", "ghs")
-        return self.outcome_hull.holds(value) and (continuous or ((value - self.shift) / self.scale).is_Integer)
+        count = (value - self.shift) / self.scale
+        return self.outcome_hull.holds(value) and (count.is_Integer or not self.is_lattice)
 
     @property
     def familiar_prior(self) -> Prior:

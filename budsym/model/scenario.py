@@ -1,5 +1,6 @@
 """Checks on the numbers of a scenario, shared by design and simulation."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -59,3 +60,16 @@ def means(source: ModelSource, theta: ArrayLike) -> tuple[Model, Floats]:
     model.require_numbers()
     in_domain("theta", model, values)
     return model, values
+
+
+def plain(value: Any, whole: bool = False) -> Any:
+    """A result as JSON holds it: lists, and None where there is no finite number."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, whole) for item in value]
+    if isinstance(value, float):
+        return None if not math.isfinite(value) else int(value) if whole and value.is_integer() else value
+    return value

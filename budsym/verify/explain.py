@@ -1,6 +1,6 @@
 """What to tell the author of a refuted link: the correction, the difference, and any simple cause."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from math import inf
 
@@ -23,6 +23,7 @@ from budsym.verify.prove import find_gap
 
 _MAX_SHOWN = 160  # characters
 _MAX_SIGN_TRIALS = 40
+_SHORTHAND = ("Q", "D", "C", "E", "S")
 
 
 def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
@@ -72,8 +73,18 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
     for form in (shortest_form(value, space), sp.expand(value) if sp.count_ops(value) < 12 else None):
         if form is not None and show(form) != to_text(left.tree) and len(show(form)) <= _MAX_SHOWN:
             return relation(left.tree, to_tree(form))
-    gap = shortest_form(value - right.value, space)
+    gap = None if right.value == 0 or value.is_Symbol else shortest_form(value - right.value, space)
     return None if gap is None else relation(left.tree, summed(right.tree, gap))
+
+
+def shorthand(trees: Iterable[Node], space: Space) -> tuple[Node, ...]:
+    """The definitions of the shorthand that budsym's own formulas use and the paper does not."""
+    pending, found = {name for tree in trees for name in tree.names()}, []
+    for symbol, value in reversed(list(space.definitions.items())):
+        if symbol.name in pending and symbol.name.split("_")[0] in _SHORTHAND:
+            found.append(relation(to_tree(symbol), to_tree(value)))
+            pending |= found[-1].names()
+    return tuple(found)
 
 
 def _remainder(link: Link, context: Context, space: Space) -> Node | None:

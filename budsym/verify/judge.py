@@ -137,9 +137,11 @@ def add_explanation(claim: Claim, result: Result) -> Result:
     link, outcome = refuted[0]
     assert outcome.witness is not None
     difference, ratio = explain.difference_and_ratio(link, space)
-    trees = {key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None}
+    trees: dict[str, tuple[Node, ...]] = {key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None}
     hints = explain.hints(link, outcome.witness.point, context, space, difference, ratio) if len(refuted) == 1 else []
-    return replace(result, hints=tuple(hints), trees=result.trees | trees | {"correction": tuple(filter(None, corrections))})
+    trees["correction"] = tuple(filter(None, corrections))
+    trees["where"] = explain.shorthand((tree for group in trees.values() for tree in group), context.space)
+    return replace(result, hints=tuple(hints), trees=result.trees | trees)
 
 
 def _exact(value: sp.Rational) -> str:

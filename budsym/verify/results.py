@@ -76,11 +76,16 @@ class Result:
         return self._text("ratio")
 
     @property
+    def where(self) -> str | None:
+        """The shorthand in the correction, the difference and the ratio."""
+        return self._text("where")
+
+    @property
     def as_expected(self) -> bool | None:
         return None if self.expect is None else self.expect == self.verdict
 
     def to_dict(self) -> dict[str, Any]:
-        derived = ("read_as", "broken", "correction", "difference", "ratio", "as_expected")
+        derived = ("read_as", "broken", "correction", "difference", "ratio", "where", "as_expected")
         values = {key: getattr(self, key) for key in (*self.__dataclass_fields__, *derived) if key != "trees"}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
         return values | {"counterexample": self.counterexample and dict(vars(self.counterexample))}
@@ -105,6 +110,22 @@ class Verification:
     def counts(self) -> dict[str, int]:
         counts = Counter(result.verdict for result in self.claims)
         return {verdict: counts[verdict] for verdict in VERDICTS}
+
+    @property
+    def tally(self) -> str:
+        """The counts as a sentence."""
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)
+        surprises = ", ".join(result.id for result in self.claims if result.as_expected is False)
+        total = f"{len(self.claims)} claim{'s' if self.claims[1:] else ''}: {counts}."
+        return total + (f" Not as expected: {surprises}." if surprises else "")
+
+    @property
+    def abbreviations_in_findings(self) -> list[Node]:
+        refuted = (result for result in self.claims if result.verdict == "refuted")
+        names = {name for result in refuted for tree in result.trees["read_as"] for name in tree.names()}
+        for abbreviation in reversed(self.abbreviations):
+            names |= abbreviation.names() if abbreviation.args[0].value in names else set()
+        return [abbreviation for abbreviation in self.abbreviations if abbreviation.args[0].value in names]
 
     @property
     def findings(self) -> dict[str, list[Result]]:

@@ -14,14 +14,13 @@ from budsym.model.model import ModelSource, as_model
 from budsym.verify import judge
 from budsym.verify.claims import Claim, ClaimsFile, Declaration, Setting, frozen, paper_path, read_claims
 from budsym.verify.results import Result, Verification
-from budsym.workers import Worker, available_cores, borrowed_worker, threads
+from budsym.workers import Progress, Worker, available_cores, borrowed_worker, threads
 
 TIME_LIMIT = 30.0
 _SETUP_LIMIT = 120.0
 _CLAIMS_FOR_TWO_WORKERS = 30
 
 T = TypeVar("T")
-Progress = Callable[[int, int], None]
 
 
 def verify_claims(

@@ -1,0 +1,5 @@
+import sys
+
+from budsym.cli.main import main
+
+sys.exit(main())

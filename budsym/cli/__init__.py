@@ -1,0 +1,1 @@
+"""The `budsym` command: a thin layer over the public functions."""

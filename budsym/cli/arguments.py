@@ -1,0 +1,173 @@
+"""The command line. It imports nothing heavy, so that --help is instant."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from budsym import __version__
+
+Parser = argparse.ArgumentParser
+_EPILOG = (
+    "Exit status: 0 all proved or as expected; 1 refuted, not as expected, or stale output; 2 bad input; "
+    "3 nothing refuted, but something not proved."
+)
+_LEADING_MINUS = re.compile(r"-(?!-|h$|o[^=<>]*$).", re.DOTALL)
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    # argparse takes -1e-3 and -h*x=0 for options; a space in front makes them values.
+    return build_parser().parse_args([f" {word}" if _LEADING_MINUS.match(word) else word for word in argv])
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="budsym",
+        description="Derive, check and simulate Bayesian Uncertainty directed trial Designs.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action="version", version=f"budsym {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module, add_options, purpose in (
+        ("verify", "checking", _verify, "check a claims file, or the paper"),
+        ("check", "checking", _check, "check one formula, in plain text or LaTeX"),
+        ("derive", "formulas", _derive, "print a model's derivation"),
+        ("family", "formulas", _family, "describe a family, or list the built-in ones"),
+        ("design", "design", _design, "allocation, power and sample size from the limit formulas"),
+        ("simulate", "simulation", _simulate, "run trials, and compare them with the limit formulas"),
+        ("codegen", "outputs", _codegen, "write a model's formulas as NumPy, C or R"),
+        ("report", "outputs", _report, "write the check of the paper or of claims, or a formula sheet"),
+        ("build", "outputs", _build, "rewrite generated/ in a checkout of budsym"),
+    ):
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(name, help=purpose, description=description, allow_abbrev=False)
+        command.set_defaults(module=module)
+        add_options(command)
+    return parser
+
+
+def _word(text: str) -> str:
+    return text.strip().lower()
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not (name.strip() and value.strip()):
+        raise argparse.ArgumentTypeError(f"write NAME=VALUE, not {text!r}")
+    return name.strip(), value.strip()
+
+
+def _named_values(parser: Parser, flag: str, metavar: str, meaning: str) -> None:
+    parser.add_argument(flag, type=_assignment, action="append", default=[], metavar=metavar, help=meaning)
+
+
+def _json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _output(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="where to write")
+
+
+def _parameters(parser: Parser) -> None:
+    _named_values(parser, "--param", "NAME=VALUE[,VALUE...]", "a parameter's value, or one for each arm")
+
+
+def _model(parser: Parser) -> None:
+    parser.add_argument("--family", metavar="NAME|FILE", help="see `budsym family` (default: qvf)")
+    _parameters(parser)
+    parser.add_argument("--arms", type=int, metavar="K", help="the number of arms; arm 0 is the control")
+    parser.add_argument(
+        "--weights", nargs="+", metavar="W", help="one for each arm, or `control` to compare all with arm 0"
+    )
+
+
+def _scenario(parser: Parser, required: bool = True, needs_n: bool = False) -> None:
+    parser.add_argument(
+        "--theta", type=float, nargs="+", required=required, help="each arm's true mean, the control first"
+    )
+    parser.add_argument("--h", type=float, required=required, help="the power of the gain; 0 is a fair coin")
+    parser.add_argument("--n", type=int, required=needs_n, help="the total number of patients")
+    parser.add_argument("--alpha", type=float, default=0.05, help="the one-sided level (default: 0.05)")
+
+
+def _target_power(parser: Parser) -> None:
+    parser.add_argument("--power", type=float, help="the power that the sample size is for (default: 0.8)")
+
+
+def _time_limit(parser: Parser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each claim (default: 30)")
+
+
+def _verify(parser: Parser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a claims file (default: the paper's)")
+    parser.add_argument("--simulate", action="store_true", help="add simulated trials to the paper's check")
+    parser.add_argument("--plot", type=Path, metavar="DIR", help="remake the paper's three figures there")
+    _time_limit(parser)
+    _json(parser)
+
+
+def _check(parser: Parser) -> None:
+    parser.add_argument("statement", metavar="'LHS = RHS'", help="in single quotes")
+    _model(parser)
+    _named_values(parser, "--symbol", "NAME=RANGE", "a symbol of your own, as in x=positive or 'x=(0, 1)'")
+    _named_values(parser, "--at", "NAME=VALUE", "fix a symbol's value")
+    _time_limit(parser)
+    _json(parser)
+
+
+def _derive(parser: Parser) -> None:
+    parser.add_argument("quantities", nargs="*", metavar="QUANTITY", help="such as Gamma (default: all)")
+    _model(parser)
+    parser.add_argument("--format", type=_word, choices=("text", "latex", "json"), default="text")
+
+
+def _family(parser: Parser) -> None:
+    parser.add_argument("family", nargs="?", metavar="NAME|FILE")
+    _parameters(parser)
+    _json(parser)
+
+
+def _design(parser: Parser) -> None:
+    _model(parser)
+    _scenario(parser)
+    _target_power(parser)
+    _json(parser)
+
+
+def _simulate(parser: Parser) -> None:
+    _model(parser)
+    _scenario(parser, needs_n=True)
+    parser.add_argument("--trials", type=int, metavar="R", help="default: 10000, or 1000 for a density")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    each = "for all arms or for each"
+    parser.add_argument("--prior-n", type=float, nargs="+", metavar="N0", help=f"the prior's size, {each}")
+    parser.add_argument("--prior-mean", type=float, nargs="+", metavar="Y0", help=f"its mean, {each}")
+    parser.add_argument("--exact", action="store_true", help="enumerate a two-arm Bernoulli trial instead")
+    parser.add_argument("--workers", type=int, metavar="W", help="processes (default: all cores if it pays)")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as .png, .pdf or .svg")
+    _json(parser)
+
+
+def _codegen(parser: Parser) -> None:
+    _model(parser)
+    parser.add_argument("--lang", type=_word, required=True, metavar="numpy|c|r")
+    parser.add_argument("--name", help="of the files and the prefix (default: the family's)")
+    _output(parser)
+
+
+def _report(parser: Parser) -> None:
+    _model(parser)
+    _scenario(parser, required=False)
+    _target_power(parser)
+    parser.add_argument("--claims", metavar="FILE", help="report on this claims file")
+    parser.add_argument("--format", type=_word, choices=("latex", "markdown"), default="latex")
+    parser.add_argument("--pdf", action="store_true", help="compile it too")
+    parser.add_argument("--fragment", action="store_true", help="a model's equations alone, to \\input")
+    parser.add_argument("--simulate", action="store_true", help="add simulations to the paper's report")
+    parser.add_argument("--templates", type=Path, metavar="DIR", help="templates to use in place of ours")
+    _output(parser)
+
+
+def _build(parser: Parser) -> None:
+    parser.add_argument("--check", action="store_true", help="change nothing, and fail if it is stale")

@@ -1,0 +1,131 @@
+"""`budsym verify` and `budsym check`."""
+
+from argparse import Namespace
+from typing import Any
+
+import budsym
+from budsym.cli.console import heading, print_json, progress_display, prose, say, table
+from budsym.cli.options import by_name, model_of
+from budsym.errors import InputError
+from budsym.formula.text import to_text
+from budsym.verify.results import Result, Verification
+from budsym.verify.run import TIME_LIMIT, check_statement, verify_claims
+
+
+def _time_limit(arguments: Namespace) -> float:
+    return TIME_LIMIT if arguments.time_limit is None else arguments.time_limit
+
+
+def check(arguments: Namespace) -> int:
+    result = check_statement(
+        arguments.statement,
+        model_of(arguments),
+        symbols=by_name(arguments.symbol, "--symbol"),
+        at=by_name(arguments.at, "--at"),
+        time_limit=_time_limit(arguments),
+    )
+    verification = Verification("", "", (result,))
+    if arguments.json:
+        print_json(verification.to_dict())
+    else:
+        say(result.verdict)
+        _details(result)
+    return verification.exit_status
+
+
+def verify(arguments: Namespace) -> int:
+    if arguments.file and (arguments.simulate or arguments.plot):
+        raise InputError("--simulate and --plot are for the paper's claims; for others use budsym simulate")
+    output: dict[str, Any] = {}
+    if arguments.plot:
+        with progress_display("Drawing figures") as progress:
+            output["figures"] = list(map(str, budsym.plot_paper(arguments.plot, progress=progress)))
+    with progress_display("Checking claims") as progress:
+        verification = verify_claims(arguments.file, time_limit=_time_limit(arguments), progress=progress)
+    evidence: tuple[budsym.Evidence, ...] = ()
+    if arguments.simulate:
+        with progress_display("Simulating scenarios") as progress:
+            evidence = budsym.witness_paper(progress=progress)
+        output["simulation"] = [row.to_dict() for row in evidence]
+    if arguments.json:
+        print_json(verification.to_dict() | output)
+    else:
+        _overview(verification, paper=arguments.file is None)
+        _evidence(evidence)
+        for path in output.get("figures", ()):
+            say(f"Wrote {path}")
+        say(f"\n{verification.tally}")
+    return verification.exit_status
+
+
+def _overview(verification: Verification, paper: bool) -> None:
+    prose(verification.title)
+    if verification.checked:
+        prose(verification.checked)
+    say(verification.tally)
+    for title, results in verification.findings.items():
+        heading(title)
+        for result in results:
+            _entry(result, paper)
+            say()
+    if used := verification.abbreviations_in_findings:
+        heading("Abbreviations used above")
+        for abbreviation in used:
+            say(f"  {to_text(abbreviation)}")
+    for verdict, title in (
+        ("undecided", "Undecided"),
+        ("supported", "Supported, but not proved"),
+        ("assumed", "Assumed: algebra cannot check these"),
+        ("proved", "Proved"),
+    ):
+        results = [result for result in verification if result.verdict == verdict]
+        if results:
+            heading(title)
+        for result in results:
+            _entry(result, paper, brief=paper and verdict == "proved")
+
+
+def _entry(result: Result, paper: bool, brief: bool = False) -> None:
+    source = f" ({result.source})" if result.source else ""
+    surprise = f", NOT AS EXPECTED ({result.expect})" if result.as_expected is False else ""
+    say(f"{result.verdict}{surprise}: {result.id}{source}")
+    if not brief:
+        _details(result, "printed" if paper else "read as", assumptions=not paper)
+
+
+def _details(result: Result, stated: str = "read as", assumptions: bool = True) -> None:
+    fixed = ", ".join(f"{name} = {value}" for name, value in result.at.items())
+    shown_model = result.read_as and (assumptions or not result.model.startswith("qvf"))
+    formulas = [
+        (stated, result.read_as),
+        ("model", shown_model and "; ".join(filter(None, (result.model, fixed)))),
+        (f"broken step {result.broken_step}", result.broken),
+        ("correction", result.correction),
+        ("counterexample", result.counterexample),
+        ("left - right", result.difference),
+        ("left / right", result.ratio),
+        ("where", result.where),
+        *(("hint", hint) for hint in result.hints),
+    ]
+    sentences = [
+        ("statement", not result.read_as and result.statement),
+        ("reason", result.reason),
+        ("root cause", ", ".join(result.root_causes)),
+        ("note", result.note),
+        ("assuming", assumptions and result.verdict != "refuted" and "; ".join(result.assumptions)),
+    ]
+    for label, formula in formulas:
+        if formula:
+            say(f"  {label:15} {formula}")
+    for label, sentence in sentences:
+        if sentence:
+            prose(sentence, f"  {label:15} ")
+
+
+def _evidence(evidence: "tuple[budsym.Evidence, ...]") -> None:
+    if evidence:
+        heading("Simulated trials (± one standard error)")
+    for scenario in dict.fromkeys(row.scenario for row in evidence):
+        say(f"\n{scenario}")
+        rows = [(row.quantity, *row.cells) for row in evidence if row.scenario == scenario]
+        table(("", "printed", "derived", "simulated"), rows)

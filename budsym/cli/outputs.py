@@ -1,0 +1,43 @@
+"""`budsym codegen`, `budsym report` and `budsym build`."""
+
+import sys
+from argparse import Namespace
+
+import budsym
+from budsym.cli.console import progress_display, say
+from budsym.cli.options import model_of
+
+
+def codegen(arguments: Namespace) -> None:
+    for path in budsym.generate_code(model_of(arguments), arguments.lang, arguments.output, name=arguments.name):
+        say(str(path))
+
+
+def report(arguments: Namespace) -> None:
+    has_model = any(getattr(arguments, key) not in (None, []) for key in ("family", "param", "arms", "weights"))
+    passed = ("claims", "format", "pdf", "fragment", "simulate", "templates", "theta", "h", "n", "alpha", "power")
+    with progress_display("Writing the report") as progress:
+        paths = budsym.write_report(
+            arguments.output,
+            model_of(arguments) if has_model else None,
+            progress=progress,
+            **{key: getattr(arguments, key) for key in passed},
+        )
+    for path in paths:
+        say(str(path))
+    if arguments.pdf and paths[-1].suffix != ".pdf":
+        from budsym.report.pdf import NO_TEX
+
+        print(f"budsym: {NO_TEX}", file=sys.stderr)
+
+
+def build(arguments: Namespace) -> int:
+    with progress_display("Building") as progress:
+        changes = budsym.build_generated(check=arguments.check, progress=progress)
+    for path, state in changes.items():
+        say(f"{state}: {path}")
+    if arguments.check and changes:
+        say("generated/ is out of date; run budsym build")
+        return 1
+    say("generated/ is up to date")
+    return 0

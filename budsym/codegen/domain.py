@@ -1,0 +1,62 @@
+"""The conditions under which generated code gives a number."""
+
+import sympy as sp
+
+from budsym.algebra.space import Range
+from budsym.codegen.stable import distance, numeric_tree
+from budsym.formula.tree import Node, call, name, number, relation
+from budsym.model.family import Family
+
+# Beyond these a product on the way could overflow or vanish, and leave a plausible wrong number.
+SMALLEST_VARIANCE, LARGEST_VARIANCE = 1e-100, 1e100
+_ZERO = number(0)
+
+
+def between(value: Node, low: Node, high: Node, signs: str = "> <") -> Node:
+    above, below = signs.split()
+    return Node("all", (relation(value, low, above), relation(value, high, below)))
+
+
+def in_range(symbol: sp.Symbol, span: Range) -> list[Node]:
+    value = name(symbol.name)
+    if span.values:
+        return [Node("any", tuple(relation(value, numeric_tree(member)) for member in span.values))]
+    signs = f"{'>=' if span.closed_low else '>'} {'<=' if span.closed_high else '<'}"
+    whole = [relation(call("floor", value), value)] if span.whole else []
+    return [between(value, numeric_tree(span.low), numeric_tree(span.high), signs), *whole]
+
+
+def usable_variance(variance: Node) -> Node:
+    return between(variance, number(SMALLEST_VARIANCE), number(LARGEST_VARIANCE))
+
+
+def in_mean_domain(outcome: Family, mean: sp.Symbol, variance: Node) -> list[Node]:
+    """A positive variance settles it, except where V is constant or is positive on two half-lines."""
+    conditions, morris = [usable_variance(variance)], outcome.morris
+    if outcome.density or (morris and morris.kind == "normal"):
+        conditions += in_range(mean, outcome.mean_domain)
+    elif morris is None:
+        conditions.append(_on_the_chosen_half_line(outcome, mean))
+    elif morris.kind in ("gamma", "negative-binomial"):
+        conditions.append(relation(distance(mean, morris.shift), _ZERO, ">" if morris.rising else "<"))
+    return conditions
+
+
+def _on_the_chosen_half_line(outcome: Family, mean: sp.Symbol) -> Node:
+    v0, v1, v2 = outcome.coefficients
+    side = ">" if outcome.upper else "<"
+    options = ((v2, "<="), (v1**2 - 4 * v0 * v2, "<"), (v1 + 2 * v2 * mean, side))
+    return Node("any", tuple(relation(numeric_tree(value), _ZERO, sign) for value, sign in options))
+
+
+def is_a_family(outcome: Family) -> list[Node]:
+    """With v_2 < 0, the size −1/v_2 must be whole, to within rounding."""
+    if outcome.density or (outcome.morris and outcome.morris.kind != "binomial"):
+        return []
+    v2 = outcome.coefficients[2]
+    if v2.is_number or dict(outcome.parameters).get(-1 / v2, Range()).whole:
+        return []
+    size = numeric_tree(-1 / v2)
+    nearest = call("floor", Node("add", (size, number(0.5))))
+    error = call("abs", Node("add", (Node("mul", (nearest, numeric_tree(v2))), number(1))))
+    return [Node("any", (relation(numeric_tree(v2), _ZERO, ">="), relation(error, number(1e-14), "<")))]

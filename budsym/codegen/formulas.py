@@ -1,0 +1,134 @@
+"""A model's derived quantities as named trees in their stable form."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import sympy as sp
+
+from budsym.algebra.functions import Tabulated
+from budsym.codegen import stable
+from budsym.codegen.covariances import define_covariances
+from budsym.derive.indices import J, instantiate
+from budsym.derive.limits import Limits
+from budsym.derive.notation import History, Notation
+from budsym.derive.recursion_steps import Recursion
+from budsym.errors import InputError
+from budsym.formula.tree import Node, call, name, number
+from budsym.model.family import Family
+from budsym.model.model import Model
+
+_OUR_NAMES = re.compile(
+    r"e|n|alpha|Q|(V|D|I|C|E|S|p|k|g|eta|odds|rest|temp|entry|allocation|randomization)_.*"
+)
+
+
+class Formulas:
+    """`definitions` holds each named quantity. With `numeric_information`, a density's V and D are inputs."""
+
+    def __init__(self, model: Model, numeric_information: bool = False) -> None:
+        self.model = model
+        self.notation = n = Notation(model, numeric_information)
+        self.limits = Limits(n)
+        self.definitions: dict[str, Node] = {}
+        # No declared name ends in an underscore, so a parameter that clashes with ours can take one.
+        self.parameters = {
+            symbol: sp.Symbol(symbol.name + "_" * bool(_OUR_NAMES.fullmatch(symbol.name)), **symbol.assumptions0)
+            for symbol, _ in model.symbols
+        }
+        self._spelt = self.parameters | {n.t: sp.Symbol("n"), n.alpha: sp.Symbol("alpha")}
+        self._spelt |= {n.beta: 1 - sp.Symbol("power")}
+        self.outcomes = list(map(cache(self._renamed), model.outcomes))
+        for arm in n.labels:
+            self._define_spread(arm)
+        self._define_shares()
+        for arm, eta in enumerate(self.limits.eta):
+            self._define(eta, f"eta_{arm}")
+        if model.arms == 2:
+            self._define(self.limits.Q, "Q")
+            self._define_two_arm_covariances()
+        else:
+            self._define_covariances()
+
+    def _renamed(self, outcome: Family) -> Family:
+        renamed = outcome.at(self.parameters)
+        return replace(renamed, parameters=tuple(dict.fromkeys(renamed.parameters)))
+
+    def spelt(self, value: sp.Expr) -> sp.Expr:
+        """In the names that generated code uses."""
+        return value.xreplace(self._spelt)
+
+    def tree(self, value: sp.Expr) -> Node:
+        value = stable.without_complements(value, self.notation.rho)
+        return stable.numeric_tree(stable.lower_quantiles(self.spelt(value)))
+
+    def named(self, stem: str, values: Sequence[sp.Expr], columns: int = 0) -> list[Node]:
+        """A vector's entries, or those of a matrix with this many columns, each under a name of its own."""
+        places = (divmod(index, columns) if columns else (index,) for index in range(len(values)))
+        names = ["_".join([stem, *(str(index + 1) for index in place)]) for place in places]
+        self.definitions |= dict(zip(names, map(self.tree, values), strict=True))
+        return list(map(name, names))
+
+    def _define(self, symbol: sp.Expr, own_name: str, tree: Node | None = None) -> None:
+        """A quantity that the derivation wrote out, having no need of a name, is passed over."""
+        if symbol in self.notation.definitions:
+            self.definitions[own_name] = tree or self.tree(self.notation.definitions[symbol])
+            self._spelt[symbol] = sp.Symbol(own_name, **symbol.assumptions0)
+
+    def _define_spread(self, arm: int) -> None:
+        n, outcome = self.notation, self.outcomes[arm]
+        theta, sigma = n.theta[arm], n.sigma[arm]
+        self._spelt[sigma] = sp.sqrt(sp.Symbol(f"V_{arm}", positive=True))
+        if outcome.density is None:
+            self.definitions[f"V_{arm}"] = stable.variance(outcome, theta)
+            self._define(n.slope[arm], f"D_{arm}", stable.slope(outcome, theta))
+        elif n.information:
+            if n.definitions[n.information[arm]].has(Tabulated):
+                raise InputError(
+                    f"{outcome.name}: no closed form was found for its Fisher information, so there is no "
+                    "formula to generate; budsym design gives its numbers by quadrature"
+                )
+            self._define(n.information[arm], f"I_{arm}")
+            self.definitions[f"V_{arm}"] = self.tree(n.definitions[sigma] ** 2)
+            self._define(n.slope[arm], f"D_{arm}")
+
+    def _define_shares(self) -> None:
+        """From the odds against the control, so that no share is a difference."""
+        n = self.notation
+        base, exponent = stable.as_one_power(n.engine.rho_weight, J.sigma)
+        reference, *bases = (instantiate(base, {J: arm}) for arm in n.limit_arms)
+        odds = [name(f"odds_{arm}") for arm in n.labels[1:]]
+        for arm, own in enumerate(bases, 1):
+            self.definitions[f"odds_{arm}"] = call("positive_power", self.tree(own / reference), self.tree(exponent))
+            self.definitions[f"rho_{arm}"] = Node("mul", (odds[arm - 1], name("rho_0")))
+        self.definitions["rho_0"] = Node("div", (number(1), Node("add", (number(1), *odds))))
+
+    def _define_two_arm_covariances(self) -> None:
+        for subject in ("allocation", "randomization"):
+            matrix = getattr(self.limits, f"cov_{subject}")
+            self.definitions[f"{subject}_1_1"] = self.tree(sp.factor_terms(matrix[1, 1]))
+            for a, b in ((0, 0), (0, 1)):
+                multiple = self.notation.tidy(matrix[a, b] / matrix[1, 1])
+                self.definitions[f"{subject}_{a}_{b}"] = self.tree(multiple * sp.Symbol(f"{subject}_1_1"))
+
+    def _define_covariances(self) -> None:
+        n = self.notation
+        slopes = [self.tree(slope) for slope in n.slope]
+        self.definitions |= define_covariances(n.engine, slopes)
+        spelt = ((n.spelling(key), key) for key in self.definitions if key.startswith(("C_", "E_")))
+        self._spelt |= {sp.Symbol(old, real=True): sp.Symbol(new) for old, new in spelt if old != new}
+
+    def drift(self) -> tuple[list[sp.Symbol], list[Node]]:
+        """The state's symbols, and the drift there."""
+        n, history = self.notation, History(self.notation)
+        recursion = Recursion(history, self.limits)
+        for arm, outcome in enumerate(self.outcomes):
+            mean = self._spelt[history.mean[arm]] = sp.Symbol(f"ytilde_{arm}", real=True)
+            self._spelt[history.p[arm]] = sp.Symbol(f"p_{arm}", positive=True)
+            self._define(history.variance[arm], f"V_t_{arm}", stable.variance(outcome, mean))
+            self._define(history.slope[arm], f"D_t_{arm}", stable.slope(outcome, mean))
+        self._define(history.p[0], "p_0")
+        for arm in n.labels:
+            self._define(history.k[arm], f"k_{arm}")
+        return list(map(self.spelt, recursion.state)), self.named("drift", list(recursion.drift))

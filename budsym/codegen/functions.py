@@ -1,0 +1,120 @@
+"""The functions of a generated module: their arguments, results and domains."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from budsym.algebra.space import UNIT
+from budsym.codegen import domain
+from budsym.codegen.formulas import Formulas
+from budsym.codegen.program import Function
+from budsym.codegen.sharing import Sharing
+from budsym.formula.numeric import compute
+from budsym.formula.tree import Node, call, name, number, relation
+from budsym.model.scenario import MAX_H
+
+_SMALLEST_ALPHA = number(1e-300)
+_H, _N, _ALPHA, _POWER = map(name, ("h", "n", "alpha", "power"))
+_ZERO, _ONE = number(0), number(1)
+_POSITIVE_H = relation(_H, _ZERO, ">")
+_SUBJECTS = {"allocation": "share of patients", "randomization": "randomization probability"}
+
+
+class Functions:
+    def __init__(self, formulas: Formulas, inputs: Sequence[str] = ()) -> None:
+        """`inputs` are named quantities that the caller supplies."""
+        self._formulas, n = formulas, formulas.notation
+        self._arms = formulas.model.arms
+        parameters = {formulas.parameters[symbol]: span for symbol, span in formulas.model.symbols}
+        self._arguments = (*map(str, n.theta), "h", *map(str, parameters), *inputs)
+        self._conditions = [domain.between(_H, _ZERO, number(MAX_H), ">= <=")]
+        for symbol, span in parameters.items():
+            self._conditions += domain.in_range(symbol, span)
+        for arm, (outcome, weight) in enumerate(zip(formulas.outcomes, formulas.model.weights, strict=True)):
+            variance = name(f"V_{arm}")
+            self._conditions += domain.is_a_family(outcome) + domain.in_mean_domain(outcome, n.theta[arm], variance)
+            if weight != 1:
+                self._conditions.append(domain.usable_variance(Node("mul", (formulas.tree(weight), variance))))
+        self._conjectured = " (conjectured)" if formulas.model.family.density else ""
+
+    def _function(
+        self,
+        title: str,
+        summary: str,
+        outputs: Sequence[Node],
+        shape: tuple[int, ...] = (),
+        extra: Sequence[str] = (),
+        conditions: Sequence[Node] = (),
+    ) -> Function:
+        wanted = [*dict.fromkeys([*self._conditions, *conditions])]
+        sharing = Sharing(self._formulas.definitions, [*wanted, *outputs])
+        checks, results = (tuple(map(sharing.rewrite, trees)) for trees in (wanted, outputs))
+        checks = tuple(check for check in dict.fromkeys(checks) if check.names() or not compute(check, {}))
+        arguments = (*self._arguments, *extra)
+        return Function(title, summary, arguments, tuple(sharing.assignments), checks, results, shape)
+
+    def all(self) -> tuple[Function, ...]:
+        labels = range(self._arms)
+        shares = [self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels]
+        spreads = [make(subject) for make in (self._variance, self.covariance) for subject in _SUBJECTS]
+        recursion = [] if self._conjectured else [self._drift(), *self._matrices(), self._gradient()]
+        return (*shares, self.rho(), *spreads, *recursion, self.power(), self.sample_size())
+
+    def rho(self) -> Function:
+        shares = [name(f"rho_{arm}") for arm in range(self._arms)]
+        return self._function("rho", "The limits of all arms' shares, the control first.", shares, (self._arms,))
+
+    def _variance(self, subject: str) -> Function:
+        summary = f"The limit of n times the variance of arm 1's {_SUBJECTS[subject]}{self._conjectured}."
+        return self._function(f"var_{subject}", summary, [name(f"{subject}_1_1")])
+
+    def covariance(self, subject: str) -> Function:
+        labels = range(self._arms)
+        entries = [name(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
+        summary = f"The same limit for the {subject} covariances of all arms{self._conjectured}."
+        return self._function(f"cov_{subject}", summary, entries, (self._arms, self._arms))
+
+    def _drift(self) -> Function:
+        state, drift = self._formulas.drift()
+        probabilities, means = state[: self._arms - 1], [state[-1], *state[self._arms - 1 : -1]]
+        conditions = [_POSITIVE_H, relation(name("p_0"), _ZERO, ">")]
+        conditions += [condition for p in probabilities for condition in domain.in_range(p, UNIT)]
+        for arm, outcome in enumerate(self._formulas.outcomes):
+            conditions += domain.in_mean_domain(outcome, means[arm], name(f"V_t_{arm}"))
+        summary = "The drift of the recursion at a state. It needs h > 0."
+        return self._function("drift", summary, drift, (len(drift),), list(map(str, state)), conditions)
+
+    def _matrices(self) -> list[Function]:
+        limits = self._formulas.limits
+        return [
+            self._function(title, summary, self._formulas.named(stem, list(matrix), matrix.cols), matrix.shape)
+            for title, stem, matrix, summary in (
+                ("jacobian", "J", limits.jacobian, "The Jacobian of the drift at its stationary point."),
+                ("gamma_matrix", "Gamma", limits.noise, "The covariance of one step at the stationary point."),
+                ("sigma_matrix", "Sigma", limits.covariance, "The limit of n times the state's covariance."),
+            )
+        ]
+
+    def _gradient(self) -> Function:
+        entries = self._formulas.named("grad_f", list(self._formulas.limits.gradient(1)))
+        summary = "The gradient of arm 1's share in the state. It needs h > 0."
+        return self._function("grad_f", summary, entries, (len(entries),), conditions=[_POSITIVE_H])
+
+    def _per_treatment(self, title: str, summary: str, outputs: list[Node], extra: dict[str, Node]) -> Function:
+        shape = () if self._arms == 2 else (self._arms - 1,)
+        return self._function(title, summary, outputs, shape, list(extra), list(extra.values()))
+
+    def power(self) -> Function:
+        values: list[sp.Expr] = [self._formulas.limits.power(arm) for arm in range(1, self._arms)]
+        extra = {"n": domain.between(_N, _ZERO, name("oo")), "alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE)}
+        summary = "The power of the one-sided Wald test against the control, with n patients in all."
+        return self._per_treatment("power", summary, self._formulas.named("entry", values), extra)
+
+    def sample_size(self) -> Function:
+        treated, formulas = range(1, self._arms), self._formulas
+        sizes = formulas.named("entry", [formulas.limits.sample_size(arm) for arm in treated])
+        effects = (relation(name(f"theta_{arm}"), name("theta_0"), ">") for arm in treated)
+        outputs = [call("when", effect, size) for effect, size in zip(effects, sizes, strict=True)]
+        extra = {"alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE), "power": domain.between(_POWER, _ALPHA, _ONE)}
+        summary = "The trial's total size for this power, unrounded. NaN with no positive effect."
+        return self._per_treatment("sample_size", summary, outputs, extra)

@@ -1,0 +1,70 @@
+"""The language-neutral form of generated code.
+
+Besides the elementary functions, its trees may call `Phi`, its inverse `z`, `floor`, `when(condition, x)`,
+which is NaN unless the condition holds, and `positive_power(x, y)`, which needs to be right only for a
+normal positive x and a y from 0 to 1.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from budsym.formula.numeric import compute
+from budsym.formula.tree import Node
+
+_JOINING = ("add", "mul")
+_SINGLE = ("neg", "div", "pow", "call")
+
+
+@dataclass(frozen=True)
+class Function:
+    """Straight-line code. Every output is NaN unless all `conditions` hold."""
+
+    name: str
+    summary: str
+    arguments: tuple[str, ...]
+    assignments: tuple[tuple[str, Node], ...]
+    conditions: tuple[Node, ...]
+    outputs: tuple[Node, ...]  # row by row
+    shape: tuple[int, ...]
+
+    def _formula_nodes(self) -> list[Node]:
+        trees = (*(tree for _, tree in self.assignments), *self.outputs)
+        return [node for tree in trees for node in tree.walk()]
+
+    @property
+    def operations(self) -> int:
+        nodes = self._formula_nodes()
+        return sum(len(node.args) - 1 if node.kind in _JOINING else node.kind in _SINGLE for node in nodes)
+
+    @cached_property
+    def calls(self) -> frozenset[str]:
+        nodes = [*self._formula_nodes(), *(node for tree in self.conditions for node in tree.walk())]
+        return frozenset(node.value for node in nodes if node.kind == "call")
+
+    def run(self, arguments: Mapping[str, Any]) -> Any:
+        """What the generated code returns, computed from the trees so that no source is executed."""
+        values = {name: arguments[name] for name in self.arguments}
+        scenarios = np.broadcast_shapes(*map(np.shape, values.values()))
+        result = np.empty((*scenarios, len(self.outputs)))
+        with np.errstate(all="ignore"):
+            for name, tree in self.assignments:
+                values[name] = compute(tree, values)
+            for index, output in enumerate(self.outputs):
+                result[..., index] = compute(output, values)
+            result[~np.broadcast_to(compute(Node("all", self.conditions), values), scenarios)] = np.nan
+        return result.reshape(scenarios + self.shape)
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str  # safe as a file name and as an identifier
+    header: tuple[str, ...]  # paragraphs, safe inside any comment
+    functions: tuple[Function, ...]
+
+    @property
+    def calls(self) -> frozenset[str]:
+        return frozenset().union(*(function.calls for function in self.functions))

@@ -1,0 +1,33 @@
+"""Vectorised base R."""
+
+import re
+from typing import ClassVar
+
+from budsym.codegen.printer import ELEMENTARY, CodePrinter
+from budsym.formula.tree import Node
+
+_RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_.* count inside"
+
+
+class Printer(CodePrinter):
+    language, files, infinity = "R", (".R",), "Inf"
+    reserved = re.compile("|".join(_RESERVED.split()))
+    functions: ClassVar[dict[str, str]] = {
+        **{name: f"{name}({{}})" for name in (*ELEMENTARY, "atan", "abs", "sign", "gamma", "factorial")},
+        "erf": "(2 * stats::pnorm(sqrt(2) * ({})) - 1)",
+        "polygamma": "psigamma({1}, {0})",
+        "Phi": "stats::pnorm({})",
+        "z": "stats::qnorm({})",
+        "when": "ifelse({}, {}, NaN)",
+    }
+
+    def number(self, node: Node) -> str:
+        text = super().number(node).removesuffix(".0")
+        # R may misread the last bit of a long decimal.
+        return float(text).hex() if len(text.partition("e")[0]) > 15 else text
+
+    def call(self, node: Node) -> str:
+        return self.pow(node) if node.value == "positive_power" else super().call(node)
+
+    def pow(self, node: Node) -> str:
+        return "^".join(self.raised(node))

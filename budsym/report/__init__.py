@@ -1,0 +1,1 @@
+"""Steps, verdicts and simulations as documents and figures."""

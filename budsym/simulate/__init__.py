@@ -1,0 +1,1 @@
+"""Trials run from the definitions. Nothing here imports a derived result."""

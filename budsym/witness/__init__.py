@@ -1,0 +1,1 @@
+"""Printed, derived and simulated values side by side."""
