@@ -26,9 +26,10 @@ class Quotient:
             return Quotient(top, bottom)
         if not bottom.is_constant():
             common = top.gcd(bottom)
-            top, bottom = top / common, bottom / common
+            if not common.is_one():
+                top, bottom = top / common, bottom / common
         leading = bottom.leading_coefficient()
-        return Quotient(top / leading, bottom / leading)
+        return Quotient(top, bottom) if leading == 1 else Quotient(top / leading, bottom / leading)
 
     def __add__(self, other: "Quotient") -> "Quotient":
         if self.bottom == other.bottom:

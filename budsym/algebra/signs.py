@@ -30,8 +30,13 @@ class Signs:
         self._known: dict[str, int] = {}
 
     def evident(self, polynomial: Polynomial) -> int:
-        """The sign of a small polynomial from the ranges alone, or 0. Factoring would trade √V·√V for V."""
-        return (len(polynomial) <= _MAX_EVIDENT_TERMS and self._from_ranges(polynomial, strict=True)) or 0
+        """The sign of a small polynomial, if the ranges show it, or 0. Factoring would trade √V·√V for V."""
+        if len(polynomial) > _MAX_EVIDENT_TERMS:
+            return 0
+        key = str(polynomial)
+        if key not in self._known and (sign := self._from_ranges(polynomial, strict=True)):
+            self._known[key] = sign
+        return self._known.get(key, 0)
 
     def strict(self, polynomial: Polynomial) -> int | None:
         """1 or -1 if the polynomial provably has that sign everywhere."""
@@ -82,8 +87,10 @@ class Signs:
         ring = self._ring
         if polynomial.is_zero() or polynomial.total_degree() > _MAX_DEGREE:
             return None
+        if polynomial.is_constant():
+            return 1 if polynomial.leading_coefficient() > 0 else -1
         used = [ring.generators[index] for index in ring.variables(polynomial)]
-        if used and not any(generator.expression.free_symbols for generator in used):
+        if not any(generator.expression.free_symbols for generator in used):
             return certain_sign(evaluate(ring.expanded(polynomial), Space(), {}, bits=512)) or None
         image, two_sided = self._on_orthant(polynomial)
         terms = list(image.terms())

@@ -1,5 +1,6 @@
 """Run a command, and turn what goes wrong into a message and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -33,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
         return PIPE_CLOSED
+    finally:
+        gc.freeze()  # or Python's exit would first search all of SymPy's objects for cycles
 
 
 def _fail(message: str, status: int) -> int:

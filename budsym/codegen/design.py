@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from budsym.codegen.domain import LARGEST_VARIANCE, SMALLEST_VARIANCE
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.functions import Functions
 from budsym.codegen.program import Function
@@ -84,10 +83,11 @@ def design_trial(
     results = {function.name: function.run(values) for function in _functions(model)}
     rho, size = results["rho"], values["n"][..., None]
     if np.isnan(rho).any():
-        raise InputError(f"theta: an arm's variance is outside ({SMALLEST_VARIANCE:g}, {LARGEST_VARIANCE:g})")
+        raise InputError(f"theta: {scenario.EXTREME_VARIANCE}")
+    cov_allocation, cov_randomization = np.moveaxis(results["covariances"], -3, 0)
     treatments = (*rho.shape[:-1], model.arms - 1)
     sample_size = np.ceil(results["sample_size"]).reshape(treatments)
-    spread = _RANGE_WIDTH * np.sqrt(size * np.diagonal(results["cov_allocation"], axis1=-2, axis2=-1))
+    spread = _RANGE_WIDTH * np.sqrt(size * np.diagonal(cov_allocation, axis1=-2, axis2=-1))
     ends = np.stack([np.maximum(size * rho - spread, 0), np.minimum(size * rho + spread, size)], axis=-1)
     smallest = np.fmin.reduce(sample_size, axis=-1, keepdims=True)
     totals = {"the sample size": smallest} if n is None else {"n": size, "the sample size": smallest}
@@ -99,8 +99,8 @@ def design_trial(
         alpha=given["alpha"],
         target_power=given["power"],
         rho=rho,
-        cov_allocation=results["cov_allocation"],
-        cov_randomization=results["cov_randomization"],
+        cov_allocation=cov_allocation,
+        cov_randomization=cov_randomization,
         power=None if n is None else results["power"].reshape(treatments),
         sample_size=sample_size,
         expected_patients=None if n is None else size * rho,
@@ -130,8 +130,7 @@ def _require_a_sample_size(values: dict[str, Floats], arms: int) -> None:
 def _functions(model: Model) -> tuple[Function, ...]:
     inputs = [f"{stem}_{arm}" for arm in range(model.arms) for stem in "VD"] if model.family.density else []
     functions = Functions(Formulas(model, numeric_information=True), inputs)
-    covariances = map(functions.covariance, ("allocation", "randomization"))
-    return functions.rho(), *covariances, functions.power(), functions.sample_size()
+    return functions.rho(), functions.covariances(), functions.power(), functions.sample_size()
 
 
 def _information(model: Model, values: dict[str, Floats]) -> dict[str, Floats]:

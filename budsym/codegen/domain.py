@@ -6,9 +6,8 @@ from budsym.algebra.space import Range
 from budsym.codegen.stable import distance, numeric_tree
 from budsym.formula.tree import Node, call, name, number, relation
 from budsym.model.family import Family
+from budsym.model.scenario import LARGEST_VARIANCE, SMALLEST_VARIANCE
 
-# Beyond these a product on the way could overflow or vanish, and leave a plausible wrong number.
-SMALLEST_VARIANCE, LARGEST_VARIANCE = 1e-100, 1e100
 _ZERO = number(0)
 
 

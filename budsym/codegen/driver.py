@@ -8,7 +8,6 @@ from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
-from budsym.codegen.domain import LARGEST_VARIANCE, SMALLEST_VARIANCE
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.functions import Functions
 from budsym.codegen.printer import CodePrinter
@@ -19,7 +18,7 @@ from budsym.files import slug, write_files
 from budsym.formula.build import describe_range
 from budsym.formula.layout import show
 from budsym.model.model import Model, ModelSource, as_model
-from budsym.model.scenario import MAX_H
+from budsym.model.scenario import LARGEST_VARIANCE, MAX_H, SMALLEST_VARIANCE
 from budsym.rendering import render
 
 LANGUAGES = ("numpy", "c", "r")

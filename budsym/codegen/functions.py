@@ -11,9 +11,9 @@ from budsym.codegen.program import Function
 from budsym.codegen.sharing import Sharing
 from budsym.formula.numeric import compute
 from budsym.formula.tree import Node, call, name, number, relation
-from budsym.model.scenario import MAX_H
+from budsym.model.scenario import MAX_H, SMALLEST_PROBABILITY
 
-_SMALLEST_ALPHA = number(1e-300)
+_SMALLEST_ALPHA = number(SMALLEST_PROBABILITY)
 _H, _N, _ALPHA, _POWER = map(name, ("h", "n", "alpha", "power"))
 _ZERO, _ONE = number(0), number(1)
 _POSITIVE_H = relation(_H, _ZERO, ">")
@@ -56,7 +56,7 @@ class Functions:
     def all(self) -> tuple[Function, ...]:
         labels = range(self._arms)
         shares = [self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels]
-        spreads = [make(subject) for make in (self._variance, self.covariance) for subject in _SUBJECTS]
+        spreads = [make(subject) for make in (self._variance, self._covariance) for subject in _SUBJECTS]
         recursion = [] if self._conjectured else [self._drift(), *self._matrices(), self._gradient()]
         return (*shares, self.rho(), *spreads, *recursion, self.power(), self.sample_size())
 
@@ -68,11 +68,18 @@ class Functions:
         summary = f"The limit of n times the variance of arm 1's {_SUBJECTS[subject]}{self._conjectured}."
         return self._function(f"var_{subject}", summary, [name(f"{subject}_1_1")])
 
-    def covariance(self, subject: str) -> Function:
+    def _entries(self, subject: str) -> list[Node]:
         labels = range(self._arms)
-        entries = [name(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
-        summary = f"The same limit for the {subject} covariances of all arms{self._conjectured}."
-        return self._function(f"cov_{subject}", summary, entries, (self._arms, self._arms))
+        return [name(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
+
+    def _covariance(self, subject: str) -> Function:
+        summary = f"The limit of n times all arms' {subject} covariances{self._conjectured}."
+        return self._function(f"cov_{subject}", summary, self._entries(subject), (self._arms, self._arms))
+
+    def covariances(self) -> Function:
+        """Both at once, since they share most of their work."""
+        entries = [entry for subject in _SUBJECTS for entry in self._entries(subject)]
+        return self._function("covariances", "", entries, (len(_SUBJECTS), self._arms, self._arms))
 
     def _drift(self) -> Function:
         state, drift = self._formulas.drift()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from budsym.formula.tree import Node, name
 
@@ -67,6 +68,7 @@ def _is_leaf(node: Node) -> bool:
     return not node.args or (node.kind == "neg" and not node.args[0].args)
 
 
+@lru_cache(maxsize=1024)
 def _width(node: Node) -> int:
     if not node.args:
         return len(node.value) + 2 * (node.kind == "number")

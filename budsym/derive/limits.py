@@ -140,10 +140,13 @@ class Limits:
 
     def sample_size(self, a: int) -> sp.Expr:
         """The t at which the power is 1 − β."""
-        n, wanted = self.notation, sp.Dummy()
+        return self.notation.t * self._effect_needed**2 / self.standardised_effect(a) ** 2
+
+    @cached_property
+    def _effect_needed(self) -> sp.Expr:
+        wanted = sp.Dummy()
         effect = solve_linear(_POWER_QUANTILE - wanted, _EFFECT)
-        effect = effect.xreplace({wanted: Quantile(1 - n.beta), _CRITICAL: self._critical})
-        return n.t * effect**2 / self.standardised_effect(a) ** 2
+        return effect.xreplace({wanted: Quantile(1 - self.notation.beta), _CRITICAL: self._critical})
 
     @property
     def _critical(self) -> sp.Expr:

@@ -11,7 +11,10 @@ from budsym.formula.build import describe_range
 from budsym.model.model import Model, ModelSource, as_model
 
 Floats = NDArray[np.float64]
-MAX_H = 1e50
+# Beyond these a product on the way could overflow or vanish, and leave a plausible wrong number.
+MAX_H, SMALLEST_VARIANCE, LARGEST_VARIANCE = 1e50, 1e-100, 1e100
+SMALLEST_PROBABILITY = 1e-300
+EXTREME_VARIANCE = f"the outcome's variance is outside ({SMALLEST_VARIANCE:g}, {LARGEST_VARIANCE:g})"
 
 
 def numbers(name: str, given: ArrayLike) -> Floats:
@@ -39,7 +42,7 @@ def tuning(h: ArrayLike) -> Floats:
 
 def probability(name: str, given: ArrayLike) -> Floats:
     values = numbers(name, given)
-    require(name, values, (values > 0) & (values < 1), "must lie strictly between 0 and 1")
+    require(name, values, (values > SMALLEST_PROBABILITY) & (values < 1), "must lie strictly between 0 and 1")
     return values
 
 
