@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.sandbox import SandboxedEnvironment
 
 from budsym.errors import InputError
-from budsym.files import MARKER, read_text
+from budsym.files import NOTICE, read_text
 
 
 def render(
@@ -18,7 +19,7 @@ def render(
     def load(name: str) -> str | None:
         return next((read_text(folder / name) for folder in folders if (folder / name).is_file()), None)
 
-    environment = jinja2.Environment(
+    environment = SandboxedEnvironment(
         loader=jinja2.FunctionLoader(load),
         undefined=jinja2.StrictUndefined,
         block_start_string="<%",
@@ -33,8 +34,12 @@ def render(
     )
     environment.filters.update(filters)
     try:
-        return environment.get_template(template).render(marker=f"{MARKER}. Do not edit.", **values)
+        return environment.get_template(template).render(marker=NOTICE, **values)
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"template {error.name}, line {error.lineno}: {error.message}") from None
-    except jinja2.TemplateError as error:
-        raise InputError(f"template {template}: {error.message}") from None
+    except jinja2.TemplateNotFound as error:
+        raise InputError(f"template {template}: there is no template {error.name}") from None
+    except InputError:
+        raise
+    except Exception as error:  # a user's template can fail in any way
+        raise InputError(f"template {template}: {error}") from None

@@ -68,7 +68,7 @@ def _overview(verification: Verification, paper: bool) -> None:
         for result in results:
             _entry(result, paper)
             say()
-    if used := verification.abbreviations_in_findings:
+    if used := verification.abbreviations_in(result for result in verification if result.verdict == "refuted"):
         heading("Abbreviations used above")
         for abbreviation in used:
             say(f"  {to_text(abbreviation)}")

@@ -1,6 +1,5 @@
 """`budsym codegen`, `budsym report` and `budsym build`."""
 
-import sys
 from argparse import Namespace
 
 import budsym
@@ -25,10 +24,6 @@ def report(arguments: Namespace) -> None:
         )
     for path in paths:
         say(str(path))
-    if arguments.pdf and paths[-1].suffix != ".pdf":
-        from budsym.report.pdf import NO_TEX
-
-        print(f"budsym: {NO_TEX}", file=sys.stderr)
 
 
 def build(arguments: Namespace) -> int:

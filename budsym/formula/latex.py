@@ -29,10 +29,10 @@ def _letter(stem: str) -> str:
     return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
 
 
-def _is_tall(node: Node) -> bool:
+def is_tall(node: Node) -> bool:
     if node.kind == "pow":
-        return _is_tall(node.args[0]) or node.args[0].kind == "add"
-    return node.kind in ("div", "matrix") or node.value == "integrate" or any(map(_is_tall, node.args))
+        return is_tall(node.args[0]) or node.args[0].kind == "add"
+    return node.kind in ("div", "matrix") or node.value in ("integrate", "limit") or any(map(is_tall, node.args))
 
 
 def _around(text: str, tall: bool) -> str:
@@ -41,7 +41,7 @@ def _around(text: str, tall: bool) -> str:
 
 class LatexPrinter(TextPrinter):
     def bracketed(self, node: Node) -> str:
-        return _around(self(node), _is_tall(node))
+        return _around(self(node), is_tall(node))
 
     def number(self, node: Node) -> str:
         digits, _, exponent = node.value.lower().partition("e")
@@ -70,7 +70,7 @@ class LatexPrinter(TextPrinter):
 
     def pow(self, node: Node) -> str:
         base, exponent = node.args
-        simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not _is_tall(exponent.args[0])
+        simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
         raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
         wrapped = base.kind == "transpose" or base.value in ("limit", "integrate", "diff", "sqrt", "factorial")
         return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
@@ -98,7 +98,7 @@ class LatexPrinter(TextPrinter):
             head = _CALLS.get(function) or latex_name(stem) + function[len(stem) :]
         else:
             head = rf"\operatorname{{{function}}}"
-        tall = any(map(_is_tall, node.args))
+        tall = any(map(is_tall, node.args))
         return head + (r"\!" if tall else "") + _around(", ".join(arguments), tall)
 
     def index(self, node: Node) -> str:

@@ -24,6 +24,11 @@ class Enumeration:
     def __init__(self, arms: Sequence[ConjugateArm], h: float, n: int, progress: Progress | None = None) -> None:
         self._arms, self._h, self._n = arms, h, n
         self._log_gains = [[np.log(arm.gain(count, np.arange(count + 1.0))) for count in range(n + 1)] for arm in arms]
+        every = np.concatenate([logs for arm in self._log_gains for logs in arm])
+        self._scores = None
+        if h * np.ptp(every) < _LARGEST_LOG_ODDS:  # then no ratio of scores overflows, and exp is needed once
+            top = every.max()
+            self._scores = [[np.exp(h * (logs - top)) for logs in arm] for arm in self._log_gains]
         self._weights = [np.ones((1, 1))]
         for t in range(n):
             self._weights = self._next_patient(t)
@@ -32,6 +37,8 @@ class Enumeration:
 
     def _odds(self, treated: int, t: int) -> Floats:
         """Of arm 0 against arm 1."""
+        if self._scores:
+            return self._scores[0][t - treated] / self._scores[1][treated][:, None]
         logs = self._log_gains[0][t - treated] - self._log_gains[1][treated][:, None]
         logs *= self._h
         return np.exp(np.clip(logs, -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=logs), out=logs)

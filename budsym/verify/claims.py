@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from budsym.errors import InputError, located, suggestion
+from budsym.files import shipped
 from budsym.model.catalogue import load_family
 from budsym.model.model import Model
 from budsym.tables import Table, read_table
@@ -65,10 +66,7 @@ class ClaimsFile:
 
 
 def paper_path() -> Path:
-    """The wheel ships the file beside this module; a checkout has it in derivations/."""
-    here = Path(__file__).resolve()
-    shipped = here.with_name("paper.toml")
-    return shipped if shipped.exists() else here.parents[2] / "derivations" / "paper.toml"
+    return shipped("paper.toml")
 
 
 def frozen(values: Mapping[str, Any]) -> Pairs:

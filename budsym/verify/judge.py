@@ -11,6 +11,7 @@ from budsym.algebra.space import Point, Range, Space
 from budsym.errors import InputError, Undecided, located
 from budsym.formula.build import describe_range
 from budsym.formula.layout import show, to_tree
+from budsym.formula.scope import read_name
 from budsym.formula.text import to_text
 from budsym.formula.tree import FormulaError, Node, name, relation
 from budsym.verify import explain
@@ -45,9 +46,17 @@ def _placed(claim: Claim) -> Iterator[None]:
             raise InputError("the formula is nested too deeply once its abbreviations are written out") from None
 
 
-def prepare(setting: Setting) -> tuple[Node, ...]:
-    """Derive the model and read the declarations. Returns the abbreviations."""
-    return tuple(relation(name(key), item.tree) for key, item in context_of(setting).abbreviations.items())
+def prepare(setting: Setting) -> None:
+    """Derive the model and read the declarations."""
+    context_of(setting)
+
+
+def declarations(setting: Setting) -> tuple[tuple[Node, ...], dict[str, str]]:
+    """The abbreviations, and the range of each declared symbol."""
+    context = context_of(setting)
+    names = [read_name(declaration.name) for declaration in setting.symbols]
+    ranges = {key: describe_range(context.space.ranges[context.scope.values[key]]) for key in names}
+    return tuple(relation(name(key), item.tree) for key, item in context.abbreviations.items()), ranges
 
 
 def _point(claim: Claim, key: str, context: Context) -> Point:

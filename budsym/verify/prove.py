@@ -52,7 +52,7 @@ class _Prover:
         try:
             if field.run(lambda: self._holds(field)):
                 return None
-            reason = "the two sides have different normal forms"
+            reason = "the two sides have different normal forms" if self._relation == "=" else _NO_SIGN
         except SignNeeded as needed:
             if branches := _branches(needed.expression, case, assumed):
                 return next(filter(None, (self.gap(*branch) for branch in branches)), None)

@@ -1,7 +1,7 @@
 """What a check found."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -99,6 +99,7 @@ class Verification:
     checked: str
     claims: tuple[Result, ...]
     abbreviations: tuple[Node, ...] = field(default=(), repr=False)
+    symbols: dict[str, str] = field(default_factory=dict, repr=False)  # the file's own, with their ranges
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.claims)
@@ -119,10 +120,8 @@ class Verification:
         total = f"{len(self.claims)} claim{'s' if self.claims[1:] else ''}: {counts}."
         return total + (f" Not as expected: {surprises}." if surprises else "")
 
-    @property
-    def abbreviations_in_findings(self) -> list[Node]:
-        refuted = (result for result in self.claims if result.verdict == "refuted")
-        names = {name for result in refuted for tree in result.trees["read_as"] for name in tree.names()}
+    def abbreviations_in(self, results: Iterable[Result]) -> list[Node]:
+        names = {name for result in results for tree in result.trees["read_as"] for name in tree.names()}
         for abbreviation in reversed(self.abbreviations):
             names |= abbreviation.names() if abbreviation.args[0].value in names else set()
         return [abbreviation for abbreviation in self.abbreviations if abbreviation.args[0].value in names]
@@ -132,7 +131,7 @@ class Verification:
         """Refuted claims under a heading for their importance, the gravest first."""
         headings = dict(zip(IMPORTANCE, ("What matters to a trial designer", "Errors in the proofs", "Harmless slips"), strict=True))
         groups: dict[str, list[Result]] = {heading: [] for heading in (*headings.values(), "Refuted")}
-        for result in self.claims:
+        for result in sorted(self.claims, key=lambda result: not result.trees.get("correction")):
             if result.verdict == "refuted":
                 groups[headings.get(result.importance or "", "Refuted")].append(result)
         return {heading: results for heading, results in groups.items() if results}

@@ -72,9 +72,10 @@ def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> V
         unjudged = _share_out(read, claims, workers)
         if error := next((item for item in unjudged if isinstance(item, InputError)), None):
             raise error
-        abbreviations = workers[0].call(judge.prepare, file.setting) if file.setting.abbreviations else ()
+        declares = file.setting.abbreviations or file.setting.symbols
+        declared = workers[0].call(judge.declarations, file.setting) if declares else ((), {})
         results = _share_out(decide, claims, workers)
-    return Verification(file.title, file.checked, _with_root_causes(claims, results), abbreviations)
+    return Verification(file.title, file.checked, _with_root_causes(claims, results), *declared)
 
 
 def _share_out(task: Callable[[Worker, int], T], claims: tuple[Claim, ...], workers: list[Worker]) -> list[T]:

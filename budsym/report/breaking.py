@@ -1,0 +1,144 @@
+"""Long formulas broken into lines: at relations, then at terms, and by naming what is still too wide."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
+
+from budsym.formula.alphabet import GREEK, NOTATION
+from budsym.formula.text import ATOM, PRODUCT, binding
+from budsym.formula.tree import Node, name, relation
+
+# Widths in ems, a little above those of Latin Modern.
+_LETTER, _CAPITAL, _DIGIT, _OPERATOR, _RELATION, _BRACKETS, _SCRIPT = 0.56, 0.8, 0.5, 1.25, 1.35, 1.5, 0.82
+_INDENT = 1.0
+_WIDEST_LEFT = 0.36  # of the line
+_SHORTEST_NAMED = 5.0
+
+
+@lru_cache(maxsize=4096)
+def width(node: Node) -> float:
+    kind, parts = node.kind, [width(part) for part in node.args]
+    if kind == "number":
+        return _DIGIT * len(node.value) + 3 * ("e" in node.value.lower())
+    if kind == "name":
+        return _name_width(node.value)
+    if kind == "div":
+        return max(parts) + 0.3
+    if kind == "matrix":
+        columns = zip(*(row.args for row in node.args), strict=False)
+        return sum(max(map(width, column)) + 1 for column in columns) + 0.6
+    if kind == "call":
+        head = {"sqrt": -0.4, "abs": -0.6, "subs": 0, "integrate": 3, "limit": 3}.get(node.value)
+        return sum(parts) + 0.6 * len(parts) + 1 + (_name_width(node.value) if head is None else head)
+    if kind in ("pow", "index", "transpose"):
+        scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1)+ 0.3 * (kind == "transpose")
+        base = node.args[0]
+        if kind == "pow" and base.kind == "name":  # the exponent stands above any subscript
+            return max(parts[0], _name_width(base.value.split("_")[0]) + _SCRIPT * scripts)
+        return _operand_width(base, ATOM) + _SCRIPT * scripts
+    between = {"add": _OPERATOR, "chain": _RELATION + ("->" in node.value)}.get(kind, 0.05)
+    terms = (part.args[0] if kind == "add" and part.kind == "neg" else part for part in node.args)
+    inner = sum(_operand_width(part, 0 if kind == "chain" else PRODUCT) for part in terms)
+    return inner + between * (len(parts) - 1) + 0.8 * ("neg" in (kind, node.args[0].kind))
+
+
+def _inline_width(node: Node) -> float:
+    return sum(map(width, node.args)) + 1 if node.kind == "div" else width(node)
+
+
+def _operand_width(node: Node, at_least: int) -> float:
+    if binding(node) >= at_least:
+        return width(node)
+    return width(node) + (_BRACKETS if any(part.kind == "div" for part in node.walk()) else 0.85)
+
+
+def _name_width(text: str) -> float:
+    if text in NOTATION:
+        return 4.3 if "var" in text or "cov" in text else 1.4 if text == "grad_f" else 1
+    stem, *subscripts = text.split("_")
+    below = sum(3 if part == "next" else len(part) for part in subscripts) + 0.6 * max(len(subscripts) - 1, 0)
+    return _stem_width(stem) + 0.45 * below
+
+
+def _stem_width(stem: str) -> float:
+    base = stem.removesuffix("tilde").removesuffix("hat").removesuffix("bar")
+    letters = base[0] if base in GREEK or len(base) == 1 else stem
+    return sum(1.05 if letter in "MWm" else _CAPITAL if letter.isupper() else _LETTER for letter in letters)
+
+
+@dataclass(frozen=True)
+class Line:
+    """`left` stands before the alignment point. `sign` is a relation, or empty if the terms carry on a sum."""
+
+    left: Node | None
+    sign: str
+    terms: tuple[Node, ...]
+    first: bool = True  # the terms start a side
+
+
+class Breaker:
+    """Each result is the equation's lines, and then those of each part that had to be named."""
+
+    def __init__(self, line_width: float, taken: set[str]) -> None:
+        self._width = line_width
+        stems = {text.split("_")[0] for text in taken}
+        stem = next((letter for letter in "TUXBLHG" if letter not in stems), "part")
+        self._names: Iterator[str] = (f"{stem}_{index}" for index in count(1))
+
+    def has_short_left(self, equation: Node) -> bool:
+        return width(equation.args[0]) <= _WIDEST_LEFT * self._width
+
+    def left_width(self, equations: list[Node]) -> float:
+        return max((width(each.args[0]) for each in equations if self.has_short_left(each)), default=0)
+
+    def broken(self, equation: Node, left_width: float = 0) -> tuple[list[Line], list[Node]]:
+        """The lines, and the definitions of the names brought in. `left_width` is that of its neighbours."""
+        named: dict[Node, Node] = {}
+        left, *sides = equation.args
+        short = self.has_short_left(equation)
+        room = self._width - (max(left_width, width(left)) if short else 0) - _RELATION - _INDENT
+        lines = [] if short else self._side(left, "", room, named)
+        for sign, side in zip(equation.value.split(), sides, strict=True):
+            lines += self._side(side, sign, room, named)
+        if short:
+            lines[0] = Line(left, lines[0].sign, lines[0].terms)
+        return lines, [relation(symbol, part) for part, symbol in named.items()]
+
+    def _side(self, side: Node, sign: str, room: float, named: dict[Node, Node]) -> list[Line]:
+        rows: list[list[Node]] = []
+        used = room
+        for term in side.args if side.kind == "add" else (side,):
+            term = self._fitted(term, room - _OPERATOR * (side.kind == "add"), named)
+            size = width(term) + _OPERATOR + _BRACKETS * (term.kind == "add")
+            if used + size > room + _OPERATOR * (len(rows) == 1):
+                rows.append([])
+                used = 0
+            rows[-1].append(term)
+            used += size
+        return [Line(None, sign * (not index), tuple(row), not index) for index, row in enumerate(rows)]
+
+    def _fitted(self, node: Node, room: float, named: dict[Node, Node]) -> Node:
+        while width(node) > room:
+            if node.kind == "mul" and all(width(factor) < 2 * _SHORTEST_NAMED for factor in node.args):
+                half = len(node.args) // 2
+                node = Node("mul", (Node("mul", node.args[:half]), Node("mul", node.args[half:])))
+            part = _best_part(node, width(node) - room)
+            if part is None:
+                break
+            if part not in named:
+                named[part] = name(next(self._names))
+            node = _replaced(node, part, named[part])
+        return node
+
+
+def _best_part(node: Node, excess: float) -> Node | None:
+    """The widest sum inside, since a sum can be broken once it stands alone; failing that, the widest part."""
+    parts = [part for part in node.walk() if part is not node and part.args and part.kind not in ("row", "neg")]
+    sums = [part for part in parts if part.kind == "add" and width(part) > min(excess, 3 * _SHORTEST_NAMED)]
+    wide = [part for part in sums or parts if width(part) > _SHORTEST_NAMED]
+    return max(wide or (part for part in parts if width(part) > _SHORTEST_NAMED), key=width, default=None)
+
+
+def _replaced(node: Node, old: Node, new: Node) -> Node:
+    return new if node == old else node.map(lambda child: _replaced(child, old, new))

@@ -1,0 +1,85 @@
+"""Choosing a report, and writing its files."""
+
+import os
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from budsym.codegen.design import design_trial
+from budsym.errors import InputError
+from budsym.files import require_writable, slug, write_files
+from budsym.model import scenario
+from budsym.model.model import ModelSource, as_model
+from budsym.report import documents
+from budsym.report.pdf import compile_pdf
+from budsym.report.plots import paper_figures
+from budsym.verify.run import verify_claims
+from budsym.witness.evidence import witness_paper
+from budsym.workers import Progress
+
+PAPER_REPORT = "paper_check"
+PathLike = str | os.PathLike[str]
+
+
+def write_report(
+    directory: PathLike,
+    model: ModelSource | None = None,
+    *,
+    claims: PathLike | None = None,
+    format: str = "latex",
+    pdf: bool = False,
+    fragment: bool = False,
+    simulate: bool = False,
+    templates: PathLike | None = None,
+    theta: ArrayLike | None = None,
+    h: float | None = None,
+    n: int | None = None,
+    alpha: float = 0.05,
+    power: float | None = None,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Write a model's formula sheet, the check of a claims file, or with neither the check of the paper.
+
+    `theta`, `h` and the arguments after them add a worked scenario to a sheet. `fragment` gives a model's
+    equations alone. `simulate` adds simulations and figures to the paper's report. Returns the files written.
+    """
+    folder = Path(directory)
+    style = documents.Style(format.strip().lower(), None if templates is None else Path(templates))
+    worked = any(value is not None for value in (theta, h, n, power))
+    for refused, reason in (
+        (style.format not in documents.SUFFIXES, f"the format is latex or markdown, not {format!r}"),
+        (style.templates and not style.templates.is_dir(), f"templates: {templates} is not a folder"),
+        (claims and (model or fragment), "a report is on a claims file or on a model, not both"),
+        (pdf and (fragment or style.format != "latex"), "--pdf needs a whole LaTeX report"),
+        (simulate and (model or claims or fragment), "--simulate is for the paper's report"),
+        (worked and (fragment or not model), "a worked scenario goes in a formula sheet; give --family"),
+        (worked and (theta is None or h is None), "a worked scenario needs both --theta and --h"),
+    ):
+        if refused:
+            raise InputError(reason)
+    pictures: dict[str, bytes] = {}
+    if model or fragment:
+        chosen = as_model(model or "qvf") if theta is None else scenario.means(model or "qvf", theta)[0]
+        source = _free_path(folder, f"{slug(chosen.family.name)}_{'equations' if fragment else 'formulas'}", style, pdf)
+        design = None if theta is None or h is None else design_trial(chosen, theta, h, n=n, alpha=alpha, power=power)
+        if design and design.rho.ndim > 1:
+            raise InputError("a formula sheet takes one scenario")
+        text = documents.equations(chosen, style) if fragment else documents.formula_sheet(chosen, style, design)
+    else:
+        source = _free_path(folder, f"{slug(Path(claims).stem)}_check" if claims else PAPER_REPORT, style, pdf)
+        if simulate:
+            pictures = paper_figures(folder, ".pdf" if style.format == "latex" else ".png", progress)
+        evidence = witness_paper(progress=progress) if simulate else ()
+        verification = verify_claims(claims, progress=progress)
+        text = documents.claims_report(verification, style, not claims, evidence, list(pictures))
+    written = write_files(folder, {source.name: text, **pictures})
+    if pdf:
+        written += write_files(folder, {f"{source.stem}.pdf": compile_pdf(source, pictures)[0]})
+    return written
+
+
+def _free_path(folder: Path, stem: str, style: documents.Style, pdf: bool) -> Path:
+    """Checked before the work, rather than after it."""
+    for suffix in (style.suffix, ".pdf") if pdf else (style.suffix,):
+        require_writable(folder / f"{stem}{suffix}")
+    return folder / f"{stem}{style.suffix}"
