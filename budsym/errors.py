@@ -26,5 +26,5 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """'; did you mean X?' for the nearest known word, or nothing."""
     choices = sorted(known)
     near = [choice for choice in choices if choice.lower() == word.lower()]
-    near = near or get_close_matches(word[:60], choices, n=1)
+    near = near or get_close_matches(word[:60], choices, n=1, cutoff=0.7)
     return f"; did you mean {near[0]}?" if near else ""

@@ -11,9 +11,7 @@ from budsym.errors import InputError
 from budsym.files import NOTICE, read_text
 
 
-def render(
-    template: str, folders: Sequence[Path], filters: Mapping[str, Callable[..., Any]], /, **values: Any
-) -> str:
+def render(template: str, folders: Sequence[Path], filters: Mapping[str, Callable[..., Any]], /, **values: Any) -> str:
     """Render the first `template` found in `folders`. Its delimiters clash with none of TeX, C and R."""
 
     def load(name: str) -> str | None:

@@ -115,7 +115,9 @@ class Field:
                 free.append(index)
         if constant < 0 and free:
             constant, signs[free[0]] = -constant, -signs[free[0]]
-        parts = [self.ring.expanded(factor * sign) ** count for (factor, count), sign in zip(factors, signs, strict=True)]
+        parts = [
+            self.ring.expanded(factor * sign) ** count for (factor, count), sign in zip(factors, signs, strict=True)
+        ]
         if len(parts) == 1 and parts[0].is_Add and abs(constant) != 1:
             return sp.Mul(to_rational(constant), parts[0], evaluate=False)
         return sp.Mul(to_rational(constant), *parts)

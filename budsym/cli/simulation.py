@@ -20,8 +20,9 @@ _MAX_ARMS_WITH_COVARIANCES = 5
 
 def simulate(arguments: Namespace) -> None:
     model, _ = means(model_of(arguments), arguments.theta)
-    scenario = (model, arguments.theta, arguments.h, arguments.n)
-    common = {key: getattr(arguments, key) for key in ("prior_n", "prior_mean", "alpha")}
+    common: dict[str, Any] = {
+        key: getattr(arguments, key) for key in ("theta", "h", "n", "prior_n", "prior_mean", "alpha")
+    }
     sampling = {key: getattr(arguments, key) for key in ("trials", "seed", "workers")}
     if arguments.exact and arguments.trials is not None and not arguments.plot:
         raise InputError("--exact runs no trials; leave out --trials")
@@ -29,12 +30,12 @@ def simulate(arguments: Namespace) -> None:
         require_plottable(arguments.plot)
     with progress_display("Patients" if arguments.exact else "Trials") as progress:
         if arguments.exact:
-            result = enumerate_trials(*scenario, **common, progress=progress)
+            result = enumerate_trials(model, **common, progress=progress)
         else:
-            result = simulate_trials(*scenario, **common, **sampling, progress=progress)
+            result = simulate_trials(model, **common, **sampling, progress=progress)
     if arguments.plot:
         with progress_display("Drawing"):
-            plot_scenario(arguments.plot, *scenario, **common, **sampling)
+            plot_scenario(arguments.plot, model, **common, **sampling)
     limit = design_trial(model, arguments.theta, arguments.h, n=arguments.n, alpha=arguments.alpha)
     if arguments.json:
         print_json(result.to_dict() | {"asymptotic": limit.to_dict()})

@@ -43,7 +43,8 @@ def _entries(engine: Engine, second: Arm) -> tuple[Node, Node]:
 
 def define_covariances(engine: Engine, slopes: list[Node]) -> dict[str, Node]:
     """C_a_b, E_a_b, allocation_a_b and randomization_a_b for a ≤ b, from each arm's rho, V and slope."""
-    count, definitions = len(slopes), {}
+    count = len(slopes)
+    definitions: dict[str, Node] = {}
 
     def own(label: str, arm: int) -> dict[str, Node]:
         named = {f"{stem}_{label}": name(f"{stem}_{arm}") for stem in ("rho", "V", "rest")}

@@ -135,7 +135,7 @@ def _functions(model: Model) -> tuple[Function, ...]:
 
 def _information(model: Model, values: dict[str, Floats]) -> dict[str, Floats]:
     """For a density, V = 1/I and its slope D, by quadrature."""
-    found = {}
+    found: dict[str, Floats] = {}
     for arm, outcome in enumerate(model.outcomes):
         if (density := outcome.density) is not None:
             theta = values[f"theta_{arm}"]
@@ -161,7 +161,7 @@ def _small_counts(model: Model, means: Floats, patients: Floats, at: str) -> lis
     warnings = []
     for counts, few, what in kinds:
         if (counts < few).any():
-            *where, arm = np.unravel_index(np.nanargmin(counts), counts.shape)
+            *where, arm = map(int, np.unravel_index(np.nanargmin(counts), counts.shape))
             scenario_index = f" in scenario {', '.join(map(str, where))}" if where else ""
             warnings.append(
                 f"At {at}, arm {arm} expects only {np.nanmin(counts):.3g} {what}{scenario_index}. "

@@ -4,6 +4,7 @@ import keyword
 import os
 import re
 import sys
+from collections.abc import Callable
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -41,7 +42,8 @@ def source_files(model: Model, language: str, name: str | None = None) -> dict[s
     backend = import_module(f"budsym.codegen.{key}")
     printer: CodePrinter = backend.Printer()
     program = build_program(model, name or model.family.name)
-    folders, filters = list(map(Path, backend.__path__)), {"code": printer, "identifier": printer.identifier}
+    folders = list(map(Path, backend.__path__))
+    filters: dict[str, Callable[..., str]] = {"code": printer, "identifier": printer.identifier}
     return {
         program.name + suffix: render(f"module{suffix}.jinja", folders, filters, program=program)
         for suffix in printer.files

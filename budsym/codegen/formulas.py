@@ -19,9 +19,7 @@ from budsym.formula.tree import Node, call, name, number
 from budsym.model.family import Family
 from budsym.model.model import Model
 
-_OUR_NAMES = re.compile(
-    r"e|n|alpha|Q|(V|D|I|C|E|S|p|k|g|eta|odds|rest|temp|entry|allocation|randomization)_.*"
-)
+_OUR_NAMES = re.compile(r"e|n|alpha|Q|(V|D|I|C|E|S|p|k|g|eta|odds|rest|temp|entry|allocation|randomization)_.*")
 
 
 class Formulas:

@@ -55,7 +55,9 @@ class Functions:
 
     def all(self) -> tuple[Function, ...]:
         labels = range(self._arms)
-        shares = [self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels]
+        shares = [
+            self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels
+        ]
         spreads = [make(subject) for make in (self._variance, self._covariance) for subject in _SUBJECTS]
         recursion = [] if self._conjectured else [self._drift(), *self._matrices(), self._gradient()]
         return (*shares, self.rho(), *spreads, *recursion, self.power(), self.sample_size())

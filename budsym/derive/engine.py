@@ -128,7 +128,9 @@ def run_engine(rule: Rule) -> Engine:
 
     gradient = tuple(factored(_derivative(1 / A.k, part, B, share_weight)) for part in PARTS)
     delta_method = (
-        rename(gradient[row], {B: J}) * rename(covariance[row, column], {A: J, B: L}) * rename(gradient[column], {A: B, B: L})
+        rename(gradient[row], {B: J})
+        * rename(covariance[row, column], {A: J, B: L})
+        * rename(gradient[column], {A: B, B: L})
         for row in PARTS
         for column in PARTS
     )

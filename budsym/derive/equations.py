@@ -12,8 +12,11 @@ from budsym.formula.tree import Node, call, entry, name, relation
 
 def equation(left: Any, right: Any, sign: str = "=") -> Node:
     """Each side is a tree, a name or a SymPy value."""
-    sides = (side if isinstance(side, Node) else name(side) if isinstance(side, str) else to_tree(side) for side in (left, right))
-    return relation(*sides, sign=sign)  # type: ignore[misc]
+    return relation(_tree(left), _tree(right), sign)
+
+
+def _tree(side: Any) -> Node:
+    return side if isinstance(side, Node) else name(side) if isinstance(side, str) else to_tree(side)
 
 
 def definitions(notation: Notation, symbols: Iterable[sp.Expr], power: int = 1) -> tuple[Node, ...]:
@@ -31,7 +34,7 @@ def entries(matrix_name: str, matrix: Any) -> tuple[Node, ...]:
 
 def summed(*terms: Any) -> Node:
     """The terms in the order given."""
-    trees = [term if isinstance(term, Node) else to_tree(term) for term in terms if isinstance(term, Node) or term != 0]
+    trees = [_tree(term) for term in terms if isinstance(term, Node) or term != 0]
     flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
     return Node("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
 

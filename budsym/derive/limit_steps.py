@@ -1,5 +1,7 @@
 """The steps that concern the limit: allocation, stability, covariances and the test."""
 
+from typing import Any
+
 import sympy as sp
 
 from budsym.algebra.field import known_sign
@@ -22,7 +24,9 @@ def variance_step(limits: Limits) -> Step:
     if n.model.family.density is None:
         explanation = "The variance function V at each arm's mean, and its slope D = V′ there."
         equations = definitions(n, n.sigma, 2) + definitions(n, n.slope)
-        return Step("variance", "Outcome variance", explanation, variances, equations, ("V(θ) > 0 at every arm's mean",))
+        return Step(
+            "variance", "Outcome variance", explanation, variances, equations, ("V(θ) > 0 at every arm's mean",)
+        )
     closed = not any(n.definitions[information].has(Tabulated) for information in n.information)
     slopes = (
         equation(slope, n.definitions[slope] if closed else call("diff", to_tree(sigma**2), to_tree(theta)))
@@ -68,7 +72,9 @@ def named_terms_steps(limits: Limits, conjectured: bool) -> list[Step]:
         upper = [matrix[a, b] for a in n.labels for b in n.labels[a:]]
         shown = definitions(n, [limits.slope_sum, *upper] if stem == "E" else upper)
         shown = shown or (equation(n.spelling(stem), matrix),)
-        steps.append(Step(stem, title, explanation, matrix, shown, uses=("rho",), conjectured=conjectured and stem == "E"))
+        steps.append(
+            Step(stem, title, explanation, matrix, shown, uses=("rho",), conjectured=conjectured and stem == "E")
+        )
     return steps
 
 
@@ -184,29 +190,33 @@ def covariance_steps(limits: Limits) -> list[Step]:
     ]
 
 
-def variance_steps(limits: Limits, conjectured: bool) -> list[Step]:
-    n, engine, steps = limits.notation, limits.engine, []
-    for subject, generic, matrix, what, how, uses in (
-        ("randomization", engine.covariance[P, P], limits.cov_randomization, "randomization probabilit", "read from the state's covariance", ("Sigma",)),
-        ("allocation", engine.cov_allocation, limits.cov_allocation, "allocation share", "by the delta method", ("Sigma", "grad_f")),
-    ):
-        if conjectured:
-            how, uses = "by putting 1/I for the variance in the result for quadratic variance functions", ()
-        one, many = (f"{what}y", f"{what}ies") if subject == "randomization" else (what, f"{what}s")
-        common = {"assumptions": (_CLT,), "uses": (*uses, *_terms_used(limits)) or ("rho",), "conjectured": conjectured}
-        if n.model.arms > 2:
-            x, y = engine.in_named_matrices(generic)
-            c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
-            whole = equation(f"cov_{subject}", summed(x * c, y * e))
-        else:
-            pattern = to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))
-            whole = equation(f"cov_{subject}", Node("mul", (name(f"var_{subject}"), pattern)))
-        variance = equation(f"var_{subject}", matrix[1, 1])
-        steps += [
-            Step(f"var_{subject}", f"Limiting variance of the {one}", f"For arm 1, times t, {how}.", matrix[1, 1], (variance,), **common),  # type: ignore[arg-type]
-            Step(f"cov_{subject}", f"Limiting covariance of the {many}", "For all arms, the control first, times t.", matrix, (whole,), **common),  # type: ignore[arg-type]
-        ]
-    return steps
+def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step]:
+    """The variance and the covariance of the "allocation" or of the "randomization"."""
+    n, engine = limits.notation, limits.engine
+    if subject == "allocation":
+        generic, matrix, uses = engine.cov_allocation, limits.cov_allocation, ["Sigma", "grad_f"]
+        one, many, how = "allocation share", "allocation shares", "by the delta method"
+    else:
+        generic, matrix, uses = engine.covariance[P, P], limits.cov_randomization, ["Sigma"]
+        one, many, how = "randomization probability", "randomization probabilities", "read from the state's covariance"
+    if conjectured:
+        how, uses = "by putting 1/I for the variance in the result for quadratic variance functions", ["rho"]
+    if n.model.arms > 2:
+        x, y = engine.in_named_matrices(generic)
+        c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
+        whole = summed(x * c, y * e)
+    else:
+        whole = Node("mul", (name(f"var_{subject}"), to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))))
+
+    def step(quantity: str, title: str, explanation: str, formula: Any, shown: Any) -> Step:
+        used = (*uses, *_terms_used(limits))
+        return Step(quantity, title, explanation, formula, (equation(quantity, shown),), (_CLT,), used, conjectured)
+
+    variance, everyone = matrix[1, 1], "For all arms, the control first, times t."
+    return [
+        step(f"var_{subject}", f"Limiting variance of the {one}", f"For arm 1, times t, {how}.", variance, variance),
+        step(f"cov_{subject}", f"Limiting covariance of the {many}", everyone, matrix, whole),
+    ]
 
 
 def second_route_step(limits: Limits) -> Step:

@@ -11,7 +11,7 @@ from budsym.derive.engine import Engine, run_engine
 from budsym.derive.gain import CURVATURE
 from budsym.derive.indices import Arm, J, instantiate
 from budsym.model.model import Model
-from budsym.model.rule import COUNT, MEAN, GAIN
+from budsym.model.rule import COUNT, GAIN, MEAN
 from budsym.model.symbols import THETA, H, Y
 
 
@@ -148,7 +148,10 @@ class History:
         self.variance, self.sigma, self.gain, self.p = self._state("t", self.count, self.mean)
         self.slope = [n.named_slope(f"D_t_{a}", a, self.mean[a]) for a in labels]
 
-        updates = (model.rule.updated_mean.xreplace({COUNT: self.count[a], MEAN: self.mean[a], Y: self.outcome}) for a in labels)
+        updates = (
+            model.rule.updated_mean.xreplace({COUNT: self.count[a], MEAN: self.mean[a], Y: self.outcome})
+            for a in labels
+        )
         self.next_mean = [
             n.define(f"ytilde_next_{a}", self.chosen[a] * update + (1 - self.chosen[a]) * self.mean[a])
             for a, update in enumerate(updates)

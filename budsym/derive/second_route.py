@@ -27,7 +27,9 @@ def covariances_by_shares(rule: Rule, arms: tuple[Arm, ...]) -> tuple[sp.Immutab
     # In the limit the scores are proportional to ρ, so each is ρ times its growth from there.
     variance_elasticity = factored(gain.limit_score.diff(J.variance_at_mean) * J.variance_at_mean / gain.limit_score)
     scores = [
-        arm.rho * (share / arm.rho) ** -gain.exponent * (1 + arm.slope * (mean - arm.theta) / arm.sigma**2) ** variance_elasticity
+        arm.rho
+        * (share / arm.rho) ** -gain.exponent
+        * (1 + arm.slope * (mean - arm.theta) / arm.sigma**2) ** variance_elasticity
         for arm, share, mean in zip(arms, shares, means, strict=True)
     ]
     p = [score / sp.Add(*scores) for score in scores]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -89,7 +90,7 @@ class Builder:
         factors = [self.build(factor) for factor in node.args]
         scalar = sp.Mul(*(factor for factor in factors if not factor.is_Matrix))
         matrices = [factor for factor in factors if factor.is_Matrix]
-        if any(left.cols != right.rows for left, right in zip(matrices, matrices[1:], strict=False)):
+        if any(left.cols != right.rows for left, right in pairwise(matrices)):
             raise FormulaError("the shapes of these matrices don't allow their product", node.at)
         product = reduce(sp.ImmutableMatrix.multiply, matrices) * scalar if matrices else scalar
         return product[0] if product.is_Matrix and product.shape == (1, 1) else product

@@ -76,7 +76,9 @@ def _factor_order(node: Node) -> tuple[Any, ...]:
     base = node.args[0] if node.kind == "pow" else node
     # A complement stays beside its symbol, as in ρ(1 − ρ)σ.
     complement = base.kind == "add" and _size(base) == 4 and base.args[0] == number(1)
-    group = 0 if base.kind in ("name", "number") or complement or base.names() == {"h"} else 2 if base.kind == "call" else 1
+    group = (
+        0 if base.kind in ("name", "number") or complement or base.names() == {"h"} else 2 if base.kind == "call" else 1
+    )
     return group, _stem_rank(base) if group == 0 else 0, _size(base), to_text(base)
 
 

@@ -75,7 +75,8 @@ _LAYOUT = re.compile(
 _BREAK = re.compile(rf"\\\\(?:\[-?[\d.]+\s*(?:pt|mm|cm|em|ex)\])?|\$\$?|\\[\])]|\\end\s*\{{(?:{_DISPLAYS})\*?\}}")
 _BRACED_ARROW = re.compile(r"\{\s*\\(?:long)?rightarrow\s*\}")
 _SIZED = re.compile(r"\\(left|right|[bB]igg?[lr])(?![A-Za-z])\s*(\||\\vert(?![A-Za-z]))?")
-_MATRIX = re.compile(r"\\(begin|end)\s*\{[bp]?matrix\}")
+_MATRIX = re.compile(r"\\(begin|end)\s*\{(?:[bp]?(?:small)?matrix\}|array\}(?:\s*\{[clr\s]+\})?)")
+_RAISED_PRIME = re.compile(r"\^\s*(?:\\prime(?![A-Za-z])|\{\s*\\prime\s*\})")
 _UPRIGHT = re.compile(
     r"\\(?:math(?:rm|it|sf|cal)|text(?:rm|it)?|operatorname)\s*\{\s*((?:[A-Za-z0-9]|\\?_)+)\s*\}|\\mathcal\s+([A-Z])"
 )
@@ -140,6 +141,8 @@ def _next(
         return match.end(), [("sign", "\\\\")]
     if match := _BRACED_ARROW.match(text, at):
         return match.end(), [("sign", "->")]
+    if match := _RAISED_PRIME.match(text, at):
+        return match.end(), [("sign", "'")]
     if match := _GRADIENT.match(text, at):
         return match.end(), [("letter", "grad_f")]
     if text[at] == "\\":
@@ -175,6 +178,8 @@ def _command(text: str, at: int, vocabulary: Vocabulary) -> tuple[int, list[tupl
     for kind, table in (("sign", _COMMAND_SIGNS), ("letter", _COMMAND_WORDS), ("command", _STRUCTURES)):
         if command in table:
             return end, [(kind, table[command])]
+    if environment := re.match(r"\\(?:begin|end)\s*\{[^{}]{1,20}\}", text[at:]):
+        raise FormulaError(f"budsym cannot read {environment[0]}", at)
     known = [f"\\{name}" for name in (*GREEK, *_COMMAND_SIGNS, *_COMMAND_WORDS, *_STRUCTURES)]
     raise FormulaError(f"budsym cannot read \\{command} here" + suggestion(f"\\{command}", known), at)
 
@@ -185,7 +190,7 @@ def _character(character: str, at: int) -> list[tuple[str, str]]:
         return [special[character]]
     if character in _COMBINING:
         return [("combining", _COMBINING[character])]
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     is_letter = unicodedata.category(character) in ("Ll", "Lu") and (base.isascii() or base in GREEK_CHARACTERS)
     if is_letter and all(mark in _COMBINING for mark in marks):
         accents = [("combining", _COMBINING[mark]) for mark in marks]

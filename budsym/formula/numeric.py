@@ -34,7 +34,7 @@ def compute(node: Node, values: Mapping[str, Any]) -> Any:
     if node.kind == "chain":
         return _RELATIONS[node.value](*arguments)
     if node.value == "when":
-        return np.where(*arguments, np.nan)
+        return np.where(arguments[0], arguments[1], np.nan)
     function = _OPERATORS[node.kind] if node.kind in _OPERATORS else _function(node.value)
     return reduce(function, arguments) if arguments[1:] else function(arguments[0])
 

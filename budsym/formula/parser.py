@@ -165,7 +165,8 @@ class _Parser:
 
     def _accept_transpose(self) -> bool:
         texts = [self._peek(offset).text for offset in range(3)]
-        count = 1 if texts[0] == "top" else 3 if texts == ["{", "top", "}"] else 0
+        marks = {"top", "T"} - self._vocabulary.stems
+        count = 1 if texts[0] in marks else 3 if texts[::2] == ["{", "}"] and texts[1] in marks else 0
         for _ in range(count):
             self._take()
         return bool(count)
@@ -290,6 +291,12 @@ class _Parser:
         if function == "Phi" and [self._peek(offset).text for offset in range(5)] == inverse:
             del self._ahead[-5:]
             function = "Phi_inv"
+        if function in _PREFIX_FUNCTIONS and self._accept("^"):
+            exponent = self._argument()
+            if exponent.kind != "number":
+                raise FormulaError(f"this may be a power or the inverse of {function}; rewrite it", token.at)
+            self._descend()
+            return Node("pow", (self._call(function, token), exponent), at=token.at)
         if self._at("(", "[", "\\{"):
             return Node("call", tuple(self._list(OPENERS[self._take().text])), function, token.at)
         if not (self._latex and function in _PREFIX_FUNCTIONS and self._starts_factor()):
@@ -318,7 +325,7 @@ class _Parser:
     def _structure(self, token: Token) -> Node:
         command, at = token.text, token.at
         if command == "frac":
-            if self._peek(1).text == "partial":
+            if self._peek(1).text in {"partial", "d"} - self._vocabulary.stems:
                 return self._derivative(at)
             return Node("div", (self._argument(), self._argument()), at=at)
         if command == "sqrt" and self._accept("["):
@@ -341,12 +348,12 @@ class _Parser:
 
     def _derivative(self, at: int) -> Node:
         self._expect("{")
-        self._take()
+        mark = self._take().text
         operand = None if self._at("}") else self._term()
         self._expect("}")
         self._expect("{")
-        if self._take().text != "partial":
-            raise FormulaError("expected \\partial below the line too", self._last.at)
+        if self._take().text != mark:
+            raise FormulaError("a derivative needs the same d or \\partial below the line", self._last.at)
         variable = self._enclosed("}")
         if operand is None:
             operand = self._power()
@@ -359,6 +366,8 @@ class _Parser:
         self._expect("{")
         variable = self._power()
         self._expect("=" if command == "sum" else "->")
+        if command == "lim" and [self._peek(offset).text for offset in (0, 1, 2)] == ["0", "^", "+"]:
+            del self._ahead[-3:-1]  # the limit is taken within the variable's range, from both sides if it has two
         start = self._enclosed("}")
         if command == "sum":
             self._expect("^")

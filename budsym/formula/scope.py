@@ -178,8 +178,11 @@ class _Resolver:
             return number(scope.arms)
         if match := re.fullmatch(r"(.*?)((?:_[0-9]+){1,2})", indexed):
             matrix = self._known(match[1])
-            if matrix and scope.values[matrix].is_Matrix:
-                return entry(matrix, *map(int, match[2][1:].split("_")))
+            # Where subscripts are arms, as in C_0_1, they must never be taken for entries that count from 1.
+            if matrix and scope.values[matrix].is_Matrix and f"{matrix}_0_0" not in scope.values:
+                indices, shape = match[2][1:].split("_"), scope.values[matrix].shape
+                run_together = len(indices) == 1 and len(indices[0]) == 2 and 1 < min(shape) <= max(shape) < 10
+                return entry(matrix, *map(int, list(indices[0]) if run_together else indices))
         raise self._unknown(node, indexed)
 
     def _unknown(self, node: Node, indexed: str) -> FormulaError:

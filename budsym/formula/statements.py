@@ -1,5 +1,7 @@
 """Rows of a display to separate statements: which line breaks end one, and which only continue it."""
 
+from itertools import pairwise
+
 from budsym.formula.lexer import Token
 from budsym.formula.tree import FormulaError
 
@@ -63,13 +65,12 @@ def _ends_statement(before: list[Token], rest: list[Token], depth: int) -> bool:
     row = rest[start:]
     row = row[: next((index for index, token in enumerate(row) if token.text == _BREAK), len(row))]
     texts = [token.text for token in row]
-    aligned = any(a == "&" and b in RELATIONS for a, b in zip(texts, texts[1:], strict=False))
+    aligned = any(a == "&" and b in RELATIONS for a, b in pairwise(texts))
     if first.text in _OPERATORS and not aligned:
         return False
     if first.text not in _OPERATORS and start == 0 and any(text in RELATIONS for text in texts):
         return True
     raise FormulaError(
-        "this line may continue the one above or start a new statement; "
-        "end the one above with an operator or a comma",
+        "this line may continue the one above or start a new statement; end the one above with an operator or a comma",
         first.at,
     )

@@ -60,5 +60,7 @@ def _quadratic(family: Family) -> dict[str, Any]:
     return common | {
         "cumulant": show(cumulant),
         "morris_type": morris.kind,
-        "morris_form": {key: show(value) for key, value in (form | {"base_cumulant": BASE_CUMULANTS[morris.kind]}).items()},
+        "morris_form": {
+            key: show(value) for key, value in (form | {"base_cumulant": BASE_CUMULANTS[morris.kind]}).items()
+        },
     }

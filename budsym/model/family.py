@@ -36,9 +36,7 @@ class Family:
     per_arm: tuple[str, ...] = ()  # parameters that, left out, get a symbol for each arm
 
     @classmethod
-    def from_variance(
-        cls, name: str, variance: str, parameters: Ranges = None, theta_range: object = None
-    ) -> "Family":
+    def from_variance(cls, name: str, variance: str, parameters: Ranges = None, theta_range: object = None) -> "Family":
         """The family whose variance is this quadratic in `theta`."""
         declared = _declared(parameters)
         expression = read_expression(variance, _scope(declared, THETA))

@@ -55,7 +55,8 @@ class Model:
             name = symbol.name
             left_out = [f"{name}_{arm}" for arm in range(count)] if name in loaded.per_arm else [name]
             with located(f"parameter {name}"):
-                items = [_value(item, span, symbols) for item in given.get(name, left_out)]
+                items = [_value(item, span, symbols) for item in given.get(name, ())]
+                items = items or [_symbol(text, span, symbols) for text in left_out]
             values[symbol] = tuple(items * (count // len(items)))
         with located("weights"):
             shares = [count - 1] + [1] * (count - 1) if against_control else listed or [1] * count
@@ -145,14 +146,18 @@ def _arm_count(arms: int | None, lengths: Mapping[str, int]) -> int:
     return int(count)
 
 
+def _symbol(text: str, span: Range, symbols: dict[sp.Symbol, Range]) -> sp.Symbol:
+    symbol = span.symbol(parameter_name(text))
+    if any(other.name == symbol.name and known != span for other, known in symbols.items()):
+        raise InputError(f"{symbol} already stands for something with another range")
+    symbols[symbol] = span
+    return symbol
+
+
 def _value(item: object, span: Range, symbols: dict[sp.Symbol, Range]) -> sp.Expr:
     text = str(item).strip()
-    if text[:1].isalpha() and text.lower() not in ("pi", "inf", "nan", "true", "false") and text.isidentifier():
-        symbol = span.symbol(parameter_name(text))
-        if any(other.name == symbol.name and known != span for other, known in symbols.items()):
-            raise InputError(f"{symbol} already stands for something with another range")
-        symbols[symbol] = span
-        return symbol
+    if text[:1].isalpha() and text.lower() not in ("pi", "inf", "nan", "true", "false", "none") and text.isidentifier():
+        return _symbol(text, span, symbols)
     value = read_number(item)
     if value.is_infinite or not span.holds(value):
         raise InputError(f"{text} is outside its range, {describe_range(span)}")

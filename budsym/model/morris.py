@@ -66,8 +66,8 @@ class Morris:
     def outcome_hull(self) -> Range:
         """The smallest interval that holds every outcome."""
         domain = self.mean_domain
-        closed = (self.is_lattice and not end.is_infinite for end in (domain.low, domain.high))
-        return Range(domain.low, domain.high, *closed)
+        closed_low, closed_high = (self.is_lattice and not end.is_infinite for end in (domain.low, domain.high))
+        return Range(domain.low, domain.high, closed_low, closed_high)
 
     def is_outcome(self, value: sp.Expr) -> bool:
         count = (value - self.shift) / self.scale

@@ -16,7 +16,7 @@ PRIOR_MEAN = sp.Symbol("ytilde_0", real=True)
 
 _FREE_FUNCTION_NAMES = ("gamma", "z")
 _RESERVED = re.compile(
-    r"h|y|psi|J|Gamma|Sigma|grad_f|drift|increment|eigenvalues|stationary_point|O|diff|det|subs|limit|integrate|power|sample_size"
+    r"h|y|psi|J|Gamma|Sigma|grad_f|drift|increment|eigenvalues|stationary_point|O|diff|det|diag|subs|limit|integrate|power|sample_size"
     r"|(theta|sigma|rho)(_\d+)?|(var|cov)_(allocation|randomization)|(ytilde|phat)(_.*)?"
 )
 

@@ -32,7 +32,7 @@ def width(node: Node) -> float:
         head = {"sqrt": -0.4, "abs": -0.6, "subs": 0, "integrate": 3, "limit": 3}.get(node.value)
         return sum(parts) + 0.6 * len(parts) + 1 + (_name_width(node.value) if head is None else head)
     if kind in ("pow", "index", "transpose"):
-        scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1)+ 0.3 * (kind == "transpose")
+        scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1) + 0.3 * (kind == "transpose")
         base = node.args[0]
         if kind == "pow" and base.kind == "name":  # the exponent stands above any subscript
             return max(parts[0], _name_width(base.value.split("_")[0]) + _SCRIPT * scripts)

@@ -33,10 +33,14 @@ def build_generated(
 def _wanted(claims: Path | None, progress: Progress | None) -> dict[str, str]:
     styles = list(map(documents.Style, documents.SUFFIXES))
     verification = verify_claims(claims, progress=progress)
-    files = {f"reports/{PAPER_REPORT}{style.suffix}": documents.claims_report(verification, style, True) for style in styles}
+    files = {
+        f"reports/{PAPER_REPORT}{style.suffix}": documents.claims_report(verification, style, True) for style in styles
+    }
     for done, family in enumerate(BUILT_IN, 1):
         model = Model(family)
-        files |= {f"reports/{slug(family)}_formulas{style.suffix}": documents.formula_sheet(model, style) for style in styles}
+        files |= {
+            f"reports/{slug(family)}_formulas{style.suffix}": documents.formula_sheet(model, style) for style in styles
+        }
         for language in () if model.family.density else LANGUAGES:
             files |= {f"{language}/{name}": text for name, text in source_files(model, language).items()}
         if progress:

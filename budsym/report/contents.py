@@ -39,18 +39,30 @@ class SetClaim:
 def names_in(derivation: Derivation | None, verification: Verification | None) -> set[str]:
     trees = [equation for step in derivation or () for equation in step.equations]
     if verification:
-        trees += [*verification.abbreviations, *(tree for result in verification for tree in result.trees.get("read_as", ()))]
+        trees += [
+            *verification.abbreviations,
+            *(tree for result in verification for tree in result.trees.get("read_as", ())),
+        ]
     return {found for tree in trees for found in tree.names()}
 
 
 def definitions(model: Model) -> list[Node]:
     """The inputs of the derivation: the family, then the rule."""
-    family, rule, theta = model.family, model.rule, to_tree(THETA)
+    family = model.outcomes[0] if len(set(model.outcomes)) == 1 else model.family
+    rule, theta = model.rule, to_tree(THETA)
     if family.density:
         return [relation(Node("call", (to_tree(Y), theta), "f"), to_tree(family.density.formula))]
-    spelt = {COUNT.name: "m", MEAN.name: "ytilde_t", GAIN.name: "Delta_t_a", Y.name: "Y_next", MEAN_VARIANCE.name: "Vbar"}
+    spelt = {
+        COUNT.name: "m",
+        MEAN.name: "ytilde_t",
+        GAIN.name: "Delta_t_a",
+        Y.name: "Y_next",
+        MEAN_VARIANCE.name: "Vbar",
+    }
     values = {old: name(new) for old, new in spelt.items()}
-    update, spread, score = (to_tree(part).substitute(values) for part in (rule.updated_mean, rule.posterior_variance, rule.score))
+    update, spread, score = (
+        to_tree(part).substitute(values) for part in (rule.updated_mean, rule.posterior_variance, rule.score)
+    )
     cumulant = [relation(call("b", to_tree(PSI)), to_tree(family.cumulant))] if family.cumulant is not None else []
     return [
         relation(call("V", theta), to_tree(family.variance)),
@@ -86,5 +98,7 @@ def set_claims(verification: Verification, typesetter: Typesetter, steps: dict[s
         subject = steps.get((left.args[0] if left.kind == "index" else left).value)
         formulas = {key: typesetter.display(group) for key, group in trees.items()}
         used = verification.abbreviations_in([result] if result.verdict == "refuted" else [])
-        claims[result.id] = SetClaim(number, result, formulas, subject and subject.display, typesetter.display(used))
+        claims[result.id] = SetClaim(
+            number, result, formulas, subject.display if subject else None, typesetter.display(used)
+        )
     return claims

@@ -38,7 +38,7 @@ class Style:
 
     def render(self, kind: str, typesetter: Typesetter, **values: Any) -> str:
         folders = [self.templates, _TEMPLATES] if self.templates else [_TEMPLATES]
-        filters = {name: getattr(typesetter, name) for name in ("text", "prose", "symbol", "value")}
+        filters = {name: getattr(typesetter, name) for name in ("text", "prose", "symbol", "value", "span")}
         notice = f"<!-- {NOTICE} -->" if self.format == "markdown" else f"% {NOTICE}"
         text = render(f"{kind}{self.suffix}.jinja", folders, filters, **values)
         return notice + re.sub(r"\n{3,}", "\n\n", f"\n{text.rstrip()}\n")
@@ -70,7 +70,11 @@ def equations(model: Model, style: Style) -> str:
 
 
 def claims_report(
-    verification: Verification, style: Style, paper: bool, evidence: Sequence[Evidence] = (), figures: Sequence[str] = ()
+    verification: Verification,
+    style: Style,
+    paper: bool,
+    evidence: Sequence[Evidence] = (),
+    figures: Sequence[str] = (),
 ) -> str:
     """The paper's report also holds the derivation, and may hold simulations."""
     typesetter = style.typesetter(contents.names_in(derive_model() if paper else None, verification))

@@ -14,12 +14,13 @@ def unstacked(node: Node) -> Node:
     if node.kind != "div" or node.args[0].kind != "mul":
         return node
     top, bottom = node.args
-    last = max((index + 1 for index, factor in enumerate(top.args) if _has_fraction(factor)), default=0)
-    if not last:
+    tall = [index for index, factor in enumerate(top.args) if _has_fraction(factor)]
+    if not tall:
         return node
-    rest = top.args[last:]
-    fraction = Node("div", (Node("mul", rest) if rest[1:] else rest[0] if rest else number(1), bottom))
-    return Node("mul", (*top.args[:last], fraction) if rest else (fraction, *top.args))
+    before, after = top.args[: tall[0]], top.args[tall[-1] + 1 :]
+    raised = after or before or (number(1),)
+    fraction = Node("div", (Node("mul", raised) if raised[1:] else raised[0], bottom))
+    return Node("mul", (*top.args[: tall[-1] + 1], fraction) if after else (fraction, *top.args[tall[0] :]))
 
 
 def _has_fraction(node: Node) -> bool:

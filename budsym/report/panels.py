@@ -21,9 +21,16 @@ def draw_paths(axes: Any, paths: Paths, subject: str, arm: int) -> None:
     axes.axhline(paths.limit.rho[arm], color=_RED, linestyle="--", linewidth=1, label=rf"limit $\rho_{{{arm}}}$")
     # The first few patients would take up the whole axis.
     settled = slice(len(low) // 50, None)
-    bottom, top = min(low[settled].min(), paths.limit.rho[arm]), max(high[settled].max(), paths.limit.rho[arm])
+    bottom, top = (
+        min(low[settled].min(), paths.limit.rho[arm]),
+        max(high[settled].max(), paths.limit.rho[arm]),
+    )
     room = max(top - bottom, 0.01)
-    axes.set(xlabel="patients, $t$", ylabel=f"${_SYMBOLS[subject].format(arm)}$", ylim=(bottom - room / 10, top + room / 3))
+    axes.set(
+        xlabel="patients, $t$",
+        ylabel=f"${_SYMBOLS[subject].format(arm)}$",
+        ylim=(bottom - room / 10, top + room / 3),
+    )
     axes.legend(ncols=2, loc="upper right")
 
 
@@ -45,9 +52,20 @@ def draw_densities(axes: Any, paths: Paths, subject: str, arm: int, printed: flo
     derived = "conjectured" if paths.limit.conjectured else "derived"
     for label, value, colour, style in ((derived, variance, "black", "-"), ("printed", printed, _RED, "--")):
         if value:
-            axes.plot(x, norm.pdf(x, scale=value**0.5), style, color=colour, linewidth=1, label=f"{label}, N(0, {value:.3g})")
+            axes.plot(
+                x,
+                norm.pdf(x, scale=value**0.5),
+                style,
+                color=colour,
+                linewidth=1,
+                label=f"{label}, N(0, {value:.3g})",
+            )
     symbol = _SYMBOLS[subject].format(arm)
-    axes.set(xlabel=rf"$\sqrt{{t}}\,({symbol} - \rho_{{{arm}}})$", ylabel="density", ylim=(0, 1.35 * axes.get_ylim()[1]))
+    axes.set(
+        xlabel=rf"$\sqrt{{t}}\,({symbol} - \rho_{{{arm}}})$",
+        ylabel="density",
+        ylim=(0, 1.35 * axes.get_ylim()[1]),
+    )
     axes.legend(ncols=2, loc="upper center", columnspacing=0.8, handlelength=1.4)
 
 

@@ -29,7 +29,7 @@ _METADATA: dict[str, dict[str, str | None]] = {
     ".pdf": {"Creator": MARKER, "CreationDate": None},
     ".svg": {"Creator": MARKER, "Date": None},
 }
-_STYLE = {
+_STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
     "legend.fontsize": 7,
@@ -63,10 +63,13 @@ def _picture(suffix: str, rows: int, columns: int, draw: Callable[[Any], None]) 
     return stream.getvalue()
 
 
-def _test_curves(setup: Setup, n: int, trials: int, seed: int, workers: int | None = None) -> tuple[Rejections, Rejections | None]:
+def _test_curves(
+    setup: Setup, n: int, trials: int, seed: int, workers: int | None = None
+) -> tuple[Rejections, Rejections | None]:
     sizes = sorted(set(np.linspace(max(n // 40, 1), n, 40).astype(int).tolist()))
     null = under_the_null(setup)
-    return trace_rejections(setup, sizes, trials, seed, workers), null and trace_rejections(null, sizes, trials, seed, workers)
+    power = trace_rejections(setup, sizes, trials, seed, workers)
+    return power, trace_rejections(null, sizes, trials, seed, workers) if null else None
 
 
 def plot_scenario(
@@ -87,8 +90,14 @@ def plot_scenario(
     path = Path(path)
     require_plottable(path)
     setup = prepare(model, theta, h, n, alpha, prior_n, prior_mean)
-    trials, seed = min(trial_count(setup, trials), _MAX_PATHS // len(setup.arms)), whole("seed", seed, 0, MAX_SEED)
-    paths, curves = trace_paths(setup, trials, seed, workers), _test_curves(setup, setup.n, trials, seed, workers)
+    trials, seed = (
+        min(trial_count(setup, trials), _MAX_PATHS // len(setup.arms)),
+        whole("seed", seed, 0, MAX_SEED),
+    )
+    paths, curves = (
+        trace_paths(setup, trials, seed, workers),
+        _test_curves(setup, setup.n, trials, seed, workers),
+    )
     treatments = range(1, len(setup.arms))[:_MAX_TREATMENTS]
 
     def draw(grid: Any) -> None:

@@ -16,6 +16,7 @@ from budsym.report.notation import to_display, unstacked
 _GAP_BETWEEN_EQUATIONS = 2.5
 _SHORT = 0.55  # of the line; equations no wider than this may share one
 _LONGEST_NUMBER = 24
+_MINUS = re.compile(r"(?<![\w-])-(?=[0-9])")
 _GREEK = "".join(GREEK_CHARACTERS)
 # A name with a subscript, a power, or a letter that is no English word and no label such as (i).
 _SYMBOL = re.compile(
@@ -78,9 +79,14 @@ class Typesetter:
         """A short number as mathematics, and anything else as text, which can be broken."""
         return self._inline(_number(value)) if _is_short_number(value) else self.text(value)
 
+    def span(self, described: str) -> str:
+        """A range as budsym describes it."""
+        return self.text(re.sub(r"\boo\b", "∞", described).replace("-", "−"))
+
     def prose(self, sentence: str) -> str:
         """For budsym's own sentences only; users' words go through `text`."""
-        sentence, pieces, done = unicodedata.normalize("NFC", sentence), [], 0
+        sentence, done = _MINUS.sub("−", unicodedata.normalize("NFC", sentence)), 0
+        pieces: list[str] = []
         for match in _SYMBOL.finditer(sentence):
             if match["stem"]:
                 stem = GREEK_CHARACTERS.get(match["stem"], match["stem"]) + "tilde" * bool(match["tilde"])

@@ -109,7 +109,9 @@ def enumerate_trials(
         {key: (value, np.zeros_like(value)) for key, value in values.items()},
         trials=None,
         seed=None,
-        type_one_error=np.array([expected(rejects, states.probabilities(control.law.mean, null))]) if 0 < null < 1 else None,
+        type_one_error=np.array([expected(rejects, states.probabilities(control.law.mean, null))])
+        if 0 < null < 1
+        else None,
         allocation_distribution=np.array([chance.sum() for chance in chances]),
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import mpmath
@@ -53,7 +54,7 @@ def expanding(
 
     for depth in _DEPTHS:
         with suppress(TooShallow):
-            return field.run(lambda depth=depth: attempt(depth))  # type: ignore[misc]
+            return field.run(partial(attempt, depth))
     raise TooShallow
 
 
@@ -107,9 +108,9 @@ def integral(body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, sp
     inputs = [*(body.free_symbols - {x}), low, high]
     for point in points(space, inputs, 3):
         integrand, *ends = (space.unfold(part).xreplace(point) for part in (body, low, high))
-        function, total = sp.lambdify(x, integrand, "mpmath", dummify=True), 0
+        function, total = sp.lambdify(x, [integrand], "mpmath", dummify=True), 0
         with suppress(ZeroDivisionError):
-            total = integrals(lambda y, f=function: [f(y)], Range(*sorted(ends)))[0] if ends[0] != ends[1] else 0  # type: ignore[misc]
+            total = integrals(function, Range(*sorted(ends)))[0] if ends[0] != ends[1] else 0
         if not isinstance(total, mpmath.mpf | int):
             raise Undecided("the integrand is not real")
         expected = float(total) if ends[0] < ends[1] else -float(total)

@@ -18,6 +18,7 @@ _USAGE = {
     "limit": ("limit(f, x, point)", (3,)),
     "integrate": ("integrate(f, x, from, to)", (4,)),
     "det": ("det(matrix)", (1,)),
+    "diag": ("diag(a, b, ...)", range(2, 50)),
     "O": ("O(1/t)", (1,)),
     "O_P": ("O_P(1/t)", (1,)),
     "N": ("sqrt(t)*(phat_t_1 - rho_1) -> N(0, variance)", ()),
@@ -88,6 +89,9 @@ class ClaimBuilder(Builder):
             raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", node.at)
         return determinant(matrix)
 
+    def _diag(self, node: Node) -> Any:
+        return sp.ImmutableMatrix(sp.diag(*map(self.scalar, node.args)))
+
     def _variable(self, node: Node) -> sp.Symbol:
         variable = self.build(node) if node.kind == "name" else sp.S.One
         if variable.is_Matrix or not variable.is_Symbol:
@@ -142,7 +146,9 @@ class ClaimBuilder(Builder):
         known = len(self.conditions)
         value = self.build(node.args[0])
         inner, self.conditions = self.conditions[known:], self.conditions[:known]
-        changes = {self._variable(name): self.scalar(new) for name, new in zip(node.args[1::2], node.args[2::2], strict=True)}
+        changes = {
+            self._variable(name): self.scalar(new) for name, new in zip(node.args[1::2], node.args[2::2], strict=True)
+        }
         for variable, new in changes.items():
             self._require_within(variable, new, node)
         for condition in inner:
@@ -178,5 +184,3 @@ class ClaimBuilder(Builder):
         value, caveats = integral(body, variable, ends[0], ends[1], self._space)
         self._note(caveats)
         return value
-
-

@@ -70,7 +70,10 @@ def paper_path() -> Path:
 
 
 def frozen(values: Mapping[str, Any]) -> Pairs:
-    return tuple((name, tuple(map(str, value)) if isinstance(value, list | tuple) else str(value)) for name, value in values.items())
+    return tuple(
+        (name, tuple(map(str, value)) if isinstance(value, list | tuple) else str(value))
+        for name, value in values.items()
+    )
 
 
 def read_claims(path: Path) -> ClaimsFile:
@@ -100,7 +103,9 @@ def read_claims(path: Path) -> ClaimsFile:
 
 
 def _declarations(table: Table, key: str) -> tuple[Declaration, ...]:
-    return tuple(Declaration(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {})))
+    return tuple(
+        Declaration(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {}))
+    )
 
 
 def _macro_name(macro: Declaration) -> str:

@@ -103,8 +103,8 @@ def _with_symbol(context: Context, name: str, declaration: Declaration) -> Conte
     span = read_range(declaration.value, replace(scope, functions=ELEMENTARY))
     if span.free_symbols & space.definitions.keys():
         raise InputError("the ends of a range may use free symbols only")
-    ours = scope.values.get(scope.aliases.get(name, name))
-    is_ours = ours is not None and ours.is_Symbol and ours in space.ranges
+    ours = scope.values.get(scope.aliases.get(name, name), sp.S.One)
+    is_ours = ours.is_Symbol and ours in space.ranges
     if is_ours and ours.name == name and ours not in space.definitions and _within(span, space.ranges[ours]):
         return replace(context, space=space.narrowed(ours, replace(span, whole=span.whole or space.ranges[ours].whole)))
     symbol = sp.Dummy(name, **span.symbol(name).assumptions0)

@@ -50,7 +50,9 @@ def _open_conditions(conditions: tuple[Condition, ...], space: Space) -> list[Co
 def _decide_exact(link: Link, space: Space, example: Point) -> Outcome:
     """A proof is accepted only if arithmetic agrees with it at some point, which also shows that there is one."""
     search = Search(link, space)
-    witness = (example and search.look(search.points(2, space.fixed(example)))) or search.look(search.points(_FIRST_LOOK))
+    witness = (example and search.look(search.points(2, space.fixed(example)))) or search.look(
+        search.points(_FIRST_LOOK)
+    )
     if witness:
         return Outcome("refuted", witness=witness)
     conditions = _open_conditions(link.caveats.conditions, space)
@@ -65,7 +67,7 @@ def _decide_exact(link: Link, space: Space, example: Point) -> Outcome:
     for case in [*(found.case for found in gaps if found), space]:
         if witness := search.look(search.points(_FULL_SEARCH if case is space else ROUND_POINTS + 8, case)):
             return Outcome("refuted", witness=witness)
-    if witness := search.look(search.points(_FIRST_LOOK, gap and gap.case), DEEP_BITS):
+    if witness := search.look(search.points(_FIRST_LOOK, gap.case if gap else None), DEEP_BITS):
         return Outcome("refuted", witness=witness)
     if search.broken:
         condition, point = search.broken
@@ -78,7 +80,9 @@ def _decide_exact(link: Link, space: Space, example: Point) -> Outcome:
     reason = gap.reason if gap else f"{_said(doubts[0])} could not be proved"
     if search.unclear > search.agreeing:
         return Outcome("undecided", f"{reason}, and arithmetic could not tell the sides apart")
-    return Outcome("supported", f"it holds at all {search.agreeing} points tried, but {reason}", assumptions=assumptions)
+    return Outcome(
+        "supported", f"it holds at all {search.agreeing} points tried, but {reason}", assumptions=assumptions
+    )
 
 
 def _decide_order(link: Link, space: Space, example: Point) -> Outcome:
@@ -112,4 +116,6 @@ def _decide_order(link: Link, space: Space, example: Point) -> Outcome:
     anywhere.look(anywhere.points(ROUND_POINTS if conditions else 1))
     if not anywhere.agreeing:
         raise Undecided("no admissible point was found at which both sides have a value")
-    return Outcome("proved", assumptions=(f"{time.name} grows while the other symbols stay fixed", *map(_said, conditions)))
+    return Outcome(
+        "proved", assumptions=(f"{time.name} grows while the other symbols stay fixed", *map(_said, conditions))
+    )

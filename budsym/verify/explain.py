@@ -66,15 +66,24 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
         printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
         return None if digits == "undefined" else relation(left.tree, printed, "~=")
     if _is_derived(left, context):
-        own = {symbol: space.definitions[symbol] for symbol in value.free_symbols if symbol.name in left.tree.names() and symbol in space.definitions}
+        own = {
+            symbol: space.definitions[symbol]
+            for symbol in value.free_symbols
+            if symbol.name in left.tree.names() and symbol in space.definitions
+        }
         return relation(left.tree, to_tree(value.xreplace(own)))
     if left.tree.kind == "name" and (remainder := _remainder(link, context, space)):
         return relation(left.tree, summed(right.tree, remainder))
-    for form in (shortest_form(value, space), sp.expand(value) if sp.count_ops(value) < 12 else None):
+    for form in (shortest_form(value, space), sp.expand(value) if _is_small(value) else None):
         if form is not None and show(form) != to_text(left.tree) and len(show(form)) <= _MAX_SHOWN:
             return relation(left.tree, to_tree(form))
     gap = None if right.value == 0 or value.is_Symbol else shortest_form(value - right.value, space)
     return None if gap is None else relation(left.tree, summed(right.tree, gap))
+
+
+def _is_small(value: sp.Expr) -> bool:
+    degree = sum(abs(power.exp) for power in value.atoms(sp.Pow) if power.exp.is_Rational)
+    return bool(sp.count_ops(value) < 12 and degree < 12)
 
 
 def shorthand(trees: Iterable[Node], space: Space) -> tuple[Node, ...]:
@@ -134,7 +143,9 @@ def difference_and_ratio(link: Link, space: Space) -> tuple[sp.Expr | None, sp.E
     return difference, ratio if simpler else None
 
 
-def hints(link: Link, point: Point, context: Context, space: Space, difference: sp.Expr | None, ratio: sp.Expr | None) -> list[str]:
+def hints(
+    link: Link, point: Point, context: Context, space: Space, difference: sp.Expr | None, ratio: sp.Expr | None
+) -> list[str]:
     """Each hint is itself proved."""
     left, right = link.left.value, link.right.value
     if link.time or link.relation != "=" or left.is_infinite or right.is_infinite:
@@ -145,7 +156,7 @@ def hints(link: Link, point: Point, context: Context, space: Space, difference: 
         trial = {symbol: value for symbol, value in point.items() if symbol not in changes}
         if trial.keys() >= set(where.free([gap])):
             value = evaluate(gap, where, trial)
-            if not is_finite(value) or certain_sign(value):
+            if is_finite(value) and certain_sign(value):
                 return False
         return find_gap(gap, "=", where) is None
 
@@ -153,7 +164,9 @@ def hints(link: Link, point: Point, context: Context, space: Space, difference: 
     found = [next((hint for hint, gap in repairs if holds(gap, {})), "")]
     for changes in _special_cases(left - right, space, difference):
         if holds(left - right, changes):
-            found.append("it holds when " + " and ".join(f"{symbol.name} = {show(value)}" for symbol, value in changes.items()))
+            found.append(
+                "it holds when " + " and ".join(f"{symbol.name} = {show(value)}" for symbol, value in changes.items())
+            )
             break
     return [hint for hint in found if hint]
 
@@ -179,7 +192,7 @@ def _repairs(link: Link, context: Context, ratio: sp.Expr | None) -> Iterator[tu
             if side.free_symbols & swap.keys():
                 yield f"it holds with {stem}_0 and {stem}_1 exchanged on the {which}", other - side.xreplace(swap)
     sums = sorted(right.atoms(sp.Add), key=sp.default_sort_key)
-    for total, term in [(total, term) for total in sums for term in total.args][:_MAX_SIGN_TRIALS]:
+    for total, term in [(each, part) for each in sums for part in each.args][:_MAX_SIGN_TRIALS]:
         flipped = total - 2 * term
         yield f"a sign: it holds with {show(flipped)} for {show(total)}", left - right.xreplace({total: flipped})
 

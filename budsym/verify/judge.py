@@ -146,7 +146,9 @@ def add_explanation(claim: Claim, result: Result) -> Result:
     link, outcome = refuted[0]
     assert outcome.witness is not None
     difference, ratio = explain.difference_and_ratio(link, space)
-    trees: dict[str, tuple[Node, ...]] = {key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None}
+    trees: dict[str, tuple[Node, ...]] = {
+        key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None
+    }
     hints = explain.hints(link, outcome.witness.point, context, space, difference, ratio) if len(refuted) == 1 else []
     trees["correction"] = tuple(filter(None, corrections))
     trees["where"] = explain.shorthand((tree for group in trees.values() for tree in group), context.space)
@@ -164,7 +166,9 @@ def _domain(sides: list[sp.Expr], space: Space) -> list[str]:
     facts = [show(fact) for fact in space.positive if set(space.free([fact])) <= set(free) and fact.is_Add]
     ranges = [_membership(symbol.name, space.ranges[symbol]) for symbol in free if symbol in space.ranges]
     defined = space.definitions.keys() & space.ranges.keys()
-    plain = [fact for fact in facts if len(fact) <= _MAX_FACT_LENGTH and not any(symbol.name in fact for symbol in defined)]
+    plain = [
+        fact for fact in facts if len(fact) <= _MAX_FACT_LENGTH and not any(symbol.name in fact for symbol in defined)
+    ]
     return [*filter(None, ranges), *(f"{fact} > 0" for fact in plain)]
 
 

@@ -140,7 +140,7 @@ def _convergence(left: Node, right: Node, context: Context) -> list[Link]:
     ]
     stem, _, arm = states[0].name.rpartition("_") if len(states) == 1 else ("", "", "")
     scaled = normal and stem in (*_VARIANCES, "ytilde_t") and not value.is_Matrix
-    centre = sp.expand(states[0] - value / sp.sqrt(values["t"])) if scaled else None
+    centre = sp.expand(states[0] - value / sp.sqrt(values["t"])) if scaled else sp.S.Zero
     if not (stem and (value == states[0] if not normal else scaled and not centre.has(states[0], values["t"]))):
         raise FormulaError(
             "budsym reads an arrow as in phat_t_1 -> rho_1 or sqrt(t)*(phat_t_1 - rho_1) -> N(0, v), "

@@ -10,7 +10,7 @@ from budsym.derive.record import Derivation
 from budsym.formula.scope import ELEMENTARY, Scope
 from budsym.model.symbols import THETA
 
-SPECIAL_FORMS = ("diff", "subs", "limit", "integrate", "det", "O", "O_P", "N")
+SPECIAL_FORMS = ("diff", "subs", "limit", "integrate", "det", "diag", "O", "O_P", "N")
 _ALIASES = {
     "n": "t",
     "Gammatilde": "Gamma",

@@ -63,11 +63,15 @@ def _compare(left: sp.Expr, right: sp.Expr, adjustable: Side, expander: Expander
             raise TooShallow
         # A remainder can absorb any difference of its own order if it acts linearly, to leading order.
         curvature = alone - alone.xreplace(zeros) - remainder * slope.xreplace(zeros)
-        if reach.order <= difference.order and (not slope.has(remainder) or expander.expand(curvature).order > reach.order):
+        if reach.order <= difference.order and (
+            not slope.has(remainder) or expander.expand(curvature).order > reach.order
+        ):
             usable.append(reach.terms[reach.order])
     if usable:
         # It absorbs nothing where its own coefficient vanishes, so prefer one whose coefficient never does.
-        expander.divisors.append(min(usable, key=lambda lead: sum(not field.signs.strict(part) for part, _ in field.ring.factor(lead)[1])))
+        expander.divisors.append(
+            min(usable, key=lambda lead: sum(not field.signs.strict(part) for part, _ in field.ring.factor(lead)[1]))
+        )
         return None
     slack = expander.expand(adjustable.value - adjustable.value.xreplace(zeros))
     if not difference.terms or (not slack.terms and slack.error <= difference.order):

@@ -13,6 +13,7 @@ from budsym.errors import Undecided
 
 _MAX_CASES = 300
 _MAX_ASSUMED_SIGNS = 6
+_NO_SIGN = "the sign of the difference could not be proved"
 _SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
 
 
@@ -78,7 +79,10 @@ def _branches(factor: sp.Expr, case: Space, assumed: tuple[sp.Expr, ...]) -> lis
         if slope.is_Rational and slope != 0 and not span.free_symbols:
             root = sp.expand(symbol - factor / slope)
             if root.is_Rational and Range(span.low, span.high).holds(root):
-                below, above = Range(span.low, root, whole=span.whole), Range(root, span.high, whole=span.whole)
+                below, above = (
+                    Range(span.low, root, whole=span.whole),
+                    Range(root, span.high, whole=span.whole),
+                )
                 parts = case.narrowed(symbol, below), case.narrowed(symbol, above), case.fixed({symbol: root})
                 return [(part, assumed) for part in parts]
     if len(assumed) >= _MAX_ASSUMED_SIGNS or factor in assumed or -factor in assumed:

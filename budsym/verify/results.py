@@ -21,7 +21,11 @@ class Counterexample:
 
     def __str__(self) -> str:
         where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
-        values = f"{self.of} is {self.left} on the left and {self.right} on the right" if self.of else f"left is {self.left}, right is {self.right}"
+        values = (
+            f"{self.of} is {self.left} on the left and {self.right} on the right"
+            if self.of
+            else f"left is {self.left}, right is {self.right}"
+        )
         return f"at {where}: {values}" if where else values
 
 
@@ -129,7 +133,9 @@ class Verification:
     @property
     def findings(self) -> dict[str, list[Result]]:
         """Refuted claims under a heading for their importance, the gravest first."""
-        headings = dict(zip(IMPORTANCE, ("What matters to a trial designer", "Errors in the proofs", "Harmless slips"), strict=True))
+        headings = dict(
+            zip(IMPORTANCE, ("What matters to a trial designer", "Errors in the proofs", "Harmless slips"), strict=True)
+        )
         groups: dict[str, list[Result]] = {heading: [] for heading in (*headings.values(), "Refuted")}
         for result in sorted(self.claims, key=lambda result: not result.trees.get("correction")):
             if result.verdict == "refuted":

@@ -96,7 +96,9 @@ def _share_out(task: Callable[[Worker, int], T], claims: tuple[Claim, ...], work
 
     with threads(len(workers)) as executor:
         try:
-            for future in [executor.submit(drain, *pair) for pair in zip(workers, (pending.popleft, pending.pop), strict=False)]:
+            for future in [
+                executor.submit(drain, *pair) for pair in zip(workers, (pending.popleft, pending.pop), strict=False)
+            ]:
                 future.result()
         finally:
             pending.clear()

@@ -12,7 +12,7 @@ from budsym.algebra.points import points
 from budsym.algebra.space import Point, Space
 from budsym.formula.build import Condition
 from budsym.verify.links import Link
-from budsym.verify.prove import satisfies
+from budsym.verify.prove import find_gap, satisfies
 
 QUICK_BITS, DEEP_BITS = 256, 6_000
 _AGREEMENT = 1e-9  # the widest ball that counts as agreement; only quadrature gives one near it
@@ -37,6 +37,9 @@ class Search:
         self._parts = [link.left.value, link.right.value, *(condition.expression for condition in self._conditions)]
         definitions = [space.definitions.get(symbol, symbol) for symbol in space.reach(self._parts)]
         self._by_quadrature = any(definition.has(Tabulated) for definition in definitions)
+        # People differ on whether a negative number has a real cube root, so that alone refutes nothing.
+        exponents = [power.exp for part in self._parts for power in part.atoms(sp.Pow)]
+        self._has_odd_root = any(exponent.is_Rational and exponent.q % 2 and exponent.q > 1 for exponent in exponents)
         self.agreeing = self.unclear = 0
         self.broken: tuple[Condition, Point] | None = None
 
@@ -46,8 +49,15 @@ class Search:
         free = space.ranges.keys() - space.definitions.keys()
         fixed = {symbol: case.definitions[symbol] for symbol in free & case.definitions.keys()}
         region = replace(space, ranges={**space.ranges, **case.ranges})
-        used = space.reach([*self._parts, *(other for symbol in space.reach(self._parts) for other in space.companions.get(symbol, ()))])
-        for point in points(region.fixed(fixed), self._parts, min(count, _QUADRATURE_POINTS) if self._by_quadrature else count):
+        used = space.reach(
+            [
+                *self._parts,
+                *(other for symbol in space.reach(self._parts) for other in space.companions.get(symbol, ())),
+            ]
+        )
+        for point in points(
+            region.fixed(fixed), self._parts, min(count, _QUADRATURE_POINTS) if self._by_quadrature else count
+        ):
             whole = {**point, **fixed}
             whole = {symbol: whole[symbol] for symbol in space.free(used) if symbol in whole}
             if not fixed or self._admissible(whole):
@@ -69,9 +79,13 @@ class Search:
     def _at(self, point: Point, bits: int) -> Witness | None:
         space, link = self._space, self._link
         sides = [self._value(side.value, point, bits) for side in (link.left, link.right)]
-        unreal = [side is None for side in sides]
-        if any(unreal) and any(side is not None and is_finite(side) for side in sides):
-            return Witness(point, *("not a real number" if side is None else decimal(side) for side in sides))  # type: ignore[arg-type]
+        if (
+            any(side is None for side in sides)
+            and not self._has_odd_root
+            and any(side is not None and is_finite(side) for side in sides)
+        ):
+            left, right = ("not a real number" if side is None else decimal(side) for side in sides)
+            return Witness(point, left, right)
         for condition in self._conditions:
             sign = certain_sign(evaluate(condition.expression, space, point, bits))
             if not satisfies(sign, condition.relation):
@@ -80,6 +94,8 @@ class Search:
                 return None
         gap = evaluate(self._goal, space, point, bits)
         sign = certain_sign(gap)
+        if sign is None and self._relation in (">", "!=") and not find_gap(self._goal, "=", space.fixed(point)):
+            sign = 0  # a tie, which no interval can show
         if sign is not None and not satisfies(sign, self._relation):
             return Witness(point, *_told_apart(link, sides, sign))
         close = is_finite(gap) and self._relation in ("=", ">=") and flint.arb(gap).rad() < _AGREEMENT

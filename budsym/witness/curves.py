@@ -37,7 +37,12 @@ class Rejections:
 
 def trace_paths(setup: Setup, trials: int, seed: int, workers: int | None = None) -> Paths:
     milestones = [setup.n // part for part in (100, 10) if setup.n // part >= 20] + [setup.n]
-    times = sorted({*np.linspace(max(setup.n // _POINTS_ON_A_PATH, 1), setup.n, _POINTS_ON_A_PATH).astype(int).tolist(), *milestones})
+    times = sorted(
+        {
+            *np.linspace(max(setup.n // _POINTS_ON_A_PATH, 1), setup.n, _POINTS_ON_A_PATH).astype(int).tolist(),
+            *milestones,
+        }
+    )
     blocks = list(run_blocks(Plan(setup.arms, setup.h, setup.alpha, tuple(times), ()), trials, seed, workers))
     values = {
         "allocation": np.concatenate([block.shares for block in blocks], axis=-1),

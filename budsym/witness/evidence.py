@@ -32,9 +32,10 @@ class Evidence:
     def cells(self) -> tuple[str, ...]:
         """The three values, to the second digit of the error."""
         places = max(1 - math.floor(math.log10(self.standard_error or 1e-3)), 0)
-        values = (f"{value:.{places}f}" for value in (self.printed, self.derived, self.simulated, self.standard_error))
-        printed, derived, simulated, error = values
-        return printed, derived, f"{simulated} ± {error}"
+        values = (self.printed, self.derived, self.simulated)
+        shown = 0 if all(value.is_integer() for value in values) else places  # sample sizes are whole
+        printed, derived, simulated = (f"{value:.{shown}f}" for value in values)
+        return printed, derived, f"{simulated} ± {self.standard_error:.{places}f}"
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -60,12 +61,19 @@ Row = tuple[str, str, tuple[float, float, float, float]]
 def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
     s = scenario.setup
     derived = design_trial(s.model, s.theta, s.h)
-    run = simulate_trials(s.model, s.theta, s.h, s.n, trials=trials, seed=seed, prior_n=s.prior_n, prior_mean=s.prior_mean)
+    run = simulate_trials(
+        s.model, s.theta, s.h, s.n, trials=trials, seed=seed, prior_n=s.prior_n, prior_mean=s.prior_mean
+    )
     return [
         (
             claim,
             f"{title}, n = {s.n:,}",
-            (scenario.printed(claim), getattr(derived, key)[1, 1], getattr(run, key)[1, 1], run.standard_error[key][1, 1]),
+            (
+                scenario.printed(claim),
+                getattr(derived, key)[1, 1],
+                getattr(run, key)[1, 1],
+                run.standard_error[key][1, 1],
+            ),
         )
         for claim, key, title in (
             ("theorem-1", "cov_randomization", "Theorem 1: variance of the probability"),
@@ -88,7 +96,11 @@ def _tests(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
         ("power", f"Power, n = {n}", (scenario.printed("power", t=n), *at(n))),
         ("sample-size", f"Sample size for power {DEFAULT_POWER:g}", (printed, derived, *_size_needed(curve))),
         ("sample-size", f"Power at the printed size, n = {printed}", (DEFAULT_POWER, *at(printed))),
-        ("sample-size", f"Power at the derived size, n = {derived}", (scenario.printed("power", t=derived), *at(derived))),
+        (
+            "sample-size",
+            f"Power at the derived size, n = {derived}",
+            (scenario.printed("power", t=derived), *at(derived)),
+        ),
     ]
 
 

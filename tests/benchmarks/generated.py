@@ -52,7 +52,7 @@ def contenders(family, folder):
 
 def best_times(functions, arguments, rounds, calls=1):
     """Turn about, so that a slow spell of the machine falls on all alike."""
-    times = {name: np.inf for name in functions}
+    times = dict.fromkeys(functions, np.inf)
     for _ in range(rounds):
         for name, function in functions.items():
             seconds = timeit.timeit(lambda function=function: function(*arguments), number=calls)

@@ -45,4 +45,4 @@ print("ns a patient, best of 3: plain loop, one core, two cores")
 for trials, n, h in ((10_000, 1_000, H), (10_000, 10_000, H), (100_000, 1_000, H), (10_000, 1_000, 4.5)):
     rounds = [[nanoseconds(run, trials, n, h) for run in (plain_loop, simulator(1), simulator(2))] for _ in range(3)]
     plain, one, two = np.min(rounds, axis=0)
-    print(f"{trials:,} trials of {n:,}, h = {h}: {plain:.1f}, {one:.1f} ({plain / one:.1f}x), {two:.1f} ({plain / two:.1f}x)")
+    print(f"{trials:,} x {n:,}, h = {h}: {plain:.1f}, {one:.1f} ({plain / one:.1f}x), {two:.1f} ({plain / two:.1f}x)")

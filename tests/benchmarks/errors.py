@@ -1,0 +1,22 @@
+"""The worst relative error of each generated function, over all families and the whole domain."""
+
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from accuracy import CASES, EXTRA, sample, worst_error
+from generated_code import Module
+
+worst = defaultdict(lambda: (0, ""))
+for case, (model, *_) in CASES.items():
+    arguments, exact = sample(case, 2_000)
+    for language in ("numpy", "c", "r"):
+        with tempfile.TemporaryDirectory() as folder:
+            module = Module(model(), language, Path(folder))
+            for function, values in exact.items():
+                error = worst_error(module(function, *arguments, *EXTRA.get(function, ())), values)
+                worst[function, language] = max(worst[function, language], (error, case))
+for (function, language), (error, case) in sorted(worst.items()):
+    print(f"{function:20}{language:7}{error:8.1e}  {case}")

@@ -1,0 +1,33 @@
+"""The checker's engine in this process, which spares each test a worker."""
+
+from pathlib import Path
+
+from budsym.model.model import as_model
+from budsym.verify import judge
+from budsym.verify.claims import Claim, Declaration, Setting, frozen
+
+ROOT = Path(__file__).parents[1]
+SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0, 1)"}
+
+
+def claim_of(statement, model="qvf", symbols=None, at=None):
+    declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
+    return Claim("test", statement, Setting(as_model(model), declared), "the statement", at=frozen(at or {}))
+
+
+def decide(claim):
+    return judge.judge(claim, judge.read(claim))
+
+
+def check(statement, model="qvf", symbols=SYMBOLS, at=None):
+    claim = claim_of(statement, model, symbols, at)
+    result = decide(claim)
+    return judge.add_explanation(claim, result) if result.verdict == "refuted" else result
+
+
+def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
+    return decide(claim_of(statement, model, symbols, at)).verdict
+
+
+def read_as(statement, model="qvf", symbols=SYMBOLS):
+    return judge.read(claim_of(statement, model, symbols)).read_as
