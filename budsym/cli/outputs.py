@@ -30,7 +30,7 @@ def build(arguments: Namespace) -> int:
     with progress_display("Building") as progress:
         changes = budsym.build_generated(check=arguments.check, progress=progress)
     for path, state in changes.items():
-        say(f"{state}: {path}")
+        say(f"{state if arguments.check else 'removed' if state == 'orphaned' else 'wrote'}: {path}")
     if arguments.check and changes:
         say("generated/ is out of date; run budsym build")
         return 1

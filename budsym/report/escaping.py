@@ -91,7 +91,7 @@ def latex_text(text: object) -> str:
     for base, marks in _LETTER.findall("".join(decomposed)):
         unbroken = 0 if base == " " else unbroken + 1
         if unbroken > _LONGEST_UNBROKEN or (unbroken > 1 and not (base.isascii() or base in _TEXT or base in _MATH)):
-            pieces.append(r"\allowbreak{}")
+            pieces.append(r"\hspace{0pt plus 1pt}")
         ligature = base == previous and base in "-,'"
         pieces.append("{}" * ligature + _latex_letter(base, marks))
         previous = base

@@ -77,7 +77,8 @@ def test_shipped_markdown_avoids_what_github_refuses():
 
 def test_a_fragment_fits_a_manuscript(tmp_path, write):
     (fragment,) = write_report(tmp_path, "bernoulli", fragment=True)
-    manuscript = rf"\documentclass{{article}}\usepackage{{amsmath}}\allowdisplaybreaks\begin{{document}}Text.\input{{{fragment.stem}}}\end{{document}}"
+    preamble = r"\documentclass{article}\usepackage{amsmath}\allowdisplaybreaks"
+    manuscript = preamble + rf"\begin{{document}}Text.\input{{{fragment.stem}}}\end{{document}}"
     assert "avar" in compiled_text(write(manuscript, "mine.tex"), {fragment.name: fragment.read_bytes()})
 
 

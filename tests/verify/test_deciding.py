@@ -133,7 +133,8 @@ def test_a_correction_is_itself_proved(statement):
     "chain",
     [
         "(x + 1)^2 = (x + 1)*(x + 1) = x^2 + x + 1 = x*(x + 1) + 1 = 0",
-        "\\begin{align*}\n(x+1)^2 &= (x+1)(x+1) \\\\\n &= x^2 + x \\\\ &\\quad + 1 \\\\\n &= x(x+1)+1 = 0.\n\\end{align*}",
+        "\\begin{align*}\n(x+1)^2 &= (x+1)(x+1) \\\\\n &= x^2 + x \\\\ &\\quad + 1 \\\\\n"
+        " &= x(x+1)+1 = 0.\n\\end{align*}",
     ],
 )
 def test_the_first_broken_step_of_a_chain_is_named(chain):
