@@ -16,6 +16,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from typing import Any, TypeVar
 
 from budsym.errors import InputError, Undecided
@@ -23,10 +24,11 @@ from budsym.errors import InputError, Undecided
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # called with the work done and the total
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    "from budsym.workers import serve; serve()"
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "from budsym.workers import serve; serve(sys.argv[1])"
 )
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ROOMY_CACHE = {"SYMPY_CACHE_SIZE": "5000"}  # a file's claims share more subexpressions than the default holds
 
 
 class Worker:
@@ -35,19 +37,20 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def start(self, module: str = __name__) -> subprocess.Popen[bytes]:
+        """The child imports `module` before it takes calls."""
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
+            [sys.executable, "-c", _START, module, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | _ONE_THREAD | _ROOMY_CACHE,
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         return self._process
 
     def call(self, function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
         """`function(*arguments)` in the child. Raises Undecided if time runs out or the child dies."""
-        process = self._process if self._process and self._process.poll() is None else self._start()
+        process = self._process if self._process and self._process.poll() is None else self.start()
         request = pickle.dumps(pickle.dumps((function, arguments)))
         replies: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
         threading.Thread(target=_exchange, args=(process, request, replies), daemon=True).start()
@@ -105,6 +108,13 @@ def borrowed_worker() -> Iterator[Worker]:
         _idle.append(worker)
 
 
+def start_early(module: str) -> None:
+    """Let the first worker import a slow module while this process does the same."""
+    if not _all:
+        with borrowed_worker() as worker:
+            worker.start(module)
+
+
 @atexit.register
 def _stop_workers() -> None:
     for worker in list(_all):
@@ -134,13 +144,14 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def serve() -> None:
+def serve(module: str) -> None:
     """The child's loop."""
     collect_garbage_rarely()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    import_module(module)
     while True:
         try:
             function, arguments = pickle.loads(requests.get())
@@ -151,6 +162,7 @@ def serve() -> None:
             reply = (False, RuntimeError(traceback.format_exc()))
         pickle.dump(reply, replies)
         replies.flush()
+        gc.collect(0)  # a call's cycles hold FLINT memory, which the collector does not count
 
 
 def _listen(requests: queue.SimpleQueue[bytes]) -> None:

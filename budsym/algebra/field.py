@@ -283,7 +283,7 @@ class Field:
         key = (*family, degree)
         if key not in self._pieces:
             exponent = direction.scaled(flint.fmpq(1, degree))
-            expression = self.ring.expression(base) ** sp.factor(self.ring.expression(exponent))
+            expression = self.ring.expression(base) ** _factored_exponent(self.ring.expression(exponent))
             self._pieces[key] = self.ring.add(Generator(expression, POSITIVE, power_of=(base, exponent)))
             if direction == self.one and base != self._e:
                 self.ring.relate(self._pieces[key] ** degree - base)
@@ -325,6 +325,9 @@ class Field:
             return Generator(sp.log(self.ring.expression(base)), span, logarithm_of=base)
 
         return self.one if base == self._e else self._piece((sp.log, base.key), make)
+
+
+_factored_exponent = cache(sp.factor)
 
 
 @cache

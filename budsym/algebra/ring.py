@@ -1,6 +1,7 @@
 """A polynomial ring whose generators are named SymPy expressions, added as they are met."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import flint
@@ -60,7 +61,7 @@ class Ring:
         return Quotient.of(self.context.constant(value))
 
     def variables(self, polynomial: Polynomial) -> list[int]:
-        return [index for index, degree in enumerate(polynomial.degrees()) if degree and degree > 0]
+        return [] if polynomial.is_zero() else list(compress(range(self.context.nvars()), polynomial.degrees()))
 
     def as_generator(self, polynomial: Polynomial) -> Generator | None:
         if len(polynomial) == 1 and polynomial.total_degree() == 1 and polynomial.leading_coefficient() == 1:

@@ -43,6 +43,7 @@ class Expander:
         self.field, self._variable, self._depth = field, variable, depth
         self.divisors: list[Quotient] = []
         self._expanded: dict[sp.Expr, Series] = {}
+        self._varying: dict[sp.Expr, bool] = {}
 
     def expand(self, expression: sp.Expr) -> Series:
         series = self._series(expression)
@@ -56,7 +57,11 @@ class Expander:
         return self._expanded[expression]
 
     def _varies(self, expression: sp.Expr) -> bool:
-        return self._variable in self.field.space.reach([expression])
+        if expression not in self._varying:
+            parts, space = expression.args, self.field.space
+            varies = any(map(self._varies, parts)) if parts else self._variable in space.reach([expression])
+            self._varying[expression] = varies
+        return self._varying[expression]
 
     def _compute(self, expression: sp.Expr) -> Series:
         field = self.field

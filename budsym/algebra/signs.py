@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+import flint
 import sympy as sp
 
 from budsym.algebra.balls import certain_sign, evaluate
 from budsym.algebra.quotient import Polynomial, Quotient
-from budsym.algebra.ring import Ring, to_rational
+from budsym.algebra.ring import Ring
 from budsym.algebra.space import Space
 from budsym.errors import Undecided
 
@@ -148,8 +149,10 @@ class Signs:
 
 
 def _sign_without_roots(polynomial: Polynomial, index: int, two_sided: bool) -> int | None:
-    """Sturm's theorem, for a polynomial in one variable on the line or on (0, ∞)."""
-    terms = {(int(powers[index]),): to_rational(coefficient) for powers, coefficient in polynomial.terms()}
-    univariate = sp.Poly.from_dict(terms, sp.Dummy())
-    roots = univariate.count_roots() if two_sided else univariate.terms_gcd()[1].count_roots(0)
-    return None if roots else (1 if polynomial.leading_coefficient() > 0 else -1)
+    """For a polynomial in one variable on the line or on (0, ∞), by Arb's enclosures of all its roots."""
+    terms = {int(powers[index]): coefficient for powers, coefficient in polynomial.terms()}
+    lowest = 0 if two_sided else min(terms)
+    roots = flint.fmpq_poly([terms.get(power, 0) for power in range(lowest, max(terms) + 1)]).complex_roots()
+    if all(certain_sign(root.imag) or (not two_sided and root.real < 0) for root, _ in roots):
+        return 1 if polynomial.leading_coefficient() > 0 else -1
+    return None

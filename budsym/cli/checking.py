@@ -54,7 +54,10 @@ def verify(arguments: Namespace) -> int:
         _evidence(evidence)
         for path in output.get("figures", ()):
             say(f"Wrote {path}")
-        say(f"\n{verification.tally}")
+        say()
+        if grave := [each.id for each in verification if each.verdict == "refuted" and each.importance == "design"]:
+            prose(f"The findings that matter to a trial designer stand at the top: {', '.join(grave)}.")
+        say(verification.tally)
     return verification.exit_status
 
 

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from budsym.cli.arguments import parse_arguments
 from budsym.errors import InputError, Undecided
-from budsym.workers import collect_garbage_rarely
+from budsym.workers import collect_garbage_rarely, start_early
 
 BAD_INPUT, NOT_PROVED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
@@ -21,6 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     collect_garbage_rarely()
     try:
+        if arguments.module == "checking":
+            start_early("budsym.verify.judge")
         command = getattr(import_module(f"budsym.cli.{arguments.module}"), arguments.command)
         status = command(arguments) or 0
         sys.stdout.flush()

@@ -90,7 +90,7 @@ def design_trial(
     spread = _RANGE_WIDTH * np.sqrt(size * np.diagonal(cov_allocation, axis1=-2, axis2=-1))
     ends = np.stack([np.maximum(size * rho - spread, 0), np.minimum(size * rho + spread, size)], axis=-1)
     smallest = np.fmin.reduce(sample_size, axis=-1, keepdims=True)
-    totals = {"the sample size": smallest} if n is None else {"n": size, "the sample size": smallest}
+    totals = {"the sample size": smallest} if n is None else {"this n": size, "the sample size": smallest}
     return Design(
         model=str(model),
         theta=means,

@@ -1,5 +1,6 @@
 """The steps that concern the limit: allocation, stability, covariances and the test."""
 
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -8,6 +9,7 @@ from budsym.algebra.field import known_sign
 from budsym.algebra.functions import Tabulated
 from budsym.derive.engine import P
 from budsym.derive.equations import column, definitions, entries, equation, summed
+from budsym.derive.indices import A, B
 from budsym.derive.limits import Limits
 from budsym.derive.record import Step
 from budsym.derive.second_route import covariances_by_shares
@@ -221,7 +223,9 @@ def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step
 
 def second_route_step(limits: Limits) -> Step:
     n = limits.notation
-    allocation, randomization = covariances_by_shares(n.model.rule, tuple(limits.arms))
+    generic = replace(B, rho=1 - A.rho), A  # so that one run serves every family
+    actual = B.becomes(limits.arms[0]) | A.becomes(limits.arms[1])
+    allocation, randomization = (found.xreplace(actual) for found in covariances_by_shares(n.model.rule, generic))
     for first, second in ((limits.cov_allocation, allocation), (limits.cov_randomization, randomization)):
         gap = first[1, 1] - second[0]
         if known_sign(gap, n.space) != 0 and known_sign(gap, n.space, folded=False) != 0:

@@ -1,5 +1,6 @@
 """The record of a derivation."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,6 +76,9 @@ class Derivation:
         chosen = {self[name].name for name in names}
         for step in reversed(self.steps):
             chosen |= set(step.uses).intersection(_SHORTHAND) if step.name in chosen else set()
+        shown = {name for step in chosen for equation in self[step].equations for name in equation.names()}
+        if any(re.fullmatch(r"D_\d+", name) for name in shown):
+            chosen.add("variance")
         return [step for step in self.steps if step.name in chosen or not names]
 
     def unfold(self, formula: Any) -> Any:

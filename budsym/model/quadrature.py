@@ -12,25 +12,27 @@ from budsym.algebra.space import Range
 from budsym.errors import Undecided
 
 DIGITS = 30
-_TOLERANCE = 1e-22
+_GUARD_DIGITS = 8
 _BREAKS = (-2000, -300, -60, -12, -3, 0, 3, 12, 60, 200)
 _MAX_PIECES = 400
 
 
-def integrals(integrands: Callable[[Any], Sequence[Any]], over: Range, kinks: Sequence[sp.Expr] = ()) -> list[Any]:
+def integrals(
+    integrands: Callable[[Any], Sequence[Any]], over: Range, kinks: Sequence[sp.Expr] = (), digits: int = DIGITS
+) -> list[Any]:
     """The integral of each integrand. Raises Undecided if one does not settle.
 
     The interval is first stretched over the line, which turns a power singularity at an end into a tail
     that falls exponentially.
     """
-    with mpmath.workdps(DIGITS):
+    with mpmath.workdps(digits):
         low, high = (mpmath.mpf(str(end.n(2 * DIGITS)).replace("oo", "inf")) for end in (over.low, over.high))
         outwards, inwards = _stretch(low, high)
 
         @cache
         def stretched(s: Any) -> list[Any]:
             # Near an end that is not zero, only more digits can tell a point from the end.
-            with mpmath.workdps(DIGITS + min(int(abs(s) / 2), 200 if low or s > 0 else 0)):
+            with mpmath.workdps(digits + min(int(abs(s) / 2), 200 if low or s > 0 else 0)):
                 y, slope = outwards(s)
                 return [value * slope for value in integrands(y)] if low < y < high else [0] * count
 
@@ -70,7 +72,7 @@ def _adaptive(function: Callable[[Any], Any], breaks: list[Any]) -> Any:
         size = mpmath.fsum(abs(value) for _, value, _, _ in pieces)
         pieces.sort()
         error, _, start, end = pieces[-1]
-        if error <= _TOLERANCE * size:
+        if error <= 10.0 ** (_GUARD_DIGITS - mpmath.mp.dps) * size:
             if max(abs(function(breaks[0])), abs(function(breaks[-1]))) > 1e-15 * size:
                 break  # the tails never die out
             return mpmath.fsum(value for _, value, _, _ in pieces)

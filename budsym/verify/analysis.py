@@ -20,6 +20,7 @@ from budsym.model.quadrature import integrals
 
 T = TypeVar("T")
 _DEPTHS = (2, 3, 4, 6, 9, 14)
+_CHECK_DIGITS = 21  # enough to confirm a value to 1e-12
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def integral(body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, sp
         integrand, *ends = (space.unfold(part).xreplace(point) for part in (body, low, high))
         function, total = sp.lambdify(x, [integrand], "mpmath", dummify=True), 0
         with suppress(ZeroDivisionError):
-            total = integrals(function, Range(*sorted(ends)))[0] if ends[0] != ends[1] else 0
+            total = integrals(function, Range(*sorted(ends)), digits=_CHECK_DIGITS)[0] if ends[0] != ends[1] else 0
         if not isinstance(total, mpmath.mpf | int):
             raise Undecided("the integrand is not real")
         expected = float(total) if ends[0] < ends[1] else -float(total)

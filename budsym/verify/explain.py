@@ -61,7 +61,7 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
     if link.relation == "=" and _is_derived(right, context) and not _is_derived(left, context):
         left, right = right, left
     value = left.value
-    if not space.free([value]) and not value.is_Rational and not value.is_infinite:
+    if not space.free([value]) and not value.is_Rational and not left.is_infinite:
         digits = decimal(evaluate(value, space, {}), 6)
         printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
         return None if digits == "undefined" else relation(left.tree, printed, "~=")
@@ -135,7 +135,13 @@ def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | No
 def difference_and_ratio(link: Link, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
     """Left less right; and left over right, if that is the simpler."""
     left, right = link.left.value, link.right.value
-    if link.time or link.relation == "~=" or left.is_infinite or right.is_infinite or not space.free([left, right]):
+    if (
+        link.time
+        or link.relation == "~="
+        or link.left.is_infinite
+        or link.right.is_infinite
+        or not space.free([left, right])
+    ):
         return None, None
     difference = shortest_form(left - right, space)
     ratio = shortest_form(left / right, space) if left != 0 and right != 0 else None
@@ -148,7 +154,7 @@ def hints(
 ) -> list[str]:
     """Each hint is itself proved."""
     left, right = link.left.value, link.right.value
-    if link.time or link.relation != "=" or left.is_infinite or right.is_infinite:
+    if link.time or link.relation != "=" or link.left.is_infinite or link.right.is_infinite:
         return []
 
     def holds(gap: sp.Expr, changes: Point) -> bool:

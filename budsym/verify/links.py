@@ -24,6 +24,10 @@ class Side:
     remainders: tuple[sp.Symbol, ...] = ()
     time: sp.Symbol | None = None
 
+    @property
+    def is_infinite(self) -> bool:
+        return self.value.has(sp.oo, -sp.oo) and bool(self.value.is_infinite)  # SymPy is slow to say no
+
 
 @dataclass(frozen=True)
 class Link:
@@ -43,7 +47,7 @@ class Link:
     def goal(self) -> tuple[sp.Expr, str]:
         """An expression, and its relation to zero: =, !=, >= or >."""
         left, right = self.left.value, self.right.value
-        if left.is_infinite or right.is_infinite:  # squeeze the extended line into [-1, 1]
+        if self.left.is_infinite or self.right.is_infinite:  # squeeze the extended line into [-1, 1]
             left, right = (sp.sign(side) if side.is_infinite else side / (1 + abs(side)) for side in (left, right))
         if self.relation == "~=":
             return half_unit(self.right.tree) - abs(left - right), ">="

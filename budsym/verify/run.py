@@ -48,8 +48,10 @@ def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> V
     if not 0 < time_limit <= 86_400:
         raise InputError(f"the time limit must be above 0 and at most 86400 seconds, not {time_limit:g}")
     claims, done = file.claims, count(1)
+    readers: dict[Setting, Worker] = {}
 
     def read(worker: Worker, index: int) -> Result | InputError:
+        readers[claims[index].setting] = worker
         try:
             return worker.call(judge.read, claims[index], seconds=_SETUP_LIMIT)
         except InputError as error:
@@ -69,18 +71,28 @@ def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> V
         shared = len(claims) >= _CLAIMS_FOR_TWO_WORKERS and available_cores() > 1
         workers = [stack.enter_context(borrowed_worker()) for _ in range(1 + shared)]
         # Read everything first, so that a typing error in the last claim shows at once.
-        unjudged = _share_out(read, claims, workers)
+        unjudged = _share_out(read, _grouped(claims, [file.setting]), workers)
         if error := next((item for item in unjudged if isinstance(item, InputError)), None):
             raise error
         declares = file.setting.abbreviations or file.setting.symbols
         declared = workers[0].call(judge.declarations, file.setting) if declares else ((), {})
-        results = _share_out(decide, claims, workers)
+        # Each worker starts on the models that it has derived already, and they meet in the file's own.
+        first = [setting for setting, worker in readers.items() if worker is workers[0] and setting.own_model]
+        results = _share_out(decide, _grouped(claims, [*first, file.setting]), workers)
     return Verification(file.title, file.checked, _with_root_causes(claims, results), *declared)
 
 
-def _share_out(task: Callable[[Worker, int], T], claims: tuple[Claim, ...], workers: list[Worker]) -> list[T]:
-    """The second worker starts from the claims with models of their own, so few models are derived twice."""
-    pending = deque(sorted(range(len(claims)), key=lambda index: claims[index].setting.own_model))
+def _grouped(claims: tuple[Claim, ...], first: list[Setting]) -> list[int]:
+    """The claims' indices, those of one model together, so that few models are derived twice."""
+    groups: dict[Setting, list[int]] = {setting: [] for setting in first}
+    for index, claim in enumerate(claims):
+        groups.setdefault(claim.setting, []).append(index)
+    return [index for group in groups.values() for index in group]
+
+
+def _share_out(task: Callable[[Worker, int], T], order: list[int], workers: list[Worker]) -> list[T]:
+    """The workers start from opposite ends of `order`. The results are by index."""
+    pending = deque(order)
     results: dict[int, T] = {}
 
     def drain(worker: Worker, take: Callable[[], int]) -> None:
@@ -102,7 +114,7 @@ def _share_out(task: Callable[[Worker, int], T], claims: tuple[Claim, ...], work
                 future.result()
         finally:
             pending.clear()
-    return [results[index] for index in range(len(claims))]
+    return [results[index] for index in range(len(order))]
 
 
 def _judged(worker: Worker, claim: Claim, result: Result, time_limit: float) -> Result:

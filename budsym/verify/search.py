@@ -116,7 +116,7 @@ def _told_apart(link: Link, sides: list[Value], sign: int) -> tuple[str, str]:
     """Both values, with as many digits as it takes to see that they differ."""
     for digits in (6, 12, 24, 48, 96):
         left, right = (
-            str(side.value) if side.value.is_infinite else decimal(value, digits)
+            str(side.value) if side.is_infinite else decimal(value, digits)
             for side, value in zip((link.left, link.right), sides, strict=True)
         )
         if left != right or sign == 0:
