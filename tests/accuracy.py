@@ -4,7 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
-from reference import two_arm_outputs
+from reference import bernoulli_drift, two_arm_outputs
 
 from budsym import Family, Model
 
@@ -76,3 +76,10 @@ def worst_error(found, exact):
     """Relative. A NaN must be a NaN, and a zero a zero."""
     assert (np.isnan(found) == np.isnan(exact)).all()
     return np.nanmax(abs(found - exact) / np.maximum(abs(exact), 1e-300))
+
+
+def drift_error(bernoulli_module, count):
+    """At random states, where the drift is seldom near zero."""
+    states = np.random.default_rng(0).uniform(0.01, 0.99, (count, 6)) * [1, 1, 20, 1, 1, 1]
+    exact = np.array([bernoulli_drift(*state) for state in states], float)
+    return worst_error(bernoulli_module("drift", *states.T), exact)

@@ -54,3 +54,14 @@ def two_arm_outputs(coefficients, thetas, h, n=100, alpha=0.05, power=0.8):
             "power": [mpmath.ncdf(max(min(mpmath.sqrt(n) * effect + z_alpha, 50), -50))],
             "sample_size": [((z_power - z_alpha) / effect) ** 2 if effect > 0 else mpmath.nan],
         }
+
+
+def bernoulli_drift(*arguments):
+    """The drift in the paper's Proposition 2, from (theta_0, theta_1, h, p_1, ytilde_1, ytilde_0)."""
+    with mpmath.workdps(DIGITS):
+        theta_0, theta_1, h, p, y_1, y_0 = (mpf(float(argument)) for argument in arguments)
+        odds = (p / (1 - p)) ** (1 / (2 * h)) * mpmath.sqrt(y_0 * (1 - y_0) / (y_1 * (1 - y_1)))
+        treated, control = p * (1 + odds), (1 - p) * (1 + 1 / odds)
+        pull_1, pull_0 = (2 - (1 - 2 * y) * (x - y) / (y * (1 - y)) for x, y in ((theta_1, y_1), (theta_0, y_0)))
+        change = h * p * (1 - p) * (treated * pull_1 - control * pull_0)
+        return [change, treated * (y_1 - theta_1), control * (y_0 - theta_0)]

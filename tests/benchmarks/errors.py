@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from accuracy import CASES, EXTRA, sample, worst_error
+from accuracy import CASES, EXTRA, drift_error, sample, worst_error
 from generated_code import Module
 
 worst = defaultdict(lambda: (0, ""))
@@ -15,6 +15,8 @@ for case, (model, *_) in CASES.items():
     for language in ("numpy", "c", "r"):
         with tempfile.TemporaryDirectory() as folder:
             module = Module(model(), language, Path(folder))
+            if case == "bernoulli":
+                worst["drift", language] = drift_error(module, 2_000), case
             for function, values in exact.items():
                 error = worst_error(module(function, *arguments, *EXTRA.get(function, ())), values)
                 worst[function, language] = max(worst[function, language], (error, case))

@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
-from accuracy import CASES, EXTRA, sample, worst_error
+from accuracy import CASES, EXTRA, drift_error, sample, worst_error
 from generated_code import Module
 from reference import limits
 from scipy.stats import norm
@@ -32,6 +32,11 @@ def test_three_arms_keep_their_digits_when_one_share_is_near_one(language, tmp_p
         rho, *covariances = limits([[Fraction(0), Fraction(1), Fraction(1, 2)]] * 3, thetas, 2, (2, 1, 1))
         for function, exact in zip(("rho", "cov_allocation", "cov_randomization"), (rho, *covariances), strict=True):
             assert worst_error(module(function, *thetas, 2, 2), np.array([list(exact)], float)) < 1e-13
+
+
+@LANGUAGES
+def test_drift_is_that_of_the_paper(language, tmp_path):
+    assert drift_error(Module("bernoulli", language, tmp_path), 100) < 1e-12
 
 
 @LANGUAGES
