@@ -36,7 +36,7 @@ def test_json_has_the_documented_keys(command):
             assert len(simulation[key]) == len(simulation["standard_error"][key]) == (1 if key == "power" else 2)
         assert simulation["asymptotic"]["rho"] == design["rho"]
     steps = as_json(command, "derive var_allocation --format JSON")["steps"]
-    assert [step["name"] for step in steps] == ["Q", "var_allocation"]
+    assert [step["name"] for step in steps] == ["variance", "Q", "var_allocation"]
 
 
 def test_values_may_start_with_a_minus(command):
