@@ -7,7 +7,7 @@ from pathlib import Path
 
 from budsym.errors import InputError, located, suggestion
 from budsym.model.density import CLOSED_FORM_SECONDS
-from budsym.model.family import Family, unchecked_density
+from budsym.model.family import Family, read_parameters, unchecked_density
 from budsym.tables import read_table
 
 _VARIANCES: dict[str, tuple[str, dict[str, str]]] = {
@@ -69,6 +69,8 @@ def _read_family(path: Path) -> Family:
             raise table.error(kind, f"a density needs {key}, as in {key} = [0, 2]")
     name, formula, values = table.text("name") or path.stem, table.text(kind), table.values
     parameters = table.typed("parameters", dict, {})
+    with located(table.place("parameters")):  # first, so that a bad range is not blamed on the formula's line
+        read_parameters(parameters)
     seconds = table.typed("closed_form_seconds", int, CLOSED_FORM_SECONDS)
     with located(f"{table.place(kind)}, {kind}"):
         if kind == "variance":

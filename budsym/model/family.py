@@ -38,7 +38,7 @@ class Family:
     @classmethod
     def from_variance(cls, name: str, variance: str, parameters: Ranges = None, theta_range: object = None) -> "Family":
         """The family whose variance is this quadratic in `theta`."""
-        declared = _declared(parameters)
+        declared = read_parameters(parameters)
         expression = read_expression(variance, _scope(declared, THETA))
         family = cls(name, declared, _coefficients(expression))._classified()
         if theta_range is None:
@@ -53,7 +53,7 @@ class Family:
     @classmethod
     def from_cumulant(cls, name: str, cumulant: str, parameters: Ranges = None) -> "Family":
         """The family whose cumulant function is this formula in `psi`."""
-        declared = _declared(parameters)
+        declared = read_parameters(parameters)
         expression = read_expression(cumulant, _scope(declared, PSI))
         variance, rising = variance_of(expression, dict(declared))
         return cls(name, declared, _coefficients(variance), None, expression, rising)._classified()
@@ -123,7 +123,7 @@ def _real(coefficient: sp.Expr) -> sp.Expr:
 def unchecked_density(
     name: str, density: str, support: object, theta_range: object, parameters: Ranges, seconds: float
 ) -> Family:
-    declared = _declared(parameters)
+    declared = read_parameters(parameters)
     expression = read_expression(density, _scope(declared, THETA, Y))
     with located("support (it may not depend on theta)"):
         outcomes = read_range(support, _scope(declared)).interior()
@@ -134,7 +134,7 @@ def unchecked_density(
     return Family(name, declared, density=Density(expression, outcomes, thetas, seconds))
 
 
-def _declared(parameters: Ranges) -> tuple[tuple[sp.Symbol, Range], ...]:
+def read_parameters(parameters: Ranges) -> tuple[tuple[sp.Symbol, Range], ...]:
     declared = []
     for name, given in (parameters or {}).items():
         with located(f"parameter {name[:50]!r}"):

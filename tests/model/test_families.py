@@ -123,6 +123,7 @@ def test_information_by_quadrature_and_in_closed_form():
         ("varience = 'theta'", "line 1: unknown key 'varience'; did you mean variance"),
         ("density = 'theta*y^(theta - 1)'", "needs support"),
         ("name = 'f'\nvariance = 'theta +'", "line 2, variance: expected"),
+        ("variance = 'k*theta'\n\nparameters = { k = 'large' }", "line 3: parameter 'k': 'large' is not a range"),
     ],
 )
 def test_a_faulty_family_file_gives_the_place(write, content, message):
