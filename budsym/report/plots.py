@@ -15,8 +15,8 @@ from budsym.errors import InputError
 from budsym.files import MARKER, require_writable, write_files
 from budsym.model.model import ModelSource
 from budsym.report.panels import draw_densities, draw_paths, draw_rejections
-from budsym.simulate.driver import MAX_SEED, trial_count
-from budsym.simulate.preparation import Setup, prepare, whole
+from budsym.simulate.driver import checked_sampling
+from budsym.simulate.preparation import Setup, prepare
 from budsym.witness.curves import Rejections, trace_paths, trace_rejections, under_the_null
 from budsym.witness.scenarios import PaperScenario, paper_scenarios
 from budsym.workers import Progress
@@ -90,10 +90,8 @@ def plot_scenario(
     path = Path(path)
     require_plottable(path)
     setup = prepare(model, theta, h, n, alpha, prior_n, prior_mean)
-    trials, seed = (
-        min(trial_count(setup, trials), _MAX_PATHS // len(setup.arms)),
-        whole("seed", seed, 0, MAX_SEED),
-    )
+    trials, seed, workers = checked_sampling(setup, trials, seed, workers)
+    trials = min(trials, _MAX_PATHS // len(setup.arms))
     paths, curves = (
         trace_paths(setup, trials, seed, workers),
         _test_curves(setup, setup.n, trials, seed, workers),

@@ -47,8 +47,7 @@ def simulate_trials(
     is given, and otherwise to `workers` local processes.
     """
     setup = prepare(model, theta, h, n, alpha, prior_n, prior_mean)
-    trials, seed = trial_count(setup, trials), whole("seed", seed, 0, MAX_SEED)
-    workers = None if workers is None else whole("workers", workers, 1, MAX_WORKERS)
+    trials, seed, workers = checked_sampling(setup, trials, seed, workers)
     plan, arms = Plan(setup.arms, setup.h, setup.alpha, (setup.n,), (setup.n,)), len(setup.arms)
     moments, counts = {"allocation": Moments(arms), "randomization": Moments(arms)}, np.zeros((2, arms - 1))
     with closing(run_blocks(plan, trials, seed, workers, executor, progress)) as blocks:
@@ -64,9 +63,13 @@ def simulate_trials(
     return _summary(setup, estimates, trials=trials, seed=seed)
 
 
-def trial_count(setup: Setup, trials: int | None) -> int:
+def checked_sampling(setup: Setup, trials: int | None, seed: int, workers: int | None) -> tuple[int, int, int | None]:
     default = DEFAULT_DENSITY_TRIALS if setup.model.family.density else DEFAULT_TRIALS
-    return whole("trials", default if trials is None else trials, 2, MAX_TRIALS)
+    return (
+        whole("trials", default if trials is None else trials, 2, MAX_TRIALS),
+        whole("seed", seed, 0, MAX_SEED),
+        None if workers is None else whole("workers", workers, 1, MAX_WORKERS),
+    )
 
 
 def rate(count: Floats, trials: int) -> tuple[Floats, Floats]:

@@ -62,6 +62,7 @@ def test_values_may_start_with_a_minus(command):
         (f"design {SCENARIO} --arms 3", "theta has 2 values"),
         (f"simulate {SCENARIO} --n 5000 --exact", "simulate without --exact"),
         (f"simulate {SCENARIO} --n 50 --plot x.jpg", ".png, .pdf, .svg"),
+        (f"simulate {SCENARIO} --n 20 --exact --plot x.png --workers -1", "workers must be a whole number"),
         ("codegen --lang fortran -o out", "one of numpy, c, r"),
         ("report --family poisson --claims x.toml -o out", "not both"),
         ("report --family poisson --format markdown --pdf -o out", "--pdf needs"),
