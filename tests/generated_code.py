@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 
 import budsym
+from budsym.codegen.driver import LANGUAGES
 
 STRICT_FLAGS = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
 FAST_FLAGS = ["-O3", "-march=native"]
+in_each_language = pytest.mark.parametrize("language", LANGUAGES)
 
 
 def require_program(name):

@@ -9,10 +9,12 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from accuracy import CASES, EXTRA, drift_error, sample, worst_error
 from generated_code import Module
 
+from budsym.codegen.driver import LANGUAGES
+
 worst = defaultdict(lambda: (0, ""))
 for case, (model, *_) in CASES.items():
     arguments, exact = sample(case, 2_000)
-    for language in ("numpy", "c", "r"):
+    for language in LANGUAGES:
         with tempfile.TemporaryDirectory() as folder:
             module = Module(model(), language, Path(folder))
             if case == "bernoulli":

@@ -5,17 +5,16 @@ import numpy as np
 import pytest
 import sympy as sp
 from accuracy import CASES, EXTRA, drift_error, sample, worst_error
-from generated_code import Module
+from generated_code import Module, in_each_language
 from reference import limits
 from scipy.stats import norm
 
 from budsym import Model, derive_model
 
-LANGUAGES = pytest.mark.parametrize("language", ["numpy", "c", "r"])
 sampled = cache(sample)
 
 
-@LANGUAGES
+@in_each_language
 @pytest.mark.parametrize("case", CASES)
 def test_relative_error_over_the_whole_domain(case, language, tmp_path):
     module = Module(CASES[case][0](), language, tmp_path)
@@ -25,7 +24,7 @@ def test_relative_error_over_the_whole_domain(case, language, tmp_path):
         assert worst_error(found, values) < (1e-11 if function == "power" else 1e-13), function
 
 
-@LANGUAGES
+@in_each_language
 def test_three_arms_keep_their_digits_when_one_share_is_near_one(language, tmp_path):
     module = Module(Model("negative-binomial", {"size": 2}, weights=("w", 1, 1)), language, tmp_path)
     for thetas in ((1, 2, 4), (1e-30, 1e20, 3), (1e35, 1e-5, 1e-40)):
@@ -34,12 +33,12 @@ def test_three_arms_keep_their_digits_when_one_share_is_near_one(language, tmp_p
             assert worst_error(module(function, *thetas, 2, 2), np.array([list(exact)], float)) < 1e-13
 
 
-@LANGUAGES
+@in_each_language
 def test_drift_is_that_of_the_paper(language, tmp_path):
     assert drift_error(Module("bernoulli", language, tmp_path), 100) < 1e-12
 
 
-@LANGUAGES
+@in_each_language
 def test_drift_vanishes_at_the_limit_and_has_the_jacobian_as_its_slope(language, tmp_path):
     module, scenario = Module(Model("binomial", {"size": 5}, weights=(3, 1, 2)), language, tmp_path), (1, 2, 4.5, 1.5)
     limit = np.array([*module("rho", *scenario)[0, 1:], 2, 4.5, 1])
@@ -59,7 +58,7 @@ def test_three_arm_matrices_are_those_of_the_derivation(tmp_path):
         np.testing.assert_allclose(module(function, *point.values())[0], np.array(exact, float).ravel(), rtol=1e-13)
 
 
-@LANGUAGES
+@in_each_language
 def test_extreme_levels_and_powers(language, tmp_path):
     alpha, power = np.array([1e-299, 1e-20, 0.3, 0.5, 0.6]), np.array([0.5, 1 - 1e-15, 0.9, 0.99, 0.7])
     found = Module(Model("normal", {"variance": 1}), language, tmp_path)("sample_size", 0, 1, 5, alpha, power)

@@ -7,15 +7,14 @@ import tracemalloc
 import numpy as np
 import pytest
 from deciding import ROOT
-from generated_code import STRICT_FLAGS, Module, compile_c, require_program, run_r
+from generated_code import STRICT_FLAGS, Module, compile_c, in_each_language, require_program, run_r
 
 from budsym import Family, InputError, Model, generate_code
 
-LANGUAGES = pytest.mark.parametrize("language", ["numpy", "c", "r"])
 NAN, INF = float("nan"), float("inf")
 
 
-@LANGUAGES
+@in_each_language
 @pytest.mark.parametrize(
     ("family", "inside", "outside"),
     [
@@ -39,7 +38,7 @@ def test_outside_the_domain_every_output_is_nan(family, inside, outside, languag
         assert np.isnan(values[1:]).all()
 
 
-@LANGUAGES
+@in_each_language
 def test_a_test_that_makes_no_sense_gives_nan(language, tmp_path):
     module = Module(Model("bernoulli"), language, tmp_path)
     assert np.isnan(module("power", 0.2, 0.4, 5, [-1, 0, 9, 9], [0.05, 0.05, 0, 1])).all()
@@ -93,7 +92,7 @@ def test_r_recycles_and_shapes_its_results(tmp_path):
     assert printed == "4 2 3 3 3 3 0 TRUE TRUE"
 
 
-@LANGUAGES
+@in_each_language
 def test_awkward_names_stay_harmless(language, tmp_path):
     names = "lambda beta gamma S N E I Q n alpha e np int TRUE NAN count out inside V_0 formula".split()
     family = Family.from_variance(
@@ -106,7 +105,7 @@ def test_awkward_names_stay_harmless(language, tmp_path):
     assert plain.prefix == "math_family"
 
 
-@LANGUAGES
+@in_each_language
 def test_a_density_with_a_closed_form_gives_code(language, tmp_path):
     module = Module(Model(ROOT / "derivations/families/power-law.toml"), language, tmp_path)
     values = module("rho_1", [1, 1], [2, 6], 1)[:, 0]
