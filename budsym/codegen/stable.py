@@ -78,10 +78,9 @@ def variance(outcome: Family, mean: sp.Symbol) -> Node:
 def slope(outcome: Family, mean: sp.Symbol) -> Node:
     """V′(mean) in the distance from where it vanishes."""
     _, v1, v2 = outcome.coefficients
-    if outcome.morris is None or v2 == 0:
+    doubling_is_exact = v2.is_Rational and abs(v2) == 1 and v1.is_Integer
+    if outcome.morris is None or v2 == 0 or doubling_is_exact:
         return numeric_tree(v1 + 2 * v2 * mean)
     vertex, gap = sp.factor(-v1 / (2 * v2)), _GAPS[0]
-    if v2.is_Rational and abs(v2) == 1 and v1.is_Integer:
-        return numeric_tree(v1 + 2 * v2 * mean)  # doubling is exact
     sign = -1 if v2.is_negative else 1
     return numeric_tree(2 * sign * v2 * gap).substitute({gap.name: distance(mean, vertex, sign)})

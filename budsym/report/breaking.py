@@ -135,9 +135,9 @@ class Breaker:
 def _best_part(node: Node, excess: float) -> Node | None:
     """The widest sum inside, since a sum can be broken once it stands alone; failing that, the widest part."""
     parts = [part for part in node.walk() if part is not node and part.args and part.kind not in ("row", "neg")]
-    sums = [part for part in parts if part.kind == "add" and width(part) > min(excess, 3 * _SHORTEST_NAMED)]
-    wide = [part for part in sums or parts if width(part) > _SHORTEST_NAMED]
-    return max(wide or (part for part in parts if width(part) > _SHORTEST_NAMED), key=width, default=None)
+    wide = [part for part in parts if width(part) > _SHORTEST_NAMED]
+    sums = [part for part in wide if part.kind == "add" and width(part) > min(excess, 3 * _SHORTEST_NAMED)]
+    return max(sums or wide, key=width, default=None)
 
 
 def _replaced(node: Node, old: Node, new: Node) -> Node:

@@ -7,17 +7,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from budsym.codegen.design import design_trial
 from budsym.errors import InputError
 from budsym.files import MARKER, require_writable, write_files
 from budsym.model.model import ModelSource
 from budsym.report.panels import draw_densities, draw_paths, draw_rejections
 from budsym.simulate.driver import checked_sampling
 from budsym.simulate.preparation import Setup, prepare
-from budsym.witness.curves import Rejections, trace_paths, trace_rejections, under_the_null
+from budsym.witness.curves import Rejections, evenly_spaced, trace_paths, trace_rejections, under_the_null
 from budsym.witness.scenarios import PaperScenario, paper_scenarios
 from budsym.workers import Progress
 
@@ -66,7 +64,7 @@ def _picture(suffix: str, rows: int, columns: int, draw: Callable[[Any], None]) 
 def _test_curves(
     setup: Setup, n: int, trials: int, seed: int, workers: int | None = None
 ) -> tuple[Rejections, Rejections | None]:
-    sizes = sorted(set(np.linspace(max(n // 40, 1), n, 40).astype(int).tolist()))
+    sizes = evenly_spaced(n, 40)
     null = under_the_null(setup)
     power = trace_rejections(setup, sizes, trials, seed, workers)
     return power, trace_rejections(null, sizes, trials, seed, workers) if null else None
@@ -147,10 +145,9 @@ def _draw_limit_laws(grid: Any, scenarios: list[PaperScenario]) -> None:
 
 def _draw_tests(panels: Any, scenarios: list[PaperScenario]) -> None:
     for axes, scenario in zip(panels, scenarios, strict=True):
-        setup = scenario.setup
-        needed = int(design_trial(setup.model, setup.theta, setup.h).sample_size[0])
+        needed = int(scenario.derived.sample_size[0])
         axes.set_title(scenario.title)
-        draw_rejections(axes, *_test_curves(setup, 2 * needed, PAPER_TRIALS, 0), 1)
+        draw_rejections(axes, *_test_curves(scenario.setup, 2 * needed, PAPER_TRIALS, 0), 1)
 
 
 def _draw_beyond_the_nef(panels: Any, scenario: PaperScenario) -> None:

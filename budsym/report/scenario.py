@@ -42,10 +42,12 @@ def design_tables(design: Design) -> list[TextTable]:
         _table("Allocation", allocation),
         _table(f"One-sided Wald test against arm 0, at level {design.alpha:g}", tests),
     ]
-    for what, matrix in (("shares", design.cov_allocation), ("probabilities", design.cov_randomization)):
-        whole = len(arms) <= _MAX_ARMS_IN_A_MATRIX
+    whole = len(arms) <= _MAX_ARMS_IN_A_MATRIX
+    for subject, matrix in (
+        ("allocation shares", design.cov_allocation),
+        ("randomization probabilities", design.cov_randomization),
+    ):
         columns = dict(zip(arms, matrix, strict=True)) if whole else {"variance": np.diag(matrix)}
         cells = {key: [f"{value:.5g}" for value in column] for key, column in columns.items()}
-        subject = f"{'allocation' if what == 'shares' else 'randomization'} {what}"
         tables.append(_table(f"Covariance of the {subject}, times n{conjectured}", {"arm": arms} | cells))
     return tables

@@ -35,14 +35,14 @@ class Rejections:
     derived: Floats
 
 
+def evenly_spaced(n: int, count: int) -> list[int]:
+    """At most `count` different trial sizes, the last of them n."""
+    return sorted(set(np.linspace(max(n // count, 1), n, count).astype(int).tolist()))
+
+
 def trace_paths(setup: Setup, trials: int, seed: int, workers: int | None = None) -> Paths:
     milestones = [setup.n // part for part in (100, 10) if setup.n // part >= 20] + [setup.n]
-    times = sorted(
-        {
-            *np.linspace(max(setup.n // _POINTS_ON_A_PATH, 1), setup.n, _POINTS_ON_A_PATH).astype(int).tolist(),
-            *milestones,
-        }
-    )
+    times = sorted({*evenly_spaced(setup.n, _POINTS_ON_A_PATH), *milestones})
     blocks = list(run_blocks(Plan(setup.arms, setup.h, setup.alpha, tuple(times), ()), trials, seed, workers))
     values = {
         "allocation": np.concatenate([block.shares for block in blocks], axis=-1),

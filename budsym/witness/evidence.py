@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.codegen.design import DEFAULT_POWER, design_trial
+from budsym.codegen.design import DEFAULT_POWER
 from budsym.simulate.driver import simulate_trials
 from budsym.witness.curves import Rejections, trace_rejections
 from budsym.witness.scenarios import PaperScenario, paper_scenarios
@@ -60,7 +60,6 @@ Row = tuple[str, str, tuple[float, float, float, float]]
 
 def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
     s = scenario.setup
-    derived = design_trial(s.model, s.theta, s.h)
     run = simulate_trials(
         s.model, s.theta, s.h, s.n, trials=trials, seed=seed, prior_n=s.prior_n, prior_mean=s.prior_mean
     )
@@ -70,7 +69,7 @@ def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
             f"{title}, n = {s.n:,}",
             (
                 scenario.printed(claim),
-                getattr(derived, key)[1, 1],
+                getattr(scenario.derived, key)[1, 1],
                 getattr(run, key)[1, 1],
                 run.standard_error[key][1, 1],
             ),
@@ -86,7 +85,7 @@ def _tests(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
     setup, n = scenario.setup, scenario.power_at
     assert n is not None
     printed = math.ceil(scenario.printed("sample-size", beta=round(1 - DEFAULT_POWER, 12)))
-    derived = int(design_trial(setup.model, setup.theta, setup.h, alpha=setup.alpha).sample_size[0])
+    derived = int(scenario.derived.sample_size[0])
     curve = trace_rejections(setup, list(range(1, 2 * max(derived, n) + 1)), trials, seed)
 
     def at(size: int) -> tuple[float, float, float]:

@@ -1,11 +1,12 @@
 """The paper's scenarios, and its printed formulas' values in them."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from budsym.algebra.balls import evaluate
+from budsym.codegen.design import Design, design_trial
 from budsym.files import shipped
 from budsym.model.model import Model
 from budsym.simulate.preparation import Setup, prepare
@@ -25,6 +26,10 @@ class PaperScenario:
     @property
     def title(self) -> str:
         return f"{self.name}, θ = ({', '.join(f'{mean:g}' for mean in self.setup.theta)}), h = {self.setup.h:g}"
+
+    @cached_property
+    def derived(self) -> Design:
+        return design_trial(self.setup.model, self.setup.theta, self.setup.h, alpha=self.setup.alpha)
 
     def printed(self, claim: str, **more: float) -> float:
         """The right side of one of the paper's claims here."""
