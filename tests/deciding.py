@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from budsym.decide.declarations import Declaration
 from budsym.model.model import as_model
-from budsym.verify import judge
-from budsym.verify.claims import Claim, Declaration, Setting, frozen
+from budsym.verify import stages
+from budsym.verify.claims import Claim, Setting, frozen
 
 ROOT = Path(__file__).parents[1]
 SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0, 1)"}
@@ -16,13 +17,13 @@ def claim_of(statement, model="qvf", symbols=None, at=None):
 
 
 def decide(claim):
-    return judge.judge(claim, judge.read(claim))
+    return stages.judge(claim, stages.read(claim))
 
 
 def check(statement, model="qvf", symbols=SYMBOLS, at=None):
     claim = claim_of(statement, model, symbols, at)
     result = decide(claim)
-    return judge.add_explanation(claim, result) if result.verdict == "refuted" else result
+    return stages.add_explanation(claim, result) if result.verdict == "refuted" else result
 
 
 def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
@@ -30,4 +31,4 @@ def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
 
 
 def read_as(statement, model="qvf", symbols=SYMBOLS):
-    return judge.read(claim_of(statement, model, symbols)).read_as
+    return stages.read(claim_of(statement, model, symbols)).read_as

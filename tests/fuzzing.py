@@ -4,12 +4,12 @@ import random
 
 from deciding import claim_of
 
+from budsym.decide.links import links_of
 from budsym.errors import InputError, Undecided
-from budsym.formula.latex import to_latex
-from budsym.formula.text import to_text
-from budsym.verify import judge
-from budsym.verify.context import context_of
-from budsym.verify.links import links_of
+from budsym.formula.printing.latex import to_latex
+from budsym.formula.printing.text import to_text
+from budsym.verify import stages
+from budsym.verify.contexts import context_for
 
 PIECES = r"""
     h x rho_1 \rho_1 \sigma^2_0 theta_a Gamma \Gamma J \tilde{\Gamma}_{1,3} \hat{p}_{t,1} b'(\psi_1) ρ ỹ σ₁² t oo e
@@ -41,9 +41,9 @@ def random_text(seed):
 def is_read(text):
     """False if it is refused cleanly. What is read must be read the same way from its printed form."""
     claim = claim_of(text, symbols={"x": "real"})
-    context = context_of(claim.setting)
+    context = context_for(claim)
     try:
-        trees = judge.read(claim).trees["read_as"]
+        trees = stages.read(claim).trees["read_as"]
         for tree in trees:
             for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
                 links_of(left, sign, right, context)

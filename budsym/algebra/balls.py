@@ -1,6 +1,5 @@
 """Values at a point: exact where they are rational, and otherwise in rigorous Arb ball arithmetic."""
 
-from collections.abc import Callable
 from functools import reduce
 from operator import add, mul
 from typing import Any
@@ -8,22 +7,13 @@ from typing import Any
 import flint
 import sympy as sp
 
-from budsym.algebra.functions import Phi, Quantile, Tabulated
+from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.ring import to_fmpq
 from budsym.algebra.space import Point, Space
+from budsym.algebra.special import Tabulated
 
 Value = Any  # flint.fmpq, or a flint.arb that is NaN if nothing is known
 _MAX_EXACT_BITS = 100_000
-_FUNCTIONS: dict[Any, Callable[[Value], Value]] = {
-    Phi: lambda x: (-x / flint.arb(2).sqrt()).erfc() / 2,
-    Quantile: lambda x: -flint.arb(2).sqrt() * (2 * x).erfcinv(),
-    sp.factorial: lambda x: (x + 1).gamma(),
-    sp.loggamma: flint.arb.lgamma,
-    **{
-        getattr(sp, name): getattr(flint.arb, name)
-        for name in ("exp", "log", "sin", "cos", "tan", "cot", "atan", "sinh", "cosh", "tanh", "erf", "gamma")
-    },
-}
 
 
 class NotReal(Exception):
@@ -60,28 +50,15 @@ def _combine(part: sp.Expr, arguments: list[Value]) -> Value:
         return flint.arb.pi() if part is sp.pi else flint.arb.const_e()
     if not arguments or not all(map(is_finite, arguments)):
         return flint.arb.nan()
-    x = arguments[0]
     if part.is_Add or part.is_Mul:
         return reduce(add if part.is_Add else mul, arguments)
     if part.is_Pow:
         return _power(*arguments)
-    if part.func is sp.Abs:
-        return abs(x)
-    if part.func is sp.sign and certain_sign(x):
-        return flint.fmpq(certain_sign(x))
-    if part.func in (sp.Min, sp.Max):
-        side = 1 if part.func is sp.Max else -1
-        return reduce(lambda a, b: (a + b + side * abs(a - b)) / 2, arguments)
     if isinstance(part, Tabulated):
         return part.ball(*arguments)
-    if part.func is sp.log and certain_sign(x) == -1:
+    if part.func is sp.log and certain_sign(arguments[0]) == -1:
         raise NotReal
-    if part.func is sp.polygamma and x == 0:
-        return flint.arb(arguments[1]).digamma()
-    if part.func is sp.polygamma and part.args[0].is_Integer and x > 0:
-        hurwitz = flint.arb(x + 1).zeta(flint.arb(arguments[1]))
-        return -((-1) ** int(x.p)) * flint.arb(x + 1).gamma() * hurwitz
-    return _FUNCTIONS[part.func](flint.arb(x)) if part.func in _FUNCTIONS else flint.arb.nan()
+    return BY_HEAD[part.func].enclose(*arguments) if part.func in BY_HEAD else flint.arb.nan()
 
 
 def _power(base: Value, exponent: Value) -> Value:

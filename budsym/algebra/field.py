@@ -14,11 +14,12 @@ from typing import Any, TypeVar
 import flint
 import sympy as sp
 
-from budsym.algebra.functions import Phi, Quantile
+from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.ring import Generator, Ring, RingFull, to_fmpq, to_rational
 from budsym.algebra.signs import SignNeeded, Signs
-from budsym.algebra.space import POSITIVE, REAL, UNIT, Space
+from budsym.algebra.space import POSITIVE, REAL, Space
+from budsym.algebra.special import Phi, Quantile
 from budsym.errors import Undecided
 
 T = TypeVar("T")
@@ -136,12 +137,14 @@ class Field:
             return self._piece(("pi",), lambda: Generator(sp.pi, POSITIVE))
         if expression is sp.E:
             return self.exp(self.one)
+        if (function := BY_HEAD.get(expression.func)) and function.equals:
+            return self.convert(function.equals(*expression.args))
         arguments = [self.convert(argument) for argument in expression.args]
         if expression.is_Add or expression.is_Mul:
             return reduce(add if expression.is_Add else mul, arguments)
         if expression.is_Pow:
             return self.power(*arguments)
-        if isinstance(expression, sp.Function | sp.Min | sp.Max):
+        if isinstance(expression, sp.Function):
             return self.apply(expression.func, *arguments)
         raise Undecided(f"it contains {expression}, which is not a real number")
 
@@ -161,6 +164,7 @@ class Field:
         return self._pieces[key]
 
     def apply(self, function: Any, *arguments: Quotient) -> Quotient:
+        """Functions with no rule here are opaque: equal only to themselves at equal arguments."""
         x = arguments[0]
         if function is sp.exp:
             return self.exp(x)
@@ -170,19 +174,8 @@ class Field:
             return x.scaled(self.sign(x, strict=False))
         if function is sp.sign:
             return self.ring.number(self.sign(x))
-        if function in (sp.Min, sp.Max):
-            side = 1 if function is sp.Max else -1
-            return reduce(lambda a, b: a if self.sign(a - b, strict=False) == side else b, arguments)
-        if function in (sp.sinh, sp.cosh, sp.tanh):
-            odd, even = self.exp(x) - self.exp(-x), self.exp(x) + self.exp(-x)
-            return odd / even if function is sp.tanh else (odd if function is sp.sinh else even).scaled(_HALF)
-        if function in (sp.sin, sp.cos, sp.tan, sp.cot):
-            sine, cosine = self._sine_and_cosine(x)
-            if function in (sp.sin, sp.cos):
-                return sine if function is sp.sin else cosine
-            return sine / cosine if function is sp.tan else cosine / sine
-        if function is sp.erf:
-            return self._odd(Phi, x * self.power(self.ring.number(2), self.one.scaled(_HALF))).scaled(2)
+        if function in (sp.sin, sp.cos):
+            return self._sine_and_cosine(x)[function is sp.cos]
         if function is Phi:
             return self._odd(Phi, x) + self.one.scaled(_HALF)
         if function is Quantile:
@@ -192,8 +185,8 @@ class Field:
     def _opaque(self, function: Any, *arguments: Quotient) -> Quotient:
         def make() -> Generator:
             expression = function(*map(self.ring.expression, arguments), evaluate=False)
-            span = UNIT if function is Phi else POSITIVE if expression.is_positive else REAL
-            return Generator(expression, span)
+            span = BY_HEAD[function].values if function in BY_HEAD else REAL
+            return Generator(expression, POSITIVE if span == REAL and expression.is_positive else span)
 
         return self._piece((function, *(argument.key for argument in arguments)), make)
 

@@ -11,6 +11,14 @@ Point = Mapping[sp.Symbol, sp.Expr]
 
 
 @dataclass(frozen=True)
+class Condition:
+    """`expression relation 0`, for one of !=, >= and >."""
+
+    expression: sp.Expr
+    relation: str
+
+
+@dataclass(frozen=True)
 class Range:
     """An interval, its whole numbers if `whole`, or the finite set `values`."""
 

@@ -7,9 +7,9 @@ import budsym
 from budsym.cli.console import heading, print_json, progress_display, prose, say, table
 from budsym.cli.options import by_name, model_of
 from budsym.errors import InputError
-from budsym.formula.text import to_text
+from budsym.formula.printing.text import to_text
+from budsym.verify.driver import TIME_LIMIT, check_statement, verify_claims
 from budsym.verify.results import Result, Verification
-from budsym.verify.run import TIME_LIMIT, check_statement, verify_claims
 
 
 def _time_limit(arguments: Namespace) -> float:
@@ -98,10 +98,12 @@ def _entry(result: Result, paper: bool, brief: bool = False) -> None:
 
 def _details(result: Result, stated: str = "read as", assumptions: bool = True) -> None:
     fixed = ", ".join(f"{name} = {value}" for name, value in result.at.items())
-    shown_model = result.read_as and (assumptions or not result.model.startswith("qvf"))
+    shown_model = result.read_as and result.model and (assumptions or not result.model.startswith("qvf"))
     formulas = [
         (stated, result.read_as),
-        ("model", shown_model and "; ".join(filter(None, (result.model, fixed)))),
+        ("model", "; ".join(filter(None, (result.model, fixed))))
+        if shown_model
+        else ("at", not result.model and fixed),
         (f"broken step {result.broken_step}", result.broken),
         ("correction", result.correction),
         ("counterexample", result.counterexample),

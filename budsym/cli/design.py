@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from budsym.cli.console import print_json, prose, say, table
 from budsym.cli.options import model_of
-from budsym.codegen.design import design_trial
+from budsym.design.driver import design_trial
 from budsym.report.scenario import design_tables
 
 

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     collect_garbage_rarely()
     try:
         if arguments.module == "checking":
-            start_early("budsym.verify.judge")
+            start_early("budsym.verify.stages")
         command = getattr(import_module(f"budsym.cli.{arguments.module}"), arguments.command)
         status = command(arguments) or 0
         sys.stdout.flush()

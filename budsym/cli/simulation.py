@@ -7,8 +7,8 @@ import numpy as np
 
 from budsym.cli.console import print_json, progress_display, prose, say, table
 from budsym.cli.options import model_of
-from budsym.codegen.design import Design, design_trial
 from budsym.derive.driver import scope_notes
+from budsym.design.driver import Design, design_trial
 from budsym.errors import InputError
 from budsym.model.scenario import means
 from budsym.report.plots import plot_scenario, require_plottable

@@ -1,1 +1,1 @@
-"""Derived formulas to a stable program, and that to source code or to numbers."""
+"""Derived formulas to a stable program, and that to source code."""

@@ -16,8 +16,7 @@ from budsym.codegen.program import Program
 from budsym.derive.driver import require_symbolic_size, scope_notes
 from budsym.errors import InputError, suggestion
 from budsym.files import slug, write_files
-from budsym.formula.build import describe_range
-from budsym.formula.layout import show
+from budsym.formula.printing.layout import describe_range, show
 from budsym.model.model import Model, ModelSource, as_model
 from budsym.model.scenario import LARGEST_VARIANCE, MAX_H, SMALLEST_VARIANCE
 from budsym.rendering import render
@@ -39,9 +38,12 @@ def source_files(model: Model, language: str, name: str | None = None) -> dict[s
     if key not in LANGUAGES:
         known = ", ".join(LANGUAGES)
         raise InputError(f"the language is one of {known}, not {language!r}{suggestion(key, LANGUAGES)}")
-    backend = import_module(f"budsym.codegen.{key}")
+    return render_program(build_program(model, name or model.family.name), key)
+
+
+def render_program(program: Program, language: str) -> dict[str, str]:
+    backend = import_module(f"budsym.codegen.{language}")
     printer: CodePrinter = backend.Printer()
-    program = build_program(model, name or model.family.name)
     folders = list(map(Path, backend.__path__))
     filters: dict[str, Callable[..., str]] = {"code": printer, "identifier": printer.identifier}
     return {

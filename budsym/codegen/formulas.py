@@ -7,7 +7,7 @@ from functools import cache
 
 import sympy as sp
 
-from budsym.algebra.functions import Tabulated
+from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.covariances import define_covariances
 from budsym.derive.indices import J, instantiate

@@ -9,7 +9,7 @@ from budsym.codegen import domain
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.program import Function
 from budsym.codegen.sharing import Sharing
-from budsym.formula.numeric import compute
+from budsym.formula.arrays import compute
 from budsym.formula.tree import Node, call, name, number, relation
 from budsym.model.scenario import MAX_H, SMALLEST_PROBABILITY
 

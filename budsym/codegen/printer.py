@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar
 
+from budsym.algebra.functions import BY_NAME
 from budsym.errors import InputError
-from budsym.formula.text import ATOM, TextPrinter
+from budsym.formula.printing.text import ATOM, TextPrinter
 from budsym.formula.tree import Node
-
-ELEMENTARY = ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor")
 
 
 class CodePrinter(TextPrinter):
@@ -16,7 +15,8 @@ class CodePrinter(TextPrinter):
 
     language: ClassVar[str]
     files: ClassVar[tuple[str, ...]]  # suffixes; each has a template module<suffix>.jinja
-    functions: ClassVar[Mapping[str, str]]  # format strings, by neutral name
+    key: ClassVar[str]  # the field of a function's record that holds its form in this language
+    functions: ClassVar[Mapping[str, str]]  # format strings for the calls that only generated code makes
     reserved: ClassVar[re.Pattern[str]]
     infinity: ClassVar[str]
     times, over = " * ", " / "
@@ -33,6 +33,8 @@ class CodePrinter(TextPrinter):
         return self.infinity if value == float("inf") else repr(value).replace("e+", "e")
 
     def call(self, node: Node) -> str:
+        if node.value in BY_NAME:
+            return BY_NAME[node.value].code(self.key, list(map(self, node.args)))
         if node.value not in self.functions:
             raise InputError(f"these formulas need the function {node.value}, which {self.language} lacks")
         return self.functions[node.value].format(*map(self, node.args))

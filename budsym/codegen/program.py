@@ -1,8 +1,8 @@
 """The language-neutral form of generated code.
 
-Besides the elementary functions, its trees may call `Phi`, its inverse `z`, `floor`, `when(condition, x)`,
-which is NaN unless the condition holds, and `positive_power(x, y)`, which needs to be right only for a
-normal positive x and a y from 0 to 1.
+Besides the functions of the catalogue, its trees may call `when(condition, x)`, which is NaN unless the
+condition holds, and `positive_power(x, y)`, which needs to be right only for a normal positive x and a y
+from 0 to 1.
 """
 
 from collections.abc import Mapping
@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from budsym.formula.numeric import compute
+from budsym.algebra.functions import BY_NAME
+from budsym.formula.arrays import compute
 from budsym.formula.tree import Node
 
 _JOINING = ("add", "mul")
@@ -65,6 +66,7 @@ class Program:
     header: tuple[str, ...]  # paragraphs, safe inside any comment
     functions: tuple[Function, ...]
 
-    @property
-    def calls(self) -> frozenset[str]:
-        return frozenset().union(*(function.calls for function in self.functions))
+    def uses(self, language: str, text: str) -> bool:
+        """Whether some function that it calls is spelt with this text, and so needs an import or a helper."""
+        called = {name for function in self.functions for name in function.calls}
+        return any(text in getattr(BY_NAME[name], language) for name in called & BY_NAME.keys())

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from budsym.algebra.field import factored
-from budsym.algebra.functions import Quantile
-from budsym.formula.layout import to_tree
+from budsym.algebra.special import Quantile
+from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, number
 from budsym.model.family import Family
 from budsym.model.symbols import THETA

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from budsym.derive.notation import Notation
-from budsym.formula.layout import to_tree
+from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, call, entry, name, relation
 
 
@@ -30,13 +30,6 @@ def entries(matrix_name: str, matrix: Any) -> tuple[Node, ...]:
         return tuple(equation(entry(matrix_name, i + 1), value) for i, value in enumerate(matrix))
     pairs = ((i, j) for i in range(matrix.rows) for j in range(i, matrix.cols))
     return tuple(equation(entry(matrix_name, i + 1, j + 1), matrix[i, j]) for i, j in pairs)
-
-
-def summed(*terms: Any) -> Node:
-    """The terms in the order given."""
-    trees = [_tree(term) for term in terms if isinstance(term, Node) or term != 0]
-    flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
-    return Node("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
 
 
 def order(t: sp.Symbol, power: int) -> Node:

@@ -6,15 +6,15 @@ from typing import Any
 import sympy as sp
 
 from budsym.algebra.field import known_sign
-from budsym.algebra.functions import Tabulated
+from budsym.algebra.special import Tabulated
 from budsym.derive.engine import P
-from budsym.derive.equations import column, definitions, entries, equation, summed
+from budsym.derive.equations import column, definitions, entries, equation
 from budsym.derive.indices import A, B
 from budsym.derive.limits import Limits
 from budsym.derive.record import Step
 from budsym.derive.second_route import covariances_by_shares
 from budsym.errors import Undecided
-from budsym.formula.layout import to_tree
+from budsym.formula.printing.layout import summed, to_tree
 from budsym.formula.tree import Node, call, entry, name
 
 _CLT = "the central limit theorem for stochastic approximation applies (Laruelle and Pagès 2013, Theorem A.2)"

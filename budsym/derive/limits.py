@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from budsym.algebra.functions import Phi, Quantile
+from budsym.algebra.special import Phi, Quantile
 from budsym.derive.engine import M, P
 from budsym.derive.gain import solve_linear
 from budsym.derive.indices import SLOPE_SUM, A, B, J, instantiate, slope_summand

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import sympy as sp
 
+from budsym.algebra.derivative import derivative
 from budsym.algebra.field import factored
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
 from budsym.derive.engine import Engine, run_engine
 from budsym.derive.gain import CURVATURE
 from budsym.derive.indices import Arm, J, instantiate
+from budsym.model.information import information_formula
 from budsym.model.model import Model
 from budsym.model.rule import COUNT, GAIN, MEAN
 from budsym.model.symbols import THETA, H, Y
@@ -82,9 +84,9 @@ class Notation:
             return self.define(f"sigma_{a}", sp.sqrt(variance), POSITIVE), self.named_slope(f"D_{a}", a, theta)
         if self._numeric_information:
             return self.free(f"sigma_{a}", POSITIVE), self.free(f"D_{a}", REAL)
-        information = outcome.density.information_formula(dict(outcome.parameters))
+        information = information_formula(outcome.density, outcome.parameters)
         self.information.append(self.define(f"I_{a}", information.xreplace({THETA: theta}), POSITIVE))
-        slope = (1 / information).diff(THETA).xreplace({THETA: theta})
+        slope = derivative(1 / information, THETA).xreplace({THETA: theta})
         sigma = self.define(f"sigma_{a}", 1 / sp.sqrt(self.information[a]), POSITIVE)
         return sigma, self.define(f"D_{a}", slope, REAL) if slope != 0 else slope
 

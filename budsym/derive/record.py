@@ -7,8 +7,8 @@ from typing import Any
 
 from budsym.algebra.space import Space
 from budsym.errors import InputError, suggestion
-from budsym.formula.latex import to_latex
-from budsym.formula.text import to_text
+from budsym.formula.printing.latex import to_latex
+from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node
 from budsym.model.model import Model
 

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import sympy as sp
 
-from budsym.derive.equations import column, definitions, entries, equation, order, summed
+from budsym.derive.equations import column, definitions, entries, equation, order
 from budsym.derive.gain import RESIDUAL
 from budsym.derive.indices import A, J, instantiate
 from budsym.derive.limits import Limits
 from budsym.derive.notation import History
 from budsym.derive.record import Step
-from budsym.formula.layout import show
+from budsym.formula.printing.layout import show, summed
 from budsym.formula.tree import Node, entry, name
 
 

@@ -1,1 +1,1 @@
-"""Text (plain, Unicode or LaTeX) to SymPy and back, over declared names only."""
+"""A formula as a tree, which `reading` makes from text and `printing` turns back."""

@@ -4,10 +4,10 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.algebra.functions import Tabulated
-from budsym.formula.build import describe_range
-from budsym.formula.layout import show
+from budsym.algebra.special import Tabulated
+from budsym.formula.printing.layout import describe_range, show
 from budsym.model.family import Family
+from budsym.model.information import information_formula
 from budsym.model.model import ModelSource, as_model
 from budsym.model.morris import BASE_CUMULANTS
 from budsym.model.symbols import PRIOR_MEAN, PRIOR_N, PSI
@@ -31,7 +31,7 @@ def describe_family(source: ModelSource) -> dict[str, Any]:
     }
     if family.density is None:
         return description | _quadratic(family)
-    information = family.density.information_formula(dict(family.parameters))
+    information = information_formula(family.density, family.parameters)
     return description | {
         "density": show(family.density.formula),
         "support": describe_range(family.density.support),

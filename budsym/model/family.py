@@ -9,9 +9,10 @@ import sympy as sp
 from budsym.algebra.field import factored
 from budsym.algebra.space import REAL, Point, Range, Space
 from budsym.errors import InputError, Undecided, located
-from budsym.formula.build import describe_range, read_expression, read_range
-from budsym.formula.layout import show
-from budsym.formula.scope import Scope
+from budsym.formula.printing.layout import describe_range, show
+from budsym.formula.reading.expressions import read_expression
+from budsym.formula.reading.ranges import read_range
+from budsym.formula.reading.scope import Scope
 from budsym.model.cumulant import NOT_QUADRATIC, variance_of
 from budsym.model.density import CLOSED_FORM_SECONDS, Density
 from budsym.model.morris import Morris, classify

@@ -8,8 +8,8 @@ import sympy as sp
 
 from budsym.algebra.space import POSITIVE, Range
 from budsym.errors import InputError, located, suggestion
-from budsym.formula.build import describe_range, read_number
-from budsym.formula.layout import show
+from budsym.formula.printing.layout import describe_range, show
+from budsym.formula.reading.expressions import read_number
 from budsym.model.catalogue import FamilySource, load_family
 from budsym.model.family import Family
 from budsym.model.rule import Rule

@@ -12,7 +12,7 @@ import sympy as sp
 from budsym.algebra.field import factored, known_sign
 from budsym.algebra.space import REAL, Range, Space
 from budsym.errors import InputError
-from budsym.formula.layout import show
+from budsym.formula.printing.layout import show
 from budsym.model.symbols import PRIOR_MEAN, PRIOR_N, PSI, THETA
 
 BASE_CUMULANTS = {

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from budsym.errors import InputError
-from budsym.formula.build import describe_range
+from budsym.formula.printing.layout import describe_range
 from budsym.model.model import Model, ModelSource, as_model
 
 Floats = NDArray[np.float64]

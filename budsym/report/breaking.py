@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import count
 
 from budsym.formula.alphabet import GREEK, NOTATION
-from budsym.formula.text import ATOM, PRODUCT, binding
+from budsym.formula.printing.text import ATOM, PRODUCT, binding
 from budsym.formula.tree import Node, name, relation
 
 # Widths in ems, a little above those of Latin Modern.

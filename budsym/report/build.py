@@ -10,7 +10,7 @@ from budsym.model.catalogue import BUILT_IN
 from budsym.model.model import Model
 from budsym.report import documents
 from budsym.report.driver import PAPER_REPORT
-from budsym.verify.run import verify_claims
+from budsym.verify.driver import verify_claims
 from budsym.workers import Progress
 
 _CLAIMS = Path("derivations", "paper.toml")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from budsym.derive.record import Derivation, Step
-from budsym.formula.layout import to_tree
+from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, call, name, relation
 from budsym.model.model import Model
 from budsym.model.rule import COUNT, GAIN, MEAN, MEAN_VARIANCE

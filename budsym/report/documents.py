@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from budsym.codegen.design import Design
 from budsym.derive.driver import derive_model
+from budsym.design.driver import Design
 from budsym.files import NOTICE
 from budsym.model.description import describe_family
 from budsym.model.model import Model

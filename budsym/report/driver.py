@@ -5,7 +5,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from budsym.codegen.design import design_trial
+from budsym.design.driver import design_trial
 from budsym.errors import InputError
 from budsym.files import require_writable, slug, write_files
 from budsym.model import scenario
@@ -13,7 +13,7 @@ from budsym.model.model import ModelSource, as_model
 from budsym.report import documents
 from budsym.report.pdf import compile_pdf
 from budsym.report.plots import paper_figures
-from budsym.verify.run import verify_claims
+from budsym.verify.driver import verify_claims
 from budsym.witness.evidence import witness_paper
 from budsym.workers import Progress
 

@@ -1,7 +1,7 @@
 """LaTeX for the eye, where `formula.latex` is for reading back."""
 
-from budsym.formula.latex import LatexPrinter, is_tall
-from budsym.formula.text import PRODUCT
+from budsym.formula.printing.latex import LatexPrinter, is_tall
+from budsym.formula.printing.text import PRODUCT
 from budsym.formula.tree import Node, number
 
 _OWN_SYMBOLS = {"eigenvalues": r"\lambda", "stationary_point": "W^{*}"}

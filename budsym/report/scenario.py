@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from budsym.codegen.design import Design
+from budsym.design.driver import Design
 
 _MAX_ARMS_IN_A_MATRIX = 6
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from budsym.formula.alphabet import GREEK_CHARACTERS
-from budsym.formula.latex import latex_name
+from budsym.formula.printing.latex import latex_name
 from budsym.formula.tree import Node, entry, relation
 from budsym.report.breaking import Breaker, Line, width
 from budsym.report.escaping import latex_text, markdown_text

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.formula.numeric import compute
+from budsym.formula.arrays import compute
 from budsym.formula.tree import Node
 from budsym.simulate.laws import Floats
 

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from budsym.errors import InputError
-from budsym.formula.layout import to_tree
+from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node
 from budsym.model.density import Density
 from budsym.simulate.grid import GridArm, evaluated

@@ -1,1 +1,1 @@
-"""Claims to verdicts."""
+"""Claims from a file, with the model's names, through `decide`."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from budsym.decide.declarations import Declaration
 from budsym.errors import InputError, located, suggestion
 from budsym.files import shipped
 from budsym.model.catalogue import load_family
@@ -21,13 +22,6 @@ _TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "importa
 _CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "at", "example", *_MODEL_KEYS)
 
 Pairs = tuple[tuple[str, Any], ...]
-
-
-@dataclass(frozen=True)
-class Declaration:
-    name: str
-    value: Any
-    place: str
 
 
 @dataclass(frozen=True)

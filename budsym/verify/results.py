@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from budsym.formula.text import to_text
+from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node
 from budsym.verify.claims import IMPORTANCE, VERDICTS
 

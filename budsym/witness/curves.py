@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from budsym.codegen.design import Design, design_trial
+from budsym.design.driver import Design, design_trial
 from budsym.errors import InputError
 from budsym.simulate.blocks import run_blocks
 from budsym.simulate.driver import rate

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.codegen.design import DEFAULT_POWER
+from budsym.design.driver import DEFAULT_POWER
 from budsym.simulate.driver import simulate_trials
 from budsym.witness.curves import Rejections, trace_rejections
 from budsym.witness.scenarios import PaperScenario, paper_scenarios

@@ -6,13 +6,13 @@ from functools import cache, cached_property
 import numpy as np
 
 from budsym.algebra.balls import evaluate
-from budsym.codegen.design import Design, design_trial
+from budsym.design.driver import Design, design_trial
 from budsym.files import shipped
 from budsym.model.model import Model
 from budsym.simulate.preparation import Setup, prepare
 from budsym.tables import read_table
 from budsym.verify.claims import Setting, frozen, paper_path, read_claims
-from budsym.verify.context import context_of
+from budsym.verify.contexts import model_context
 
 LEVEL = 0.05
 
@@ -34,7 +34,7 @@ class PaperScenario:
     def printed(self, claim: str, **more: float) -> float:
         """The right side of one of the paper's claims here."""
         setup = self.setup
-        context = context_of(Setting(setup.model))
+        context = model_context(Setting(setup.model))
         values = {"theta_0": setup.theta[0], "theta_1": setup.theta[1], "h": setup.h, "alpha": setup.alpha}
         formula = context.builder().scalar(context.scope.read(_statements()[claim])[0].args[-1])
         return float(evaluate(formula, context.space, context.point(frozen(values | more))))

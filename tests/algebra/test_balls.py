@@ -4,8 +4,8 @@ import mpmath
 import sympy as sp
 
 from budsym.algebra.balls import certain_sign, evaluate
-from budsym.algebra.functions import Phi, Quantile
 from budsym.algebra.space import Space
+from budsym.algebra.special import Phi, Quantile
 
 
 def test_a_ball_holds_the_true_value_and_shows_no_sign_that_is_not_there():

@@ -3,6 +3,7 @@ import pytest
 import sympy as sp
 from deciding import ROOT, verdict
 
+import budsym
 from budsym import Family, InputError, Model, derive_model, describe_family, load_family
 from budsym.model.symbols import PRIOR_MEAN, PRIOR_N, PSI, THETA
 
@@ -134,3 +135,17 @@ def test_a_faulty_family_file_gives_the_place(write, content, message):
 def test_names_and_keys_may_be_in_any_case(write):
     assert load_family(" Negative_Binomial ") == load_family("negative-binomial")
     assert load_family(write("NAME = 'f'\r\nVariance = ' theta '\r\n")).morris.kind == "poisson"
+
+
+@pytest.mark.parametrize(
+    ("density", "support", "theta_range", "theta"),
+    [
+        ("y^theta*exp(-y)/factorial(theta)", "positive", "(-0.5, 2)", (-0.2, 0.5)),
+        ("exp(theta*z(y) - theta^2/2)", "(0, 1)", "(-1.5, 1.5)", (0, 0.2)),
+        ("exp(-max(y - theta, theta - y))/2", "real", "(-1, 1)", (0, 0.5)),
+    ],
+)
+def test_a_density_may_use_any_function(density, support, theta_range, theta):
+    family = Family.from_density("f", density, support, theta_range, closed_form_seconds=0)
+    simulated = budsym.simulate_trials(family, theta, 1, 200, trials=200)
+    assert simulated.mean_allocation[1] == pytest.approx(budsym.design_trial(family, theta, 1).rho[1], abs=0.02)

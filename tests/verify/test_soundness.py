@@ -10,13 +10,13 @@ from deciding import decide, verdict
 from identities import statement
 
 from budsym import InputError
-from budsym.algebra.functions import Quantile
 from budsym.algebra.points import points
-from budsym.formula.text import to_text
+from budsym.algebra.special import Quantile
+from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, name, number
-from budsym.verify import judge
+from budsym.verify import stages
 from budsym.verify.claims import paper_path, read_claims
-from budsym.verify.context import context_of
+from budsym.verify.contexts import model_context
 
 PROVED = [claim for claim in read_claims(paper_path()).claims if claim.expect == "proved"]
 
@@ -54,7 +54,7 @@ def with_node(tree, old, new):
 
 
 def mutants(claim):
-    scope, choose = context_of(claim.setting).scope, random.Random(claim.id)
+    scope, choose = model_context(claim.setting).scope, random.Random(claim.id)
     tree = choose.choice(scope.read(claim.statement))
     for mutate in (flip_sign, swap_arm, change_constant):
         if sites := [(node, changed) for node in tree.walk() if (changed := mutate(node, scope))]:
@@ -93,8 +93,9 @@ def mutants_caught(claim):
             proved = False
         caught += not proved
         if proved:
-            _, space, steps = judge._decided(mutant)
-            assert all(really_holds(link, space) for step in steps for link, _ in step.outcomes), mutant.statement
+            decision = stages._decided(mutant)
+            links = [link for step in decision.steps for link, _ in step.links]
+            assert all(really_holds(link, decision.context.space) for link in links), mutant.statement
     return caught
 
 

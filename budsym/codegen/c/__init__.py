@@ -3,7 +3,7 @@
 import re
 from typing import ClassVar
 
-from budsym.codegen.printer import ELEMENTARY, CodePrinter
+from budsym.codegen.printer import CodePrinter
 from budsym.formula.tree import Node, number
 
 _KEYWORDS = (
@@ -13,21 +13,18 @@ _KEYWORDS = (
     "class new delete this template namespace operator private protected public virtual friend try catch throw "
     "using and or not xor linux unix i386 errno math_errhandling"
 )
-_OURS = "count out i inside square positive_power normal_cdf normal_quantile pow fabs tgamma"
+_OURS = "count out i inside square positive_power normal_cdf normal_quantile"
+_LIBM = "pow fabs fmin fmax tgamma lgamma erfc floor ceil"
 _MACROS_AND_TYPES = (r"[A-Z][A-Z0-9]+(_.*)?", r"M_.*", r".*_t", r"compute_.*")
 
 
 class Printer(CodePrinter):
-    language, files, infinity = "C", (".c", ".h"), "HUGE_VAL"
-    reserved = re.compile("|".join([*_KEYWORDS.split(), *_OURS.split(), *_MACROS_AND_TYPES]))
+    language, key, files, infinity = "C", "c", (".c", ".h"), "HUGE_VAL"
+    reserved = re.compile("|".join([*_KEYWORDS.split(), *_OURS.split(), *_LIBM.split(), *_MACROS_AND_TYPES]))
     functions: ClassVar[dict[str, str]] = {
-        **{name: f"{name}({{}})" for name in (*ELEMENTARY, "atan", "erf", "square")},
-        **{name: f"{name}({{}}, {{}})" for name in ("pow", "positive_power")},
-        "abs": "fabs({})",
-        "gamma": "tgamma({})",
-        "factorial": "tgamma(1.0 + ({}))",
-        "Phi": "normal_cdf({})",
-        "z": "normal_quantile({})",
+        "square": "square({})",
+        "pow": "pow({}, {})",
+        "positive_power": "positive_power({}, {})",
         "when": "({} ? {} : NAN)",
     }
 

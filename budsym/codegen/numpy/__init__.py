@@ -4,20 +4,14 @@ import keyword
 import re
 from typing import ClassVar
 
-from budsym.codegen.printer import ELEMENTARY, CodePrinter
+from budsym.codegen.printer import CodePrinter
 from budsym.formula.tree import Node
 
 
 class Printer(CodePrinter):
-    language, files, infinity = "NumPy", (".py",), "np.inf"
+    language, key, files, infinity = "NumPy", "numpy", (".py",), "np.inf"
     reserved = re.compile("|".join([*keyword.kwlist, "np", "special", "formula", "inside", "Block", "Outputs"]))
     functions: ClassVar[dict[str, str]] = {
-        **{name: f"np.{name}({{}})" for name in (*ELEMENTARY, "abs", "sign")},
-        **{name: f"special.{name}({{}})" for name in ("erf", "gamma", "factorial")},
-        "atan": "np.arctan({})",
-        "polygamma": "special.polygamma({}, {})",
-        "Phi": "special.ndtr({})",
-        "z": "special.ndtri({})",
         "positive_power": "np.power({}, {})",
         "when": "np.where({}, {}, np.nan)",
     }

@@ -3,23 +3,16 @@
 import re
 from typing import ClassVar
 
-from budsym.codegen.printer import ELEMENTARY, CodePrinter
+from budsym.codegen.printer import CodePrinter
 from budsym.formula.tree import Node
 
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_.* count inside"
 
 
 class Printer(CodePrinter):
-    language, files, infinity = "R", (".R",), "Inf"
+    language, key, files, infinity = "R", "r", (".R",), "Inf"
     reserved = re.compile("|".join(_RESERVED.split()))
-    functions: ClassVar[dict[str, str]] = {
-        **{name: f"{name}({{}})" for name in (*ELEMENTARY, "atan", "abs", "sign", "gamma", "factorial")},
-        "erf": "(2 * stats::pnorm(sqrt(2) * ({})) - 1)",
-        "polygamma": "psigamma({1}, {0})",
-        "Phi": "stats::pnorm({})",
-        "z": "stats::qnorm({})",
-        "when": "ifelse({}, {}, NaN)",
-    }
+    functions: ClassVar[dict[str, str]] = {"when": "ifelse({}, {}, NaN)"}
 
     def number(self, node: Node) -> str:
         text = super().number(node).removesuffix(".0")

@@ -1,0 +1,94 @@
+"""High-precision integrals over an interval that may be infinite, with singular ends or a narrow peak."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from budsym.algebra.space import Range
+from budsym.errors import Undecided
+
+DIGITS = 30
+_GUARD_DIGITS = 8
+_BREAKS = (-2000, -300, -60, -12, -3, 0, 3, 12, 60, 200)
+_MAX_PIECES = 400
+
+
+def numerical(variables: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) -> Callable[..., Any]:
+    """The expressions as one function of mpmath numbers."""
+    # SymPy prints this from its own tree, with made-up names; none of the user's text is in it.
+    ours = {"Phi": mpmath.ncdf, "Quantile": _normal_quantile, "Floor": mpmath.floor}
+    return sp.lambdify(variables, expressions, [ours, "mpmath"], dummify=True, cse=True)
+
+
+def _normal_quantile(p: Any) -> Any:
+    if p > 1e-4:
+        return mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1)
+    target = mpmath.log(p)  # 2p - 1 would lose the digits of a small p
+    return mpmath.findroot(lambda x: mpmath.log(mpmath.ncdf(x)) / target - 1, -mpmath.sqrt(-2 * target))
+
+
+def integrals(
+    integrands: Callable[[Any], Sequence[Any]], over: Range, kinks: Sequence[sp.Expr] = (), digits: int = DIGITS
+) -> list[Any]:
+    """The integral of each integrand. Raises Undecided if one does not settle.
+
+    The interval is first stretched over the line, which turns a power singularity at an end into a tail
+    that falls exponentially.
+    """
+    with mpmath.workdps(digits):
+        low, high = (mpmath.mpf(str(end.n(2 * DIGITS)).replace("oo", "inf")) for end in (over.low, over.high))
+        outwards, inwards = _stretch(low, high)
+
+        @cache
+        def stretched(s: Any) -> list[Any]:
+            # Near an end that is not zero, only more digits can tell a point from the end.
+            with mpmath.workdps(digits + min(int(abs(s) / 2), 200 if low or s > 0 else 0)):
+                y, slope = outwards(s)
+                return [value * slope for value in integrands(y)] if low < y < high else [0] * count
+
+        count = len(integrands(outwards(mpmath.mpf(0.1))[0]))
+        breaks = {*map(mpmath.mpf, _BREAKS[1 if mpmath.isinf(low) else 0 :])}
+        for kink in (mpmath.mpmathify(kink.n(2 * DIGITS)) for kink in kinks if over.holds(kink)):
+            breaks.add(inwards(kink))
+        return [_adaptive(lambda s, part=part: stretched(s)[part], sorted(breaks)) for part in range(count)]  # type: ignore[misc]
+
+
+def _stretch(low: Any, high: Any) -> tuple[Callable[[Any], tuple[Any, Any]], Callable[[Any], Any]]:
+    """s ↦ (y, |dy/ds|), and y ↦ s."""
+    exp, log = mpmath.exp, mpmath.log
+    if mpmath.isinf(low) and mpmath.isinf(high):
+        return lambda s: (mpmath.sinh(s), mpmath.cosh(s)), mpmath.asinh
+    if mpmath.isinf(high):
+        return lambda s: (low + exp(s), exp(s)), lambda y: log(y - low)
+    if mpmath.isinf(low):
+        return lambda s: (high - exp(-s), exp(-s)), lambda y: -log(high - y)
+
+    def outwards(s: Any) -> tuple[Any, Any]:
+        odds = exp(s)
+        return (low + high * odds) / (1 + odds), (high - low) * odds / (1 + odds) ** 2
+
+    return outwards, lambda y: log((y - low) / (high - y))
+
+
+def _adaptive(function: Callable[[Any], Any], breaks: list[Any]) -> Any:
+    def piece(start: Any, end: Any) -> tuple[Any, Any, Any, Any]:
+        value, error = mpmath.quad(function, [start, end], method="gauss-legendre", maxdegree=4, error=True)
+        # The rule's nodes avoid the ends, so it can miss a spike there altogether.
+        spike = max(abs(function(start)), abs(function(end))) * (end - start)
+        return (spike if spike > 1e4 * abs(value) else error), value, start, end
+
+    pieces = [piece(start, end) for start, end in pairwise(breaks)]
+    while len(pieces) < _MAX_PIECES:
+        size = mpmath.fsum(abs(value) for _, value, _, _ in pieces)
+        pieces.sort()
+        error, _, start, end = pieces[-1]
+        if error <= 10.0 ** (_GUARD_DIGITS - mpmath.mp.dps) * size:
+            if max(abs(function(breaks[0])), abs(function(breaks[-1]))) > 1e-15 * size:
+                break  # the tails never die out
+            return mpmath.fsum(value for _, value, _, _ in pieces)
+        pieces[-1:] = piece(start, (start + end) / 2), piece((start + end) / 2, end)
+    raise Undecided("the integral does not settle")

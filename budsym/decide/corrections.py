@@ -1,0 +1,144 @@
+"""A true statement to put in place of a refuted one, and how its sides differ."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from math import inf
+
+import sympy as sp
+
+from budsym.algebra.balls import decimal, evaluate
+from budsym.algebra.field import factored
+from budsym.algebra.space import REAL, Space
+from budsym.decide.context import Context
+from budsym.decide.expansions import expanding
+from budsym.decide.links import Link, Side
+from budsym.decide.outcome import Outcome
+from budsym.errors import Undecided
+from budsym.formula.printing.layout import show, summed, to_tree
+from budsym.formula.printing.text import to_text
+from budsym.formula.tree import Node, number, relation
+
+_MAX_SHOWN = 160  # characters
+
+
+def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
+    """Factored, at whichever depth of named quantities makes it shortest."""
+    reached = sorted(space.reach([expression]) & space.definitions.keys(), key=str)
+    slopes = {space.definitions[symbol]: symbol for symbol in reached if space.ranges.get(symbol) == REAL}
+    refolded = expression.subs(slopes)
+    forms = []
+    with suppress(Undecided):
+        forms.append(factored(refolded, space))
+        for symbol in reached:
+            if symbol not in space.ranges and symbol in expression.free_symbols and space.definitions[symbol] != 0:
+                forms.append(factored(refolded / symbol, space) * symbol)
+    for folding in space.foldings(expression):
+        with suppress(Undecided):
+            forms.append(factored(expression, folding))
+    shortest = min(forms, key=lambda form: len(show(form)), default=None)
+    return shortest if shortest is not None and len(show(shortest)) <= _MAX_SHOWN else None
+
+
+def _is_derived(side: Side, context: Context) -> bool:
+    tree = side.tree.args[0] if side.tree.kind in ("index", "pow") else side.tree
+    if tree.kind != "name" or tree.value in context.abbreviations:
+        return False
+    return not side.value.is_Symbol or side.value in context.space.definitions
+
+
+def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> Node | None:
+    """A true statement to put in the link's place."""
+    left, right = link.left, link.right
+    if outcome.excesses:
+        return _with_missing_terms(link, outcome, space)
+    if link.relation not in ("=", "~="):
+        return None
+    if link.relation == "=" and _is_derived(right, context) and not _is_derived(left, context):
+        left, right = right, left
+    value = left.value
+    if not space.free([value]) and not value.is_Rational and not left.is_infinite:
+        digits = decimal(evaluate(value, space, {}), 6)
+        printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
+        return None if digits == "undefined" else relation(left.tree, printed, "~=")
+    if _is_derived(left, context):
+        own = {
+            symbol: space.definitions[symbol]
+            for symbol in value.free_symbols
+            if symbol.name in left.tree.names() and symbol in space.definitions
+        }
+        return relation(left.tree, to_tree(value.xreplace(own)))
+    if left.tree.kind == "name" and (remainder := _remainder(link, context, space)):
+        return relation(left.tree, summed(right.tree, remainder))
+    for form in (shortest_form(value, space), sp.expand(value) if _is_small(value) else None):
+        if form is not None and show(form) != to_text(left.tree) and len(show(form)) <= _MAX_SHOWN:
+            return relation(left.tree, to_tree(form))
+    gap = None if right.value == 0 or value.is_Symbol else shortest_form(value - right.value, space)
+    return None if gap is None else relation(left.tree, summed(right.tree, gap))
+
+
+def _is_small(value: sp.Expr) -> bool:
+    degree = sum(abs(power.exp) for power in value.atoms(sp.Pow) if power.exp.is_Rational)
+    return bool(sp.count_ops(value) < 12 and degree < 12)
+
+
+def shorthand(trees: Iterable[Node], context: Context) -> tuple[Node, ...]:
+    """The definitions of the shorthand in these trees."""
+    pending, found = {name for tree in trees for name in tree.names()}, []
+    for symbol, value in reversed(list(context.space.definitions.items())):
+        if symbol.name in pending and context.theory.is_shorthand(symbol):
+            found.append(relation(to_tree(symbol), to_tree(value)))
+            pending |= found[-1].names()
+    return tuple(found)
+
+
+def _remainder(link: Link, context: Context, space: Space) -> Node | None:
+    """The order term that would make the link true, if its sides meet as t grows."""
+    t, gap = context.scope.values.get("t"), link.left.value - link.right.value
+    if t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
+        return None
+    orders = []
+    try:
+        for case in space.cases(symbol for symbol in space.free([gap]) if symbol != t):
+            order, caveats = expanding(case, [gap], t, lambda expander: expander.expand(gap).order)
+            orders.append(0 if caveats.conditions else order)
+    except Undecided:
+        return None
+    return Node("call", (to_tree(t ** -sp.Rational(min(orders))),), "O") if 0 < min(orders) < inf else None
+
+
+def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | None:
+    """The first missing term in each case, and a remainder of the next order."""
+    assert link.time is not None
+    order = min(excess.order for excess in outcome.excesses)
+    missing = sp.S.Zero
+    for excess in outcome.excesses:
+        weight = sp.S.One
+        for symbol in excess.case.definitions.keys() - space.definitions.keys():
+            value, values = excess.case.definitions[symbol], space.ranges[symbol].values
+            if not values:
+                return None
+            weight *= sp.Mul(*((symbol - other) / (value - other) for other in values if other != value))
+        missing += weight * excess.difference if excess.order == order else 0
+    if link.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
+        return None
+    remainder = Node("call", (to_tree(link.time ** -(order + 1)),), "O")
+    kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
+    kept = tuple(term for term in kept if term.value not in ("O", "O_P"))
+    return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
+
+
+def difference_and_ratio(link: Link, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
+    """Left less right; and left over right, if that is the simpler."""
+    left, right = link.left.value, link.right.value
+    if (
+        link.time
+        or link.relation == "~="
+        or link.left.is_infinite
+        or link.right.is_infinite
+        or not space.free([left, right])
+    ):
+        return None, None
+    difference = shortest_form(left - right, space)
+    ratio = shortest_form(left / right, space) if left != 0 and right != 0 else None
+    simpler = ratio is not None and (difference is None or len(show(ratio)) < len(show(difference)))
+    return difference, ratio if simpler else None

@@ -1,0 +1,42 @@
+"""What a subject, such as the theory of trials, may add to plain mathematics."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import sympy as sp
+
+from budsym.algebra.space import Point, Space
+from budsym.formula.tree import FormulaError, Node
+
+
+class Theory:
+    """This one adds nothing."""
+
+    coordinates: frozenset[sp.Symbol] = frozenset()  # varying one of these holds the others fixed
+
+    def ties(self, variable: sp.Symbol, space: Space) -> set[sp.Symbol]:
+        """The symbols that cannot stay fixed while this defined quantity varies."""
+        return space.reach([variable])
+
+    def convergence(self, left: Node, value: sp.Expr, right: Node) -> tuple[list[tuple[Node, Node]], str]:
+        """The equations for which `left -> right` stands, and what it takes for granted. `value` is the left's."""
+        raise FormulaError("an arrow is read only in a model's limit laws; write limit(f, x, point) = value", left.at)
+
+    def assumptions(self, names: Collection[str]) -> tuple[str, ...]:
+        """What a statement takes for granted by using these names."""
+        return ()
+
+    def is_shorthand(self, symbol: sp.Symbol) -> bool:
+        """Whether a reader needs its definition beside any formula that budsym writes with it."""
+        return False
+
+    def repairs(self, left: sp.Expr, right: sp.Expr) -> Iterator[tuple[str, sp.Expr]]:
+        """Hints for a false equation, each with a gap that vanishes if it is right."""
+        yield from ()
+
+    def special_cases(self, free: Mapping[str, sp.Symbol], space: Space) -> Iterator[Point]:
+        """Values at which a false equation may hold."""
+        for symbol in free.values():
+            span = space.ranges[symbol]
+            yield from (
+                {symbol: value} for value in (sp.S.Zero, sp.S.One) if not span.free_symbols and span.holds(value)
+            )

@@ -1,0 +1,1 @@
+"""A scenario's numbers: allocation, power and sample size."""

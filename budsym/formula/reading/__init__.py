@@ -1,0 +1,1 @@
+"""Text (plain, Unicode or LaTeX) to trees and to SymPy, over declared names only."""

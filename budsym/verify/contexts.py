@@ -1,0 +1,88 @@
+"""The context of a claim: the user's declarations, over a model's names only if the claim needs them."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+
+from budsym.decide.context import Context
+from budsym.decide.declarations import with_abbreviation, with_symbol, without
+from budsym.derive.driver import derive_model
+from budsym.errors import InputError, located
+from budsym.formula.reading.scope import read_name
+from budsym.formula.tree import Node
+from budsym.verify.claims import Claim, Setting
+from budsym.verify.model_names import derivation_scope
+from budsym.verify.trial_theory import TrialTheory
+
+_RESERVED = ("Gamma", "Sigma", "oo")
+# Undeclared, a limit's variable with such a name keeps to the range that the model gives it.
+_MODEL_VARIABLE = re.compile(r"h|t|n|alpha|beta|\w+_([0-9]+|next)")
+
+
+@lru_cache(maxsize=64)
+def context_for(claim: Claim) -> Context:
+    plain = _plain_context(claim.setting)
+    try:
+        plain.point(claim.at + claim.example)
+        if not any(_needs_model(tree, plain) for tree in plain.scope.read(claim.statement)):
+            return plain
+    except InputError:
+        pass  # the model may have the missing name
+    return model_context(claim.setting)
+
+
+def declared_context(setting: Setting) -> Context:
+    """A context in which every declaration has been read."""
+    plain = _plain_context(setting)
+    names = (read_name(declaration.name) for declaration in (*setting.symbols, *setting.abbreviations))
+    return model_context(setting) if plain.scope.absent.keys() & set(names) else plain
+
+
+def uses_model(context: Context) -> bool:
+    return isinstance(context.theory, TrialTheory)
+
+
+@lru_cache(maxsize=32)
+def model_context(setting: Setting) -> Context:
+    derivation = derive_model(setting.model)
+    scope = replace(derivation_scope(derivation), macros=dict(setting.macros))
+    context = Context(scope, derivation._space, TrialTheory(derivation, scope.values))
+    return _with_declarations(context, setting, "cannot be used with this claim's model" if setting.own_model else "")
+
+
+@lru_cache(maxsize=32)
+def _plain_context(setting: Setting) -> Context:
+    """Here the family's parameters, and declarations that need the model, are names that cannot be used."""
+    model, context = setting.model, Context()
+    context = replace(context, scope=replace(context.scope, macros=dict(setting.macros)))
+    for name in (*(name for name, _ in model.values), *(symbol.name for symbol, _ in model.symbols)):
+        context = without(context, name, "it is the model's")
+    return _with_declarations(context, setting, "needs the model")
+
+
+def _with_declarations(context: Context, setting: Setting, excuse: str) -> Context:
+    """With an `excuse`, a declaration that cannot be read is an error only where it is used."""
+    declared: set[str] = set()
+    for declarations, declare in ((setting.symbols, with_symbol), (setting.abbreviations, with_abbreviation)):
+        for declaration in declarations:
+            with located(f"{declaration.place}, {declaration.name}"):
+                name = read_name(declaration.name)
+                if name in declared or name in _RESERVED:
+                    raise InputError(f"the name {name} is already taken")
+                declared.add(name)
+                try:
+                    context = declare(context, name, declaration)
+                    defined = None if uses_model(context) else context.abbreviations.get(name)
+                    if defined and _needs_model(defined.tree, context):
+                        raise InputError("it takes a limit in one of the model's symbols")
+                except InputError as error:
+                    if not excuse:
+                        raise
+                    context = without(context, name, f"{name} {excuse}: {error}")
+    return context
+
+
+def _needs_model(tree: Node, plain: Context) -> bool:
+    variables = {node.args[1].value for node in tree.walk() if node.value == "limit" and node.args[1:]}
+    undeclared = variables - plain.scope.values.keys()
+    return any(name in plain.scope.absent or _MODEL_VARIABLE.fullmatch(name) for name in undeclared)

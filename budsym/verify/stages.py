@@ -1,0 +1,121 @@
+"""The stages from a claim to its result. Each is a call in a worker, so that it can be timed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+
+from budsym.algebra.space import Point
+from budsym.decide.context import Context
+from budsym.decide.statement import Decision, Step, decide_statement, explain, read_statement
+from budsym.errors import InputError, located
+from budsym.formula.printing.layout import describe_range, show
+from budsym.formula.printing.text import to_text
+from budsym.formula.reading.scope import read_name
+from budsym.formula.tree import FormulaError, Node, name, relation
+from budsym.verify.claims import Claim, Setting
+from budsym.verify.contexts import context_for, declared_context, uses_model
+from budsym.verify.results import Counterexample, Result
+
+
+@contextmanager
+def _placed(claim: Claim) -> Iterator[None]:
+    with located(claim.place):
+        try:
+            yield
+        except FormulaError as error:
+            raise error.pointing(claim.statement) from None
+        except RecursionError:
+            raise InputError("the formula is nested too deeply once its abbreviations are written out") from None
+
+
+def prepare(claim: Claim) -> None:
+    """Read the declarations, and derive the model if the claim needs it."""
+    context_for(claim)
+
+
+def declarations(setting: Setting) -> tuple[tuple[Node, ...], dict[str, str]]:
+    """The abbreviations, and the range of each declared symbol."""
+    context = declared_context(setting)
+    names = [read_name(declaration.name) for declaration in setting.symbols]
+    ranges = {key: describe_range(context.space.ranges[context.scope.values[key]]) for key in names}
+    return tuple(relation(name(key), item.tree) for key, item in context.abbreviations.items()), ranges
+
+
+def _point(claim: Claim, key: str, context: Context) -> Point:
+    with located(key):
+        return context.point(claim.at + (claim.example if key == "example" else ()))
+
+
+def read(claim: Claim) -> Result:
+    """The result before any deciding."""
+    result = Result(
+        claim.id,
+        claim.source,
+        claim.statement,
+        "assumed" if claim.assumed else "undecided",
+        model=str(claim.setting.model),
+        at=dict(claim.at),
+        expect=claim.expect or None,
+        reason=claim.assumed or None,
+        note=claim.note or None,
+        importance=claim.importance or None,
+    )
+    if claim.assumed:
+        return result
+    context = context_for(claim)
+    with _placed(claim):
+        trees = read_statement(claim.statement, context)
+        for key in ("at", "example"):
+            _point(claim, key, context)
+    return replace(result, model=result.model if uses_model(context) else "", trees={"read_as": trees})
+
+
+@lru_cache(maxsize=1)
+def _decided(claim: Claim) -> Decision:
+    context = context_for(claim)
+    with _placed(claim):
+        at = _point(claim, "at", context)
+        example = {symbol: value for symbol, value in _point(claim, "example", context).items() if symbol not in at}
+        context = replace(context, space=context.space.fixed(at))
+        return decide_statement(read_statement(claim.statement, context), context, example)
+
+
+def judge(claim: Claim, result: Result) -> Result:
+    decision = _decided(claim)
+    step, outcome = decision.worst, decision.worst.worst.outcome
+    number = decision.steps.index(step) + 1 if decision.steps[1:] else None
+    result = replace(
+        result,
+        verdict=outcome.verdict,
+        reason=(f"step {number}: " if number else "") + outcome.reason if outcome.reason else None,
+        assumptions=decision.assumptions,
+        steps=tuple(each.worst.outcome.verdict for each in decision.steps),
+    )
+    if outcome.witness is None:
+        return result
+    trees = result.trees | ({"broken": (step.tree,)} if number else {})
+    return replace(result, counterexample=_counterexample(step, result.at), broken_step=number, trees=trees)
+
+
+def _counterexample(step: Step, fixed: dict[str, str]) -> Counterexample:
+    link, witness = step.worst.link, step.worst.outcome.witness
+    assert link is not None and witness is not None
+    point = fixed | {symbol.name: _exact(value) for symbol, value in witness.point.items()}
+    entry = link.left.tree.kind == "index" and link.left.tree not in step.tree.args and step.tree.value == "="
+    of = witness.of or (f"entry ({', '.join(map(to_text, link.left.tree.args[1:]))})" if entry else "")
+    return Counterexample(point, witness.left, witness.right, of)
+
+
+def add_explanation(claim: Claim, result: Result) -> Result:
+    """Kept apart from the verdict, which stands even if this runs out of time."""
+    trees, hints = explain(_decided(claim))
+    return replace(result, hints=hints, trees=result.trees | trees)
+
+
+def _exact(value: sp.Rational) -> str:
+    """As a decimal where a short one is exact."""
+    text = f"{float(value):.12g}"
+    return text if sp.Rational(text) == value else show(value)
