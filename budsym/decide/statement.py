@@ -10,6 +10,7 @@ from budsym.decide.domain import describe_domain
 from budsym.decide.hints import hints
 from budsym.decide.links import Link, links_of
 from budsym.decide.outcome import Outcome, decide
+from budsym.decide.second_opinion import misprint, veto
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import FormulaError, Node, relation
@@ -64,22 +65,28 @@ def read_statement(text: str, context: Context) -> tuple[Node, ...]:
     return trees
 
 
-def decide_statement(trees: tuple[Node, ...], context: Context, example: Point) -> Decision:
-    """`example` holds values to try first as a counterexample."""
+def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, audited: bool = True) -> Decision:
+    """`example` holds values to try first as a counterexample. Only tests of the prover do without the audit."""
+    for tree in trees if audited else ():
+        if fault := misprint(tree, context):
+            return Decision(context, (Step(tree, (Decided(None, fault),)),))
     steps = (
-        _decide_step(relation(left, right, sign), context, example)
+        _decide_step(relation(left, right, sign), context, example, audited)
         for tree in trees
         for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False)
     )
     return Decision(context, tuple(steps))
 
 
-def _decide_step(tree: Node, context: Context, example: Point) -> Step:
+def _decide_step(tree: Node, context: Context, example: Point, audited: bool) -> Step:
     try:
         links = links_of(tree.args[0], tree.value, tree.args[1], context)
     except Undecided as reason:
         return Step(tree, (Decided(None, Outcome("undecided", str(reason))),))
-    return Step(tree, tuple(Decided(link, decide(link, context.space, example)) for link in links))
+    decided = [(link, decide(link, context.space, example)) for link in links]
+    if audited and (fault := veto(tree, decided, context)):
+        decided = [(link, fault) for link in links]
+    return Step(tree, tuple(Decided(*pair) for pair in decided))
 
 
 def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str, ...]]:

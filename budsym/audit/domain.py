@@ -1,0 +1,76 @@
+"""Where a statement's names get their values, as plain data."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from budsym.audit.reals import Real
+from budsym.formula.tree import Node, name
+
+Point = Mapping[str, Fraction | Node]  # a tree for an irrational value, such as the end of [0, pi]
+ARGUMENT = "#"  # the variable in the formula of a defined function
+
+
+@dataclass(frozen=True)
+class Range:
+    """An interval, its whole numbers if `whole`, or the finite set `values`."""
+
+    low: Node = field(default=Node("neg", (name("oo"),)))
+    high: Node = field(default=name("oo"))
+    closed_low: bool = False
+    closed_high: bool = False
+    whole: bool = False
+    values: tuple[Fraction, ...] = ()
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A name with a range and no definition is free. The ends of a range name earlier symbols only.
+
+    `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision.
+    Varying one of the `coordinates` holds the others fixed. `admits` is shown partial points, which have values
+    for the `companions` of their symbols. `favourites` are values that it is likely to accept.
+    """
+
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    definitions: Mapping[str, Node] = field(default_factory=dict)
+    functions: Mapping[str, Node] = field(default_factory=dict)
+    tabulated: Mapping[str, Callable[..., Real]] = field(default_factory=dict)
+    positive: Sequence[Node] = ()
+    coordinates: frozenset[str] = frozenset()
+    admits: Callable[[Mapping[str, Fraction]], bool] = lambda point: True
+    companions: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    favourites: Sequence[Point] = ()
+    _reached: dict[Node, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def _sources(self, node: Node) -> Sequence[Node]:
+        table = self.definitions if node.kind == "name" else self.functions if node.kind == "call" else {}
+        return (*node.args, table[node.value]) if node.value in table else node.args
+
+    def reach(self, tree: Node) -> frozenset[str]:
+        """The names in the tree and in the definitions behind it."""
+        if (names := self._reached.get(tree)) is None:
+            own = frozenset([tree.value] if tree.kind == "name" else ())
+            names = self._reached[tree] = own.union(*map(self.reach, self._sources(tree)))
+        return names
+
+    def parts(self, *trees: Node) -> list[Node]:
+        """Each subtree once, the trees' own before those of the definitions behind them."""
+        found = dict.fromkeys(part for tree in trees for part in tree.walk())
+        pending = list(found)
+        for part in pending:
+            for source in self._sources(part):
+                if source not in found:
+                    found[source] = None
+                    pending.append(source)
+        return pending
+
+    def free(self, trees: Iterable[Node]) -> list[str]:
+        """The symbols that need values, in the order of their declaration."""
+        found: set[str] = set()
+        pending = {symbol for tree in trees for symbol in self.reach(tree)}
+        while pending:
+            found.add(symbol := pending.pop())
+            if span := self.ranges.get(symbol):
+                pending |= (self.reach(span.low) | self.reach(span.high) | self.companions.get(symbol, set())) - found
+        return [symbol for symbol in self.ranges if symbol in found and symbol not in self.definitions]

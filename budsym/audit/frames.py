@@ -1,0 +1,199 @@
+"""A tree's value at a point and a precision."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import reduce
+from math import inf
+
+from budsym.audit import functions, matrices, reals
+from budsym.audit.domain import ARGUMENT, Domain, Point
+from budsym.audit.matrices import Matrix, Value
+from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
+from budsym.formula.tree import Node, name
+
+Binding = Real | Callable[[int], Real]  # a number, or the way to compute it to so many bits
+Operator = Callable[["Frame", Node], Value]
+_CONSTANTS: dict[str, Callable[[int], Real]] = {
+    "oo": lambda bits: inf,
+    "pi": functions.pi,
+    "e": lambda bits: functions.exp(ONE, bits),
+}
+_WITH_LOCAL_VARIABLE = ("limit", "integrate")
+_TABULATED_COST = 2_000
+
+
+class Exhausted(Exception):
+    """The work allowed has been done."""
+
+
+@dataclass
+class Evaluation:
+    """What the frames at one point share."""
+
+    domain: Domain
+    operators: Mapping[str, Operator]
+    allowed: int
+    work: int = 0
+    waves: int = 0  # how often a periodic function has had a large argument
+    read: set[str] = field(default_factory=set)  # the point's symbols that were needed
+
+    def at(self, point: Point, bits: int) -> "Frame":
+        def binding(symbol: str, given: Fraction | Node) -> Binding:
+            def look_up(bits: int) -> Real:
+                self.read.add(symbol)
+                return given if isinstance(given, Fraction) else root.to(bits).scalar(given)
+
+            return look_up
+
+        root = Frame(self, bits, {symbol: binding(symbol, given) for symbol, given in point.items()})
+        return root
+
+
+class Frame:
+    """Values for some names. Whatever does not depend on them is left to the `outer` frame, which remembers it."""
+
+    def __init__(
+        self, shared: Evaluation, bits: int, bound: Mapping[str, Binding], outer: "Frame | None" = None
+    ) -> None:
+        self.shared, self.domain, self.bits = shared, shared.domain, bits
+        self._bound, self._outer = bound, outer
+        self._names = frozenset(bound)
+        self._overridden: frozenset[str] = self._names | outer._overridden if outer else frozenset()
+        self._known: dict[Node, Value] = {}
+        self._by_bits = {bits: self}
+
+    def to(self, bits: int) -> "Frame":
+        """The same frame at another precision."""
+        if bits not in self._by_bits:
+            if bits > reals.MAX_BITS:
+                raise Unclear("it needs too many digits")
+            self._by_bits[bits] = Frame(self.shared, bits, self._bound, self._outer and self._outer.to(bits))
+            self._by_bits[bits]._by_bits = self._by_bits
+        return self._by_bits[bits]
+
+    def later(self, tree: Node) -> Callable[[int], Real]:
+        return lambda bits: self.to(bits).scalar(tree)
+
+    def varying(self, changes: Mapping[str, Binding]) -> "Frame":
+        """A frame in which these names have other values, and the quantities defined by them follow."""
+        coordinates = self.domain.coordinates
+        held = {} if coordinates.isdisjoint(changes) else {other: self.later(name(other)) for other in coordinates}
+        return Frame(self.shared, self.bits, {**held, **changes}, self)
+
+    def scalar(self, tree: Node) -> Real:
+        return matrices.scalar(self.value(tree))
+
+    def value(self, tree: Node) -> Value:
+        if (value := self._known.get(tree)) is None:
+            if self._outer and self._names.isdisjoint(self.domain.reach(tree)):
+                return self._outer.value(tree)
+            value = self._known[tree] = self._compute(tree)
+        return value
+
+    def values(self, trees: tuple[Node, ...]) -> list[Value]:
+        """A part that is not real counts only once no other part might divide by zero."""
+        found, unreal = [], None
+        for tree in trees:
+            try:
+                found.append(self.value(tree))
+            except NotReal as reason:
+                unreal = reason
+        if unreal:
+            raise unreal
+        return found
+
+    def scale(self, *trees: Node, apart_from: str = "") -> int:
+        """The bits in the most extreme constant. A step must be finer than this to see the formula's true course."""
+        parts = self.domain.parts(*trees)
+        local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
+        local.add(apart_from)
+        sizes = [0.0]
+        for part in parts:
+            if local.isdisjoint(self.domain.reach(part)):
+                is_given = not part.args and part.value not in self.domain.definitions  # so each digit may matter
+                with suppress(NoValue):
+                    sizes += [
+                        reals.length(value) if is_given and isinstance(value, Fraction) else abs(reals.size(value))
+                        for value in matrices.entries(self.value(part))
+                        if reals.sign(value) and not isinstance(value, float)
+                    ]
+        return int(min(max(sizes), reals.MAX_BITS))
+
+    def spend(self, work: int) -> None:
+        self.shared.work += work + work * self.bits * (self.bits + 1000) // 1_000_000
+        if self.shared.work > self.shared.allowed:
+            raise Exhausted
+
+    def _compute(self, tree: Node) -> Value:
+        kind, bits = tree.kind, self.bits
+        if kind == "name":
+            return self._name(tree.value)
+        if kind == "number":
+            return Fraction(tree.value)
+        if kind == "call" and tree.value in self.shared.operators:
+            return self.shared.operators[tree.value](self, tree)
+        if kind == "matrix":
+            items = self.values(tuple(item for row in tree.args for item in row.args))
+            return Matrix([*map(matrices.scalar, items)], len(tree.args[0].args))
+        if kind == "div":  # first, since a zero here leaves the point out whatever is above it
+            with suppress(NotReal):
+                reals.divide(reals.ZERO, self.scalar(tree.args[1]), bits)
+        first, *rest = parts = self.values(tree.args)
+        self.spend(sum(len(part.entries) * part.columns if isinstance(part, Matrix) else 1 for part in parts))
+        match kind:
+            case "add" | "mul":
+                combine = matrices.add if kind == "add" else matrices.multiply
+                return reduce(lambda x, y: combine(x, y, bits), parts)
+            case "neg":
+                return matrices.each(reals.negate, first)
+            case "div":
+                return matrices.each(lambda top: reals.divide(top, matrices.scalar(rest[0]), bits), first)
+            case "pow":
+                return self._power(first, matrices.scalar(rest[0]))
+            case "transpose":
+                return matrices.transposed(first)
+            case "index":
+                return matrices.entry(first, [*map(matrices.scalar, rest)])
+            case "call" if tree.value == "det":
+                self.spend(len(matrices.entries(first)) ** 2)
+                return matrices.determinant(first, bits)
+            case "call":
+                return self._call(tree, [*map(matrices.scalar, parts)])
+        raise Unclear(f"the audit has no rule for {kind}")
+
+    def _name(self, text: str) -> Value:
+        if text in self._bound:
+            binding = self._bound[text]
+            return binding(self.bits) if callable(binding) else binding
+        if text in self._overridden:
+            raise Unclear(f"{text} is given a value, and what defines it varies too")
+        if text in self.domain.definitions:
+            return self.value(self.domain.definitions[text])
+        if text in _CONSTANTS and text not in self.domain.ranges:
+            return _CONSTANTS[text](self.bits)
+        raise Unclear(f"{text} has no value")
+
+    def _power(self, base: Value, exponent: Real) -> Value:
+        if isinstance(base, Matrix):
+            self.spend(len(base.entries) ** 2)
+            return matrices.power(base, exponent, self.bits)
+        self.spend(1 if isinstance(exponent, Fraction) and exponent.denominator == 1 and abs(exponent) < 99 else 12)
+        self.shared.waves += reals.sign(base) == -1 and reals.size(exponent) > 16
+        return functions.power(base, exponent, self.bits)
+
+    def _call(self, tree: Node, arguments: list[Real]) -> Value:
+        function = tree.value
+        if function == "diag":
+            return matrices.diagonal(arguments)
+        if function in self.domain.functions:
+            return self.value(self.domain.functions[function].substitute({ARGUMENT: tree.args[0]}))
+        if function in self.domain.tabulated:
+            self.spend(_TABULATED_COST)
+            return self.domain.tabulated[function](*arguments, self.bits)
+        if function not in functions.FUNCTIONS:
+            raise Unclear(f"the audit has no values for {function}")
+        self.spend(functions.COSTS.get(function, functions.USUAL_COST))
+        self.shared.waves += function in functions.PERIODIC and reals.size(arguments[0]) > 4
+        return functions.FUNCTIONS[function](*arguments, self.bits)

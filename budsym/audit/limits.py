@@ -1,0 +1,113 @@
+"""Limits, from values ever nearer to the point."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, partial, reduce
+
+from budsym.audit import functions, reals, trends
+from budsym.audit.domain import Range
+from budsym.audit.frames import Frame
+from budsym.audit.reals import ONE, ROUGH, LeftOut, NoLimit, NotReal, NoValue, Real, Unclear, compare, size
+from budsym.formula.tree import Node
+
+
+class NeverReal(NotReal):
+    """The formula is not real on this side of the point."""
+
+
+def limit(frame: Frame, tree: Node) -> Real:
+    body, variable, point = tree.args[0], tree.args[1].value, frame.scalar(tree.args[2])
+    span = frame.domain.ranges.get(variable, Range())
+    sides = [
+        side
+        for side, end in ((1, span.high), (-1, span.low))
+        if compare(frame.scalar(end), point, frame.bits) == side
+        and compare(point, frame.scalar(span.low if side == 1 else span.high), frame.bits) != -side
+    ]
+    if span.values or not sides:
+        raise Unclear("the variable's range does not lead to the point")
+    if tree.args[3:]:
+        sides = [side for side in sides if side == reals.sign(frame.scalar(tree.args[3]))]
+    found = []
+    for side in sides:
+        with suppress(NeverReal):
+            found.append(one_sided(frame, body, variable, frame.later(tree.args[2]), side, span.whole))
+    if not found or compare(found[0], found[-1], frame.bits):
+        raise NoLimit("there is no limit")
+    return found[0] if isinstance(found[0], float) else reals.hull(found[0], found[-1], frame.bits)
+
+
+def one_sided(
+    frame: Frame,
+    body: Node,
+    variable: str,
+    point: Callable[[int], Real],
+    side: int,
+    whole: bool = False,
+    weighted: bool = False,
+) -> Real:
+    """The limit from above for side 1. If `weighted`, that of the body times the distance from the point or from 0."""
+    target = point(frame.bits)
+    infinite = isinstance(target, float)
+    whole = whole and infinite
+    own_scale = 0 if infinite or not reals.sign(target) else int(min(abs(size(target)), reals.MAX_BITS))
+    near = trends.depths(frame, max(frame.scale(body, apart_from=variable), own_scale))
+
+    def value(large: Real, bits: int) -> Real:
+        offset = reals.multiply(Fraction(-side), large, bits) if infinite else reals.divide(Fraction(side), large, bits)
+        x = offset if infinite else lambda bits: reals.add(point(bits), offset, bits)
+        result = frame.to(bits).varying({variable: x}).scalar(body)
+        return reals.multiply(result, reals.absolute(offset), bits) if weighted else result
+
+    @cache
+    def probe(depth: int) -> Real:
+        large, bits = trends.large(depth, whole), trends.bits_for(frame, depth)
+        result = value(large, bits)
+        blurred = depth in near and size(reals.width(result)) > max(reals.least_size(result), 0) - 32
+        return value(large, 3 * bits) if blurred else result
+
+    waves, failures = frame.shared.waves, []
+    for depth in near:
+        try:
+            probe(depth)
+        except NoValue as failure:
+            failures.append(type(failure))
+    oscillates = frame.shared.waves > waves
+    if failures == [LeftOut] * len(near) and not oscillates:
+        raise LeftOut("it divides by zero")
+    if failures == [NotReal] * len(near) and not oscillates:
+        raise NeverReal("it is not real near the point")
+    if failures:
+        raise Unclear("it has a value at only some points near the limit")
+    bits, remote = trends.bits_for(frame, near[-1]), infinite or reals.sign(target) == 0
+    if oscillates:
+        return _of_waves(value, near, bits, whole)
+    return trends.destination(probe, near, bits, remote)
+
+
+def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, whole: bool) -> Real:
+    """Single values prove little about an oscillation, so follow its bounds over stretches of many periods."""
+
+    @cache
+    def bounds(depth: int) -> tuple[Real, Real]:
+        start = trends.large(depth)
+        stretch = reals.hull(ONE, reals.add(ONE, reals.power_of_two(-depth // 2), bits), bits)
+        return reals.ends(value(reals.multiply(start, stretch, bits), bits))
+
+    def spread(depth: int) -> Real:
+        places: list[Real] = [reals.add(trends.large(depth, whole), Fraction(step), bits) for step in range(6)]
+        places += (
+            [] if whole else [reals.multiply(Fraction(2**depth + k, 2), functions.pi(bits), bits) for k in range(4)]
+        )
+        values = [value(place, bits) for place in places]
+        if max(size(reals.width(each)) for each in values) > -ROUGH:
+            raise Unclear("the values are blurred")
+        return reals.width(reduce(partial(reals.hull, bits=bits), values))
+
+    low, high = (trends.destination(lambda depth, end=end: bounds(depth)[end], near, bits, True) for end in (0, 1))  # type: ignore[misc]
+    if not compare(low, high, bits):
+        return low if isinstance(low, float) else reals.hull(low, high, bits)
+    if size(spread(near[-1])) >= max(size(spread(near[0])) - 1, -ROUGH // 2):
+        raise NoLimit("there is no limit")
+    raise Unclear("it oscillates")

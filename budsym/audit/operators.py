@@ -1,0 +1,18 @@
+"""The calls that bind a variable. Each is given the frame and its own tree, with no argument yet evaluated."""
+
+from budsym.audit.derivatives import derivative
+from budsym.audit.frames import Frame, Operator
+from budsym.audit.integrals import integral
+from budsym.audit.limits import limit
+from budsym.audit.matrices import Value
+from budsym.formula.tree import Node
+
+
+def substitution(frame: Frame, tree: Node) -> Value:
+    body, variables, values = tree.args[0], tree.args[1::2], tree.args[2::2]
+    frame.values(values)
+    changes = {variable.value: frame.later(value) for variable, value in zip(variables, values, strict=True)}
+    return frame.varying(changes).value(body)
+
+
+OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}

@@ -1,0 +1,126 @@
+"""The audit's opinion on a relation: over its whole domain, or at one point."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Literal
+
+from budsym.audit.domain import Domain, Point
+from budsym.audit.frames import Evaluation, Exhausted
+from budsym.audit.operators import OPERATORS
+from budsym.audit.orders import order_at
+from budsym.audit.points import Sampler
+from budsym.audit.reals import ZERO, LeftOut, Real, Unclear
+from budsym.audit.relations import relation_at
+from budsym.formula.tree import Node
+
+# Work is counted in additions of two intervals, so that an opinion never depends on the machine's speed.
+USUAL_WORK = 1_000
+_WORK_AT_A_POINT = 150_000
+_WORK_PER_TURN = 25
+_FIRST_BITS = 128
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`clock` is the symbol that grows, if there are order terms."""
+
+    left: Node
+    sign: str
+    right: Node
+    clock: str | None = None
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """`holds` over a domain means at each point that gave a clear answer. `outside` is for a point that does not count.
+
+    `tolerance` is the most by which sides that were taken for equal may differ.
+    """
+
+    answer: Literal["holds", "fails", "outside", "unclear"]
+    detail: str = ""
+    point: Point = field(default_factory=dict)
+    tolerance: Real = ZERO
+
+
+def over_domain(relation: Relation, domain: Domain, work: int = USUAL_WORK) -> Opinion:
+    """Tries points until the work is done, and up to four times as long for a second point or a clear answer."""
+    return _guarded(lambda: _Audit(relation, domain).search(work))
+
+
+def at_point(relation: Relation, domain: Domain, point: Point) -> Opinion:
+    """Symbols that the point leaves open get seeded values, and it holds only if it does so with each."""
+    return _guarded(lambda: _Audit(relation, domain).examine(point))
+
+
+def _guarded(audit: Callable[[], Opinion]) -> Opinion:
+    try:
+        return audit()
+    except Exception as failure:  # a fault in the audit must not cost anyone a verdict
+        return Opinion("unclear", f"the audit failed: {failure!r}")
+
+
+class _Audit:
+    def __init__(self, relation: Relation, domain: Domain) -> None:
+        self._relation, self._domain = relation, domain
+        self._sampling = Evaluation(domain, OPERATORS, _WORK_AT_A_POINT)
+        self._work = 0
+
+    def _sampler(self, strict: bool) -> Sampler:
+        return Sampler(self._sampling, (self._relation.left, self._relation.right), strict)
+
+    def _at(self, point: Point) -> Opinion:
+        """The opinion's point has only the symbols that mattered."""
+        relation, evaluation = self._relation, Evaluation(self._domain, OPERATORS, _WORK_AT_A_POINT)
+        frame = evaluation.at(point, _FIRST_BITS)
+
+        def needed() -> Point:
+            return {symbol: value for symbol, value in point.items() if symbol in evaluation.read}
+
+        try:
+            if relation.clock:
+                finding = order_at(frame, relation.left, relation.right, relation.clock)
+            else:
+                finding = relation_at(frame, relation.left, relation.sign, relation.right)
+        except LeftOut as reason:
+            return Opinion("outside", str(reason), needed())
+        except (Unclear, Exhausted) as reason:
+            return Opinion("unclear", str(reason) or "it takes too much work", needed())
+        finally:
+            self._work += evaluation.work
+        return Opinion("holds" if finding.holds else "fails", finding.detail, needed(), finding.tolerance)
+
+    def search(self, work: int, strict: bool = False) -> Opinion:
+        """Asking what the domain admits is slow, so that begins only once the relation fails at a point."""
+        sampler = self._sampler(strict)
+        seen: list[Opinion] = []
+        self._sampling.allowed += work
+        for turn, point in enumerate(sampler.points(), 1):
+            if point is not None and not any(earlier.point.items() <= point.items() for earlier in seen):
+                seen.append(opinion := self._at(point))
+                if opinion.answer == "fails":
+                    return opinion if sampler.admitted(point) else self.search(self._work + 4 * work, strict=True)
+                if not opinion.point:
+                    return Opinion("fails", opinion.detail) if opinion.answer == "outside" else opinion
+            spent = self._work + self._sampling.work + turn * _WORK_PER_TURN
+            has_answer = any(earlier.answer == "holds" for earlier in seen)
+            if spent > work * (1 if has_answer and turn >= 2 else 4) and (has_answer or turn >= 2):
+                break
+        clear = (opinion for opinion in seen if opinion.answer == "holds")
+        return next(clear, Opinion("unclear", seen[0].detail if seen else "no point of the domain was found"))
+
+    def examine(self, given: Point) -> Opinion:
+        sampler = self._sampler(strict=False)
+        for symbol in sampler.symbols:
+            if symbol in given and sampler.allows(given, symbol) is False:
+                return Opinion("outside", f"{symbol} is outside its range", given)
+        opinions = []
+        for special in islice((0, 0.9, 0.5, 0.9), 1 if given.keys() >= set(sampler.symbols) else None):
+            if (point := sampler.complete(given, special, insist=True)) is not None:
+                opinions.append(opinion := self._at(point))
+                if opinion.answer == "fails" or opinion.point.keys() <= given.keys():
+                    return opinion
+        if opinions and all(opinion.answer == "holds" for opinion in opinions):
+            return opinions[0]
+        return Opinion("unclear", "no clear answer with the other symbols' values")

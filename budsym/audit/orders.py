@@ -1,0 +1,157 @@
+"""Whether an equation with order terms holds as the clock grows.
+
+Each O(g) becomes c·|g|. On the left, c takes several values in turn. On the right it is an interval, and the
+equation holds if the interval that is needed to reach the left side stays bounded.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+
+from budsym.audit import matrices, reals, trends
+from budsym.audit.frames import Frame
+from budsym.audit.matrices import Value
+from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
+from budsym.audit.relations import Finding
+from budsym.formula.tree import Node, call, name
+
+ORDER_TERMS = ("O", "O_P")
+Choice = Callable[[int, Real, int], Real]  # the factor c, from the term's number, 1/t and the precision
+_CHOICES: tuple[Choice, ...] = (
+    lambda index, small, bits: Fraction(97 + 31 * index**2),
+    lambda index, small, bits: Fraction(-89 - 37 * index**2),
+    lambda index, small, bits: reals.subtract(small, ONE, bits),  # these two find the poles of 1/(1 ± O(1))
+    lambda index, small, bits: reals.subtract(ONE, small, bits),
+    lambda index, small, bits: small,
+)
+
+
+def _opened(tree: Node, factors: list[str]) -> Node:
+    if tree.kind == "call" and tree.value in ORDER_TERMS:
+        factors.append(f"#{len(factors)}")
+        return Node("mul", (name(factors[-1]), call("abs", _opened(tree.args[0], factors))))
+    return tree.map(lambda child: _opened(child, factors))
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """One entry of the equation, at one time."""
+
+    left: Real
+    gap: Real  # between the left side, and the right side without its order terms
+    freedom: Real  # the width of the right side, with each c in [-1, 1]
+    rigid: bool  # whether that width is only rounding
+    bits: int
+
+    @property
+    def need(self) -> Real:
+        if reals.sign(self.gap) == 0:
+            return ZERO
+        if self.rigid:
+            raise Unclear("the order terms are lost in rounding")
+        return reals.divide(self.gap, self.freedom, self.bits)
+
+
+class _Equation:
+    def __init__(self, frame: Frame, left: Node, right: Node, clock: str, precision: int) -> None:
+        self._frame, self._clock, self._precision = frame, clock, precision
+        self._ours: list[str] = []
+        self._theirs: list[str] = []
+        self._left, self._right = _opened(left, self._ours), _opened(right, self._theirs)
+        self._near = trends.depths(frame, frame.scale(self._left, self._right, apart_from=clock))
+        self._at, self._right_at = cache(self._frame_at), cache(self._right_side)
+
+    def _frame_at(self, depth: int) -> Frame:
+        time = trends.large(depth, self._frame.domain.ranges[self._clock].whole)
+        return self._frame.to(self._precision * trends.bits_for(self._frame, depth)).varying({self._clock: time})
+
+    def _right_side(self, depth: int, bound: Real) -> Value:
+        factor = reals.widened(ZERO, bound, ROUGH) if reals.sign(bound) != 0 else ZERO
+        try:
+            return self._at(depth).varying(dict.fromkeys(self._theirs, factor)).value(self._right)
+        except NoValue as failure:
+            if isinstance(failure, LeftOut) and reals.sign(bound):
+                raise
+            raise Unclear("the right side has no value for some of its order terms") from None
+
+    def _entries(self, choice: Choice, depth: int) -> list[_Entry]:
+        frame = self._at(depth)
+        loose, plain = self._right_at(depth, ONE), self._right_at(depth, ZERO)
+        small = reals.divide(ONE, frame.scalar(name(self._clock)), frame.bits)
+        factors = {factor: choice(index, small, frame.bits) for index, factor in enumerate(self._ours)}
+        left, found = frame.varying(factors).value(self._left), []
+        for (x, y), (_, reach) in zip(matrices.paired(left, plain), matrices.paired(left, loose), strict=True):
+            rigid = size(reals.width(reach)) <= size(reals.width(y)) + 16
+            rounding = reals.add(
+                reals.width(y), reals.multiply(reach, reals.power_of_two(4 - frame.bits), ROUGH), ROUGH
+            )
+            freedom = reals.widened(reals.width(reach, frame.bits), rounding, frame.bits)
+            gap = reals.absolute(reals.subtract(x, y, frame.bits))
+            found.append(_Entry(x, gap, freedom, rigid, frame.bits))
+        return found
+
+    def finding(self) -> Finding:
+        doubt = None
+        for choice in _CHOICES if self._ours else _CHOICES[:1]:
+            try:
+                if failure := self._failure(cache(partial(self._entries, choice))):
+                    return Finding(False, f"as {self._clock} grows, {failure}")
+            except Unclear as reason:
+                doubt = reason
+        if doubt:
+            raise doubt
+        return Finding(True, f"as {self._clock} grows, the sides stay within the order terms")
+
+    def _failure(self, entries: Callable[[int], list[_Entry]]) -> str | None:
+        unreal = 0
+        for depth in self._near:
+            try:
+                entries(depth)
+            except NotReal:
+                unreal += 1
+        oscillates = self._frame.shared.waves > 0
+        if unreal == len(self._near):
+            return "only the left side has no real value"
+        if unreal:
+            raise Unclear("the left side is real at some times only")
+        for index in range(len(entries(self._near[0]))):
+            if not self._fits(lambda depth, index=index: entries(depth)[index], index, oscillates):  # type: ignore[misc]
+                gap, time = entries(self._near[0])[index].gap, self._at(self._near[0]).scalar(name(self._clock))
+                return (
+                    "the sides differ by more than the order terms allow "
+                    f"(by {reals.shown(gap, 3)} at {self._clock} = {reals.shown(time, 3)})"
+                )
+        return None
+
+    def _fits(self, entry: Callable[[int], _Entry], index: int, oscillates: bool) -> bool:
+        near, last = self._near, entry(self._near[-1])
+        bits = self._at(near[-1]).bits
+
+        def reaches(bound: Real) -> bool:
+            reach = matrices.entries(self._right_at(near[-1], reals.ends(bound)[1]))
+            return not reals.compare(last.left, reach[index % len(reach)], bits)
+
+        if all(entry(depth).rigid and reals.sign(entry(depth).gap) for depth in near):
+            if reaches(trends.large(near[0])):
+                raise Unclear("the order terms are lost in rounding")
+            return False
+        need = trends.destination(lambda depth: entry(depth).need, near, bits, remote=True)
+        if isinstance(need, float):
+            by_chance = oscillates and size(last.need) < size(entry(near[0]).need) + 24
+            if not by_chance and not reaches(reals.multiply(reals.HALF, last.need, ROUGH)):
+                return False
+        elif not oscillates:
+            enough = reals.add(ONE, reals.multiply(Fraction(8), last.need, ROUGH), ROUGH)
+            if reaches(enough):
+                return True
+            if not reaches(reals.multiply(enough, trends.large(near[0]), ROUGH)):  # as no O(1)^2 is negative
+                return False
+        raise Unclear("the order terms may or may not be enough")
+
+
+def order_at(frame: Frame, left: Node, right: Node, clock: str) -> Finding:
+    with suppress(Unclear):
+        return _Equation(frame, left, right, clock, 1).finding()
+    return _Equation(frame, left, right, clock, 3).finding()

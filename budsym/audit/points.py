@@ -1,0 +1,162 @@
+"""The points to try: seeded ones, the ends of ranges, special values, and the zeros of kinks and divisors."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import count, zip_longest
+
+from budsym.audit import reals
+from budsym.audit.domain import Point
+from budsym.audit.frames import Evaluation, Frame
+from budsym.audit.landmarks import landmarks
+from budsym.audit.reals import NotReal, NoValue, Real, compare
+from budsym.formula.tree import Node
+
+_BITS = 128
+_SPECIAL = [Fraction(text) for text in "0 1 -1 1/2 2 -2 -1/2".split()]
+_NEAR, _FAR = Fraction(1, 10**6), Fraction(10**4)
+_ATTEMPTS, _TRIES_PER_SYMBOL = 4, 12
+
+
+class Sampler:
+    """Points keep to the ranges and the positive facts, and if `strict` to what the domain admits as well."""
+
+    def __init__(self, evaluation: Evaluation, trees: Sequence[Node], strict: bool) -> None:
+        self._evaluation, self._domain, self._trees, self._strict = evaluation, evaluation.domain, trees, strict
+        self.symbols = self._domain.free(trees)
+        self._constants = self._frame({})
+        self._random = random.Random(0)
+        self._facts: dict[str, list[Node]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
+        for fact in self._domain.positive:
+            needed = self._domain.free([fact])
+            if needed and self._facts.keys() >= set(needed):
+                self._facts[needed[-1]].append(fact)
+
+    def _frame(self, point: Point) -> Frame:
+        return self._evaluation.at(point, _BITS)
+
+    def _value(self, tree: Node, point: Point) -> Real:
+        if self._domain.reach(tree).isdisjoint(point):
+            return self._constants.scalar(tree)
+        return self._frame(point).scalar(tree)
+
+    def allows(self, point: Point, symbol: str) -> bool | None:
+        """Whether the symbol's value suits the earlier ones. None if that is not clear."""
+        span, given = self._domain.ranges[symbol], point[symbol]
+        try:
+            value = given if isinstance(given, Fraction) else self._value(given, point)
+            if span.values or span.whole:
+                if not isinstance(value, Fraction):
+                    return None
+                if value not in span.values if span.values else value.denominator != 1:
+                    return False
+            margins = [reals.sign(self._value(fact, point)) for fact in self._facts[symbol]]
+            for end, closed, side in ((span.low, span.closed_low, 1), (span.high, span.closed_high, -1)):
+                order = 0 if given == end else compare(value, self._value(end, point), _BITS)
+                margins.append(None if order is None else 1 if closed and order == 0 else order * side)
+        except NoValue as failure:
+            return False if isinstance(failure, NotReal) else None
+        if any(margin in (0, -1) for margin in margins) or (self._strict and not self.admitted(point)):
+            return False
+        return None if None in margins else True
+
+    def admitted(self, point: Point) -> bool:
+        return self._domain.admits({symbol: value for symbol, value in point.items() if isinstance(value, Fraction)})
+
+    def _ends(self, point: Point, symbol: str) -> list[Fraction | None]:
+        span = self._domain.ranges[symbol]
+        ends = (self._value(end, point) for end in (span.low, span.high))
+        rough = (end if not isinstance(end, tuple) else reals.add(end, reals.ZERO, 30) for end in ends)
+        return [None if isinstance(end, float) else reals.nearby_fraction(end) for end in rough]
+
+    def _ordinary(self, point: Point, symbol: str) -> Fraction:
+        span, draw = self._domain.ranges[symbol], self._random
+        if span.values:
+            return draw.choice(span.values)
+        low, high = self._ends(point, symbol)
+        step = Fraction(draw.randint(1, 40), draw.choice((7, 10, 13, 40)))
+        if span.whole or (self._strict and draw.random() < 0.5):  # counts and outcomes are whole numbers
+            step = Fraction(draw.randint(1, 12) * draw.choice((1, 1, 20)))
+        if low is not None and high is not None:
+            value = low + (high - low) * Fraction(draw.randint(1, 19), draw.choice((20, 23)))
+        else:
+            value = low + step if low is not None else high - step if high is not None else step * draw.choice((1, -1))
+        return Fraction(round(value)) if span.whole else value
+
+    def _special(self, point: Point, symbol: str) -> list[Fraction | Node]:
+        """The likeliest to matter come first."""
+        span = self._domain.ranges[symbol]
+        if span.values:
+            return list(span.values)
+        low, high = self._ends(point, symbol)
+        closed = [end for end, closed in ((span.low, span.closed_low), (span.high, span.closed_high)) if closed]
+        if span.whole:
+            inside = [
+                math.floor(low) + 1 if low is not None else -_FAR,
+                math.ceil(high) - 1 if high is not None else _FAR,
+            ]
+        else:
+            near = _NEAR * (high - low if low is not None and high is not None else 1)
+            inside = [low + near if low is not None else -_FAR, high - near if high is not None else _FAR]
+        equal = [value for other, value in point.items() if other != symbol][-3:]
+        return [*closed, *_SPECIAL, *equal, *map(Fraction, inside)]
+
+    def complete(self, wishes: Point, special: float = 0, insist: bool = False) -> Point | None:
+        """A point with the wished values where they are allowed. `special` is the share of the rest that are so."""
+        for _ in range(_ATTEMPTS):
+            point: dict[str, Fraction | Node] = {}
+            with suppress(NoValue):
+                if all(self._place(point, symbol, wishes, special, insist) for symbol in self.symbols):
+                    return point
+        return None
+
+    def _place(
+        self, point: dict[str, Fraction | Node], symbol: str, wishes: Point, special: float, insist: bool
+    ) -> bool:
+        for attempt in range(_TRIES_PER_SYMBOL):
+            if symbol in wishes and (insist or not attempt):
+                point[symbol] = wishes[symbol]
+            elif self._random.random() < special:
+                point[symbol] = self._random.choice(self._special(point, symbol))
+            else:
+                point[symbol] = self._ordinary(point, symbol)
+            if self.allows(point, symbol):
+                return True
+        return False
+
+    def _variations(self, base: Point) -> Iterator[Point]:
+        """The point with one symbol moved to a special value or a landmark."""
+        moves = []
+        own_parts = [part for tree in self._trees for part in tree.walk()]
+        for symbol in self.symbols:
+            values = self._special(base, symbol)
+            marks = landmarks(self._frame(base), own_parts, symbol)
+            exact = [mark for mark in marks if isinstance(mark, Fraction)]
+            beside = [mark + side * _NEAR * (abs(mark) or 1) for mark in exact for side in (1, -1)]
+            ordered = dict.fromkeys([*values[:2], *exact, *values[2:], *beside])
+            moves.append([(symbol, value) for value in ordered])
+        for symbol, value in filter(None, (move for rank in zip_longest(*moves) for move in rank)):
+            if self.allows(wishes := {**base, symbol: value}, symbol):
+                yield wishes
+
+    def points(self) -> Iterator[Point | None]:
+        """Without end. None stands for a search that found no point."""
+        favourites = self._domain.favourites or [{}]
+        variations: Iterator[Point] = iter(())
+        for turn in count():
+            sets = {
+                symbol: span.values[-1 - turn % len(span.values)]
+                for symbol in self.symbols
+                if (span := self._domain.ranges[symbol]).values
+            }
+            familiar = favourites[turn // 2 % len(favourites)] if turn % 2 or self._strict else {}
+            if turn < 2 or turn % 8 == 0:
+                yield (base := self.complete({**familiar, **sets}))
+                if base and turn % 64 in (1, 32):
+                    variations = self._variations(base)
+            elif turn % 4 != 3 and (wishes := next(variations, None)):
+                yield self.complete(wishes)
+            else:
+                yield self.complete(familiar, special=0.7)

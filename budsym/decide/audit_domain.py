@@ -1,0 +1,155 @@
+"""A context as the plain data that the audit works from."""
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import flint
+import sympy as sp
+
+from budsym.algebra.space import Point, Range
+from budsym.algebra.special import Tabulated
+from budsym.audit import domain as audit
+from budsym.audit import reals
+from budsym.decide.context import Context
+from budsym.formula.reading.scope import ELEMENTARY
+from budsym.formula.tree import Node, call, name, number
+
+_ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
+_HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden
+_FUNCTION_NAMES = {"Abs": "abs", "Min": "min", "Max": "max", "Quantile": "z", "Floor": "floor", "ceiling": "ceil"}
+# A user may have taken the names pi and e.
+_CONSTANTS = {
+    sp.oo: name("oo"),
+    -sp.oo: Node("neg", (name("oo"),)),
+    sp.E: call("exp", number(1)),
+    sp.pi: Node("mul", (number(4), call("atan", number(1)))),
+}
+
+
+class Translation:
+    """Only what `trees` depend on is translated."""
+
+    def __init__(self, context: Context, trees: Iterable[Node]) -> None:
+        self._context, space, values = context, context.space, context.scope.values
+        symbols = (*space.ranges, *space.definitions)
+        self._hidden = frozenset(
+            symbol for symbol in symbols if symbol.name in context.abbreviations or values.get(symbol.name) != symbol
+        )
+        self._symbols = {self.key(symbol): symbol for symbol in symbols}
+        self._fixed = {symbol: value for symbol, value in space.definitions.items() if value.is_Rational}
+        self._definitions: dict[str, Node] = {}
+        self._functions: dict[str, Node] = {}
+        self._tabulated: dict[str, Callable[..., reals.Real]] = {}
+        ranges = {self.key(symbol): _range(span, self._hidden) for symbol, span in space.ranges.items()}
+        self._include([*trees, *(end for span in ranges.values() for end in (span.low, span.high))])
+        self._include(map(name, ranges))
+        positive = [self.tree(fact) for fact in space.positive]
+        self._include(positive)
+        self.domain = audit.Domain(
+            ranges,
+            self._definitions,
+            self._functions,
+            self._tabulated,
+            positive,
+            frozenset(map(self.key, context.theory.coordinates)),
+            self._admits,
+            {self.key(symbol): frozenset(map(self.key, others)) for symbol, others in space.companions.items()},
+            [self.point(point) for point in space.favourites],
+        )
+
+    def key(self, symbol: sp.Symbol) -> str:
+        return self.tree(symbol).value
+
+    def tree(self, value: Any) -> Node:
+        return _tree(value, self._hidden)
+
+    def point(self, point: Point) -> audit.Point:
+        return {self.key(symbol): _fraction(x) if x.is_Rational else self.tree(x) for symbol, x in point.items()}
+
+    def _admits(self, point: Mapping[str, Fraction]) -> bool:
+        values = {self._symbols[key]: sp.Rational(x.numerator, x.denominator) for key, x in point.items()}
+        return self._context.space.admits(self._fixed | values)
+
+    def _include(self, trees: Iterable[Node]) -> None:
+        for node in (node for tree in trees for node in _leaves_and_calls(tree)):
+            table = self._definitions if node.kind == "name" else self._functions
+            if node.value not in table:
+                meaning = self._definition(node.value) if node.kind == "name" else self._function(node.value)
+                if meaning is not None:
+                    table[node.value] = meaning
+                    self._include([meaning])
+
+    def _definition(self, key: str) -> Node | None:
+        context = self._context
+        if key in context.abbreviations:
+            names = list(context.abbreviations)
+            tree = context.abbreviations[key].tree
+            # One that was read before a later one took over a name would change its meaning as a tree.
+            if tree.names().isdisjoint(names[names.index(key) :]):
+                return tree
+        symbol = self._symbols.get(key)
+        value = context.scope.values.get(key) if symbol is None else context.space.definitions.get(symbol)
+        if value is None:
+            return None
+        for table in _tabulated_in(value):
+            self._tabulated[table.label] = _values_of(table)
+        return self.tree(value)
+
+    def _function(self, key: str) -> Node | None:
+        function = self._context.scope.functions.get(key)
+        return None if function is None or key in ELEMENTARY else _formula_of(function, self._hidden)
+
+
+def _fraction(value: Any) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+@lru_cache(maxsize=20_000)
+def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Node:
+    if value.is_Matrix:
+        rows = (Node("row", tuple(_tree(item, hidden) for item in row)) for row in value.tolist())
+        return Node("matrix", tuple(rows))
+    if value.is_Symbol:
+        return name(value.name + _HIDDEN * (value in hidden) * (1 + value.is_Dummy))
+    if value.is_Rational:
+        return number(_fraction(value))
+    if value in _CONSTANTS:
+        return _CONSTANTS[value]
+    parts = tuple(_tree(part, hidden) for part in value.args)
+    if value.is_Add or value.is_Mul or value.is_Pow:
+        return Node("add" if value.is_Add else "mul" if value.is_Mul else "pow", parts)
+    function = getattr(value, "label", value.func.__name__)
+    return call(_FUNCTION_NAMES.get(function, function), *parts)
+
+
+@lru_cache(maxsize=2_000)
+def _leaves_and_calls(tree: Node) -> tuple[Node, ...]:
+    return tuple({(node.kind, node.value): node for node in tree.walk() if node.kind in ("name", "call")}.values())
+
+
+@lru_cache(maxsize=2_000)
+def _range(span: Range, hidden: frozenset[sp.Symbol]) -> audit.Range:
+    ends = _tree(span.low, hidden), _tree(span.high, hidden)
+    return audit.Range(*ends, span.closed_low, span.closed_high, span.whole, tuple(map(_fraction, span.values)))
+
+
+@lru_cache(maxsize=200)
+def _formula_of(function: Callable[[sp.Expr], sp.Expr], hidden: frozenset[sp.Symbol]) -> Node:
+    return _tree(function(_ARGUMENT), hidden)
+
+
+@lru_cache(maxsize=2_000)
+def _tabulated_in(value: Any) -> tuple[Any, ...]:
+    return tuple(part.func for part in value.atoms(Tabulated))
+
+
+@lru_cache(maxsize=200)
+def _values_of(table: Any) -> Callable[..., reals.Real]:
+    @lru_cache(maxsize=200)
+    def at(*point: Fraction) -> reals.Real:
+        ball = table.ball(*(flint.fmpq(x.numerator, x.denominator) for x in point))
+        return reals.widened(_fraction(ball.mid().fmpq()), _fraction(ball.rad().fmpq()), 2 * reals.ROUGH)
+
+    return lambda *given: at(*map(reals.nearby_fraction, given[:-1]))

@@ -1,0 +1,106 @@
+"""The audit's veto: a verdict with which it clearly disagrees is withdrawn, as a fault in budsym."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from math import log2
+
+from budsym.audit import reals
+from budsym.audit.opinion import USUAL_WORK, Opinion, Relation, at_point, over_domain
+from budsym.audit.orders import ORDER_TERMS
+from budsym.decide.audit_domain import Translation
+from budsym.decide.context import Context
+from budsym.decide.counterexamples import Witness
+from budsym.decide.links import Link
+from budsym.decide.outcome import Outcome
+from budsym.errors import InputError
+from budsym.formula.printing.text import to_text
+from budsym.formula.tree import Node, call
+
+FAULT = "this is a fault in budsym"
+
+
+def opinions(
+    step: Node, links: Sequence[tuple[Link, Outcome]], context: Context, work: int = USUAL_WORK
+) -> Iterator[tuple[Outcome, Opinion]]:
+    """The audit's opinion on each outcome that makes the step proved or refuted.
+
+    It looks at the step as written, and not at the entries into which a matrix equation was split.
+    """
+    refuted = [(link, outcome) for link, outcome in links if outcome.verdict == "refuted"]
+    if not refuted and any(outcome.verdict != "proved" for _, outcome in links):
+        return
+    is_arrow = step.value == "->"
+    translation = Translation(context, [step, *(side.tree for link, _ in links for side in (link.left, link.right))])
+    clock = next((translation.key(link.time) for link, _ in links if link.time), None)
+    for link, outcome in refuted or (links if is_arrow else links[:1]):
+        left, right = (link.left.tree, link.right.tree) if is_arrow else step.args
+        relation = Relation(left, "=" if is_arrow else step.value, right, clock)
+        if outcome.witness:
+            yield outcome, at_point(relation, translation.domain, translation.point(outcome.witness.point))
+        else:
+            yield outcome, over_domain(relation, translation.domain, work)
+
+
+def objection(outcome: Outcome, opinion: Opinion) -> str | None:
+    """The reason to withdraw the verdict, if there is one."""
+    values = (f"{symbol} = {x if isinstance(x, Fraction) else to_text(x)}" for symbol, x in opinion.point.items())
+    where = f" at {', '.join(values)}" if opinion.point else ""
+    if outcome.witness is None:
+        found = f"proved, but an independent evaluation finds it false{where}" if opinion.answer == "fails" else ""
+    elif opinion.answer == "outside":
+        found = f"refuted{where}, but an independent evaluation finds that this point does not count"
+    elif opinion.answer == "holds" and _would_show(outcome.witness, opinion.tolerance):
+        found = f"refuted{where}, but an independent evaluation finds it true there"
+    else:
+        found = ""
+    return f"it was {found} ({opinion.detail}); {FAULT}" if found else None
+
+
+def _would_show(witness: Witness, tolerance: reals.Real) -> bool:
+    """Whether the refutation claims a difference that is large enough for the audit to have seen it."""
+    if reals.sign(tolerance) == 0:
+        return True
+    try:
+        gap = Decimal(witness.left) - Decimal(witness.right)
+    except ArithmeticError:  # one side is said to be infinite or not real, or it is past Decimal's range
+        return not all(side[-1:].isdigit() for side in (witness.left, witness.right))
+    # The values are rounded, so their last digits may differ by much more than the sides do.
+    last_digit = max(int(Decimal(side).as_tuple().exponent) for side in (witness.left, witness.right))
+    rounding = abs(gap) <= Decimal(1).scaleb(last_digit) and len(witness.left) > 6
+    return bool(gap) and not rounding and gap.adjusted() * log2(10) > reals.size(tolerance) + 4
+
+
+def veto(step: Node, links: Sequence[tuple[Link, Outcome]], context: Context) -> Outcome | None:
+    """The outcome that takes the place of the step's own, if the audit objects to that."""
+    reasons = (objection(outcome, opinion) for outcome, opinion in opinions(step, links, context))
+    return next((Outcome("undecided", reason) for reason in reasons if reason), None)
+
+
+def misprint(statement: Node, context: Context) -> Outcome | None:
+    """The outcome for a statement whose `read as` text means something else."""
+    try:
+        if _same_meaning(statement, context.scope.read(to_text(statement)), context):
+            return None
+    except InputError:
+        pass
+    return Outcome("undecided", f"the text under `read as` does not read back as the same statement; {FAULT}")
+
+
+def _same_meaning(statement: Node, reread: list[Node], context: Context) -> bool:
+    """Trees that group their terms differently are compared by value."""
+    if [(tree.kind, tree.value) for tree in reread] != [(statement.kind, statement.value)]:
+        return False
+    for sides in zip(statement.args, reread[0].args, strict=True):
+        if sides[0] != sides[1]:
+            first, second = map(_without_order_terms, sides)
+            domain = Translation(context, sides).domain
+            if first.names() != second.names() or over_domain(Relation(first, "=", second), domain).answer == "fails":
+                return False
+    return True
+
+
+def _without_order_terms(tree: Node) -> Node:
+    """Any function will do in place of O, so long as it is the same one in both trees."""
+    tree = tree.map(_without_order_terms)
+    return call("atan", *tree.args) if tree.kind == "call" and tree.value in ORDER_TERMS else tree

@@ -1,0 +1,147 @@
+"""The audit withdraws the verdicts of a prover that has been broken on purpose."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+import sympy as sp
+from deciding import SYMBOLS, claim_of
+
+from budsym.decide import second_opinion, statement
+from budsym.decide.counterexamples import Witness
+from budsym.decide.declarations import Declaration
+from budsym.decide.outcome import Outcome
+from budsym.formula.reading.expressions import Builder
+from budsym.formula.tree import Node
+from budsym.verify.claims import paper_path, read_claims
+from budsym.verify.contexts import context_for
+
+
+def decision_on(claim, audited=True):
+    context = context_for(claim)
+    context = replace(context, space=context.space.fixed(context.point(claim.at)))
+    return statement.decide_statement(statement.read_statement(claim.statement, context), context, {}, audited)
+
+
+def outcome_of(text, audited=True, symbols=SYMBOLS):
+    return decision_on(claim_of(text, symbols=symbols), audited).worst.worst.outcome
+
+
+def assert_withdrawn(text, verdict, symbols=SYMBOLS):
+    assert outcome_of(text, False, symbols).verdict == verdict
+    outcome = outcome_of(text, True, symbols)
+    assert outcome.verdict == "undecided"
+    assert outcome.reason.endswith("this is a fault in budsym")
+    return outcome.reason
+
+
+def believing(monkeypatch, verdict):
+    """A prover with one answer to everything, which does not even work out the sides."""
+
+    def links_of(left, sign, right, context):
+        time = context.scope.values["t"] if any(node.value == "O" for node in right.walk()) else None
+        return [SimpleNamespace(left=SimpleNamespace(tree=left), right=SimpleNamespace(tree=right), time=time)]
+
+    monkeypatch.setattr(statement, "links_of", links_of)
+    monkeypatch.setattr(statement, "decide", lambda link, space, example: verdict(space))
+
+
+def refuting(monkeypatch, left="1", right="2", **point):
+    def verdict(space):
+        values = {symbol: sp.S(point[symbol.name]) for symbol in space.ranges if symbol.name in point}
+        return Outcome("refuted", witness=Witness(values, left, right))
+
+    believing(monkeypatch, verdict)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sqrt(x^2) = x",
+        "x^2 > 0",
+        "[x, y] = [x, x]",
+        "rho_1 < 1/2",
+        "limit(abs(x)/x, x, 0) = 1",
+        "integrate(1/x^2, x, -1, 1) = -2",
+        "diff(abs(x), x) = 1",
+        "1/t = O(1/t^2)",
+    ],
+)
+def test_a_prover_that_proves_everything(monkeypatch, text):
+    believing(monkeypatch, lambda space: Outcome("proved"))
+    assert_withdrawn(text, "proved")
+
+
+def test_the_reason_gives_the_point_and_the_values(monkeypatch):
+    believing(monkeypatch, lambda space: Outcome("proved"))
+    assert "at x = 1 (left is 1, right is 1)" in assert_withdrawn("x < 1", "proved", {"x": "[0, 1]"})
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [
+        ("sin(x)^2 + cos(x)^2 = 1", {"x": 2}),
+        ("p > 0", {"p": -1}),
+        ("x/x = 1", {"x": 0}),
+        ("integrate(exp(-p*x), x, 0, oo) = 1/p", {"p": 3}),
+        ("(t + p)/t = 1 + O(1/t)", {}),
+    ],
+)
+def test_a_prover_with_false_counterexamples(monkeypatch, text, point):
+    refuting(monkeypatch, **point)
+    assert_withdrawn(text, "refuted")
+
+
+def test_a_difference_too_small_for_the_audit_still_refutes(monkeypatch):
+    refuting(monkeypatch, "0." + "9" * 43 + "8", "1")
+    assert outcome_of("integrate(exp(-x^2), x, 0, 10)*2/sqrt(pi) = 1").verdict == "refuted"
+
+
+@pytest.mark.parametrize(("text", "verdict"), [("-(x + 1) = x + 1", "proved"), ("-x + x = 0", "refuted")])
+def test_a_prover_that_drops_signs_as_it_builds(monkeypatch, text, verdict):
+    monkeypatch.setattr(Builder, "_neg", lambda self, node: self.build(node.args[0]))
+    assert_withdrawn(text, verdict)
+
+
+def test_a_prover_that_compares_only_the_first_entry(monkeypatch):
+    links_of = statement.links_of
+    monkeypatch.setattr(statement, "links_of", lambda *step: links_of(*step)[:1])
+    assert_withdrawn("[x, y] = [x, 2*y]", "proved")
+
+
+@pytest.mark.parametrize("change", [lambda text: text.replace("(", "").replace(")", ""), lambda text: text + " +"])
+def test_a_printer_that_changes_the_meaning(monkeypatch, change):
+    to_text = second_opinion.to_text
+    monkeypatch.setattr(second_opinion, "to_text", lambda tree: change(to_text(tree)))
+    assert "read as" in assert_withdrawn("2*(x + y) = 2*x + 2*y", "proved")
+
+
+def test_a_tree_that_only_groups_differently_is_no_misprint():
+    context = context_for(claim_of("x = x", symbols=SYMBOLS))
+    (tree,) = context.scope.read("x*y = x*y")
+    wrapped = replace(tree, args=(Node("add", (tree.args[0],)), tree.args[1]))
+    assert context.scope.read(second_opinion.to_text(wrapped)) != [wrapped]
+    assert second_opinion.misprint(wrapped, context) is None
+
+
+def test_names_that_hide_the_model_s_own():
+    assert outcome_of("var_allocation*Q > 0; eta_1*pi > 0", symbols={"Q": "positive", "pi": "(0, 1)"}).verdict in (
+        "proved",
+        "supported",
+    )
+    claim = claim_of("before = eta_1; eta_0 = 5", symbols={})
+    abbreviations = (Declaration("before", "eta_1 + eta_0 - sigma_0^2/rho_0", ""), Declaration("eta_0", "5", ""))
+    claim = replace(claim, setting=replace(claim.setting, abbreviations=abbreviations))
+    assert decision_on(claim).worst.worst.outcome.verdict == "proved"
+
+
+def test_the_audit_confirms_nearly_all_of_the_paper():
+    answers = []
+    for claim in read_claims(paper_path()).claims[::3]:
+        if not claim.assumed:
+            decision = decision_on(claim, audited=False)
+            for step in decision.steps:
+                found = second_opinion.opinions(step.tree, step.links, decision.context)
+                answers += [(outcome.verdict, opinion.answer) for outcome, opinion in found]
+    confirmed = answers.count(("proved", "holds")) + answers.count(("refuted", "fails"))
+    assert confirmed > 0.95 * len(answers) > 30
