@@ -16,6 +16,7 @@ from .report.plots import plot_scenario as plot_scenario
 from .simulate.driver import enumerate_trials as enumerate_trials
 from .simulate.driver import simulate_trials as simulate_trials
 from .simulate.summary import Simulation as Simulation
+from .verify.claims import Remark as Remark
 from .verify.driver import check_statement as check_statement
 from .verify.driver import verify_claims as verify_claims
 from .verify.results import Counterexample as Counterexample

@@ -7,29 +7,32 @@ on the interior of the space. So a zero normal form is a proof. A non-zero one p
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, reduce
-from math import lcm
+from math import factorial, gcd, lcm
 from operator import add, mul
 from typing import Any, TypeVar
 
 import flint
 import sympy as sp
 
+from budsym.algebra.angles import arctangent, cosine_and_sine
+from budsym.algebra.balls import evaluate
 from budsym.algebra.functions import BY_HEAD
+from budsym.algebra.gammas import Gammas
 from budsym.algebra.quotient import Polynomial, Quotient
-from budsym.algebra.ring import Generator, Ring, RingFull, to_fmpq, to_rational
+from budsym.algebra.ring import NEGATIVE, Generator, Ring, RingFull, to_fmpq, to_rational
 from budsym.algebra.signs import SignNeeded, Signs
-from budsym.algebra.space import POSITIVE, REAL, Space
-from budsym.algebra.special import Phi, Quantile
+from budsym.algebra.space import POSITIVE, REAL, Range, Space
+from budsym.algebra.special import Floor, Phi, Quantile
 from budsym.errors import Undecided
 
 T = TypeVar("T")
 _SPARE_GENERATORS, _MAX_GENERATORS = 12, 1_000
-_MAX_TERMS_TO_SPLIT_ON = 40
+_MAX_TERMS_TO_SPLIT_ON, _MAX_ORDER = 40, 100
 _HALF = flint.fmpq(1, 2)
 
 
-class _FinerRoot(Exception):
-    """A generator was replaced by one of its roots, so values built from it must be built again."""
+class _FinerUnit(Exception):
+    """A root or an angle must give way to a finer one, so everything must be built again."""
 
 
 class Field:
@@ -50,6 +53,7 @@ class Field:
         expressions = list(expressions)
         reached = space.reach([*expressions, *self._assumed])
         self._facts = [fact for fact in space.positive if reached.issuperset(space.free([fact]))]
+        self._units: dict[tuple[Any, ...], Any] = {}
         self._start(len(reached) + _SPARE_GENERATORS)
 
     def _start(self, size: int) -> None:
@@ -59,16 +63,16 @@ class Field:
         self._converted: dict[sp.Basic, Quotient] = {}
         self._pieces: dict[tuple[Any, ...], Quotient] = {}
         self._bases: dict[str, list[tuple[Quotient, Quotient]]] = {}
-        self._root_degrees: dict[tuple[str, str], int] = {}
-        self._e = self.ring.add(Generator(sp.E, POSITIVE))
+        self._families: dict[tuple[str, str], tuple[sp.Expr, sp.Expr]] = {}
+        self._gammas: dict[int | None, Gammas] = {}
+        self._e = self._piece((sp.E,), lambda: Generator(sp.E, POSITIVE))
 
     def run(self, task: Callable[[], T]) -> T:
         while True:
             try:
                 return task()
-            except _FinerRoot:
-                self._converted.clear()
-                self._bases.clear()
+            except _FinerUnit:
+                self._start(self.ring.context.nvars())
             except RingFull:  # every operation costs in proportion to the size, so it starts small
                 if self.ring.context.nvars() > _MAX_GENERATORS:
                     raise Undecided("it has too many different irrational parts") from None
@@ -89,6 +93,12 @@ class Field:
             if strict or count % 2:
                 sign *= self._factor_sign(factor, strict) ** (count % 2)
         return sign
+
+    def is_positive(self, value: Quotient) -> bool:
+        try:
+            return self.sign(value) > 0
+        except Undecided:
+            return False
 
     def _factor_sign(self, factor: Polynomial, strict: bool) -> int:
         sign = self.signs.strict(factor) if strict else self.signs.weak(factor)
@@ -137,6 +147,11 @@ class Field:
             return self._piece(("pi",), lambda: Generator(sp.pi, POSITIVE))
         if expression is sp.E:
             return self.exp(self.one)
+        if expression is sp.EulerGamma:
+            return -self.apply(sp.polygamma, self.zero, self.one)
+        if expression.func is sp.zeta and (s := expression.args[0]).is_Integer and 1 < s <= _MAX_ORDER:
+            value = self.apply(sp.polygamma, self.convert(s - 1), self.convert((*expression.args, sp.S.One)[1]))
+            return value.scaled(flint.fmpq((-1) ** int(s), factorial(s - 1)))
         if (function := BY_HEAD.get(expression.func)) and function.equals:
             return self.convert(function.equals(*expression.args))
         arguments = [self.convert(argument) for argument in expression.args]
@@ -153,15 +168,24 @@ class Field:
         if symbol in space.definitions and not (self._folded and symbol in space.ranges):
             return self.convert(space.definitions[symbol])
         span = space.ranges.get(symbol, POSITIVE if symbol.is_positive else REAL)
-        for end in (span.low, span.high):
-            if not end.is_infinite:
-                self.convert(end)  # the sign test needs the ends to be older generators
         return self._piece((symbol,), lambda: Generator(symbol, span))
 
     def _piece(self, key: tuple[Any, ...], make: Callable[[], Generator]) -> Quotient:
         if key not in self._pieces:
-            self._pieces[key] = self.ring.add(make())
+            generator = make()
+            span = generator.range
+            ends = tuple(None if end.is_infinite else self.convert(end) for end in (span.low, span.high))
+            if key not in self._pieces:  # a fact that was read meanwhile may have made it
+                self._pieces[key] = self.ring.add(replace(generator, ends=ends))
         return self._pieces[key]
+
+    def unit(self, family: tuple[Any, ...], multiple: Any) -> Any:
+        """The largest fraction of which all that the family has met are whole multiples."""
+        old = self._units.get(family, abs(multiple))
+        new = self._units[family] = flint.fmpq(gcd(int(old.p), int(multiple.p)), lcm(int(old.q), int(multiple.q)))
+        if new != old:
+            raise _FinerUnit
+        return new
 
     def apply(self, function: Any, *arguments: Quotient) -> Quotient:
         """Functions with no rule here are opaque: equal only to themselves at equal arguments."""
@@ -175,20 +199,47 @@ class Field:
         if function is sp.sign:
             return self.ring.number(self.sign(x))
         if function in (sp.sin, sp.cos):
-            return self._sine_and_cosine(x)[function is sp.cos]
+            return cosine_and_sine(self, x)[function is sp.sin]
+        if function is sp.atan:
+            return arctangent(self, x)
+        if function is sp.gamma or (function is sp.polygamma and x.constant() in range(_MAX_ORDER)):
+            order = None if function is sp.gamma else int(x.constant())
+            return self._gammas.setdefault(order, Gammas(self, order)).at(arguments[-1])
+        if function is Floor:
+            return self._floor(x)
         if function is Phi:
             return self._odd(Phi, x) + self.one.scaled(_HALF)
         if function is Quantile:
             return self._odd(Quantile, x - self.one.scaled(_HALF))
-        return self._opaque(function, *arguments)
+        return self.opaque(function, *arguments)
 
-    def _opaque(self, function: Any, *arguments: Quotient) -> Quotient:
+    def opaque(self, function: Any, *arguments: Quotient, span: Range = REAL) -> Quotient:
         def make() -> Generator:
             expression = function(*map(self.ring.expression, arguments), evaluate=False)
-            span = BY_HEAD[function].values if function in BY_HEAD else REAL
-            return Generator(expression, POSITIVE if span == REAL and expression.is_positive else span)
+            values = BY_HEAD[function].values if function in BY_HEAD else POSITIVE if expression.is_positive else REAL
+            return Generator(expression, values if span == REAL else span, arguments=arguments)
 
         return self._piece((function, *(argument.key for argument in arguments)), make)
+
+    def has(self, function: Any, x: Quotient) -> bool:
+        """Whether the function's value at x is a generator already."""
+        return (function, x.key) in self._pieces
+
+    def _floor(self, x: Quotient) -> Quotient:
+        """Whole terms come out of it, and a constant's is read from its ball."""
+        whole = self.zero
+        for coefficient, direction in self.split(x):
+            if self.is_whole(direction):
+                whole += direction.scaled(coefficient.floor())
+        rest = Floor(self.ring.expression(x - whole))
+        if not rest.free_symbols and isinstance(value := evaluate(rest, Space(), {}, bits=512), flint.fmpq):
+            return whole + self.ring.number(value)
+        return whole + self.opaque(Floor, x - whole)
+
+    def is_whole(self, x: Quotient) -> bool:
+        used = [self.ring.generators[index] for index in self.ring.variables(x.top)]
+        integral = x.bottom.is_one() and all(coefficient.q == 1 for coefficient in x.top.coeffs())
+        return integral and all(generator.range.whole or generator.expression.func is Floor for generator in used)
 
     def _odd(self, function: Any, x: Quotient) -> Quotient:
         """Phi(x) - 1/2 or Quantile(x + 1/2): odd functions, and each other's inverses."""
@@ -202,17 +253,8 @@ class Field:
         if inner and inner.expression.func is (Quantile if function is Phi else Phi):
             value = self.convert(inner.expression.args[0])
         else:
-            value = self._opaque(function, argument)
+            value = self.opaque(function, argument)
         return value - half if function is Phi else value
-
-    def _sine_and_cosine(self, x: Quotient) -> tuple[Quotient, Quotient]:
-        if self.is_zero(x):
-            return self.zero, self.one
-        cosine, known = self._opaque(sp.cos, x), (sp.sin, x.key) in self._pieces
-        sine = self._opaque(sp.sin, x)
-        if not known:
-            self.ring.relate(sine**2 + cosine**2 - self.one)
-        return sine, cosine
 
     def power(self, base: Quotient, exponent: Quotient) -> Quotient:
         whole = exponent.constant()
@@ -258,7 +300,7 @@ class Field:
 
     def _raise(self, base: Quotient, exponent: Quotient) -> Quotient:
         result = self.one
-        for coefficient, direction in self._split(exponent):
+        for coefficient, direction in self.split(exponent):
             if direction == self.one and base != self._e:
                 whole = int(coefficient.floor() if coefficient > 0 else coefficient.ceil())
                 result, coefficient = result * base**whole, coefficient - whole
@@ -269,20 +311,19 @@ class Field:
     def _power_piece(self, base: Quotient, direction: Quotient, coefficient: Any) -> Quotient:
         """base^(coefficient·direction), as a whole power of the generator base^(direction/degree)."""
         family = base.key, direction.key
-        previous = self._root_degrees.get(family)
-        degree = self._root_degrees[family] = lcm(previous or 1, int(coefficient.q))
-        if previous not in (None, degree):
-            raise _FinerRoot
+        if family not in self._families:  # named by expressions, which outlast the ring
+            self._families[family] = self.ring.expression(base), self.ring.expression(direction)
+        degree = int(self.unit(self._families[family], flint.fmpq(1, coefficient.q)).q)
         key = (*family, degree)
         if key not in self._pieces:
             exponent = direction.scaled(flint.fmpq(1, degree))
             expression = self.ring.expression(base) ** _factored_exponent(self.ring.expression(exponent))
-            self._pieces[key] = self.ring.add(Generator(expression, POSITIVE, power_of=(base, exponent)))
+            self._piece(key, lambda: Generator(expression, POSITIVE, power_of=(base, exponent)))
             if direction == self.one and base != self._e:
                 self.ring.relate(self._pieces[key] ** degree - base)
         return self._pieces[key] ** int((coefficient * degree).p)
 
-    def _split(self, exponent: Quotient) -> list[tuple[Any, Quotient]]:
+    def split(self, exponent: Quotient) -> list[tuple[Any, Quotient]]:
         """The exponent as a rational combination of standard directions, by partial fractions."""
         ring, parts = self.ring, [exponent]
         used = {*ring.variables(exponent.top), *ring.variables(exponent.bottom)}
@@ -314,7 +355,7 @@ class Field:
     def _log(self, base: Quotient) -> Quotient:
         def make() -> Generator:
             above_one = self.signs.strict(base.top - 1)
-            span = {1: POSITIVE, -1: replace(REAL, high=sp.S.Zero), None: REAL}[above_one]
+            span = {1: POSITIVE, -1: NEGATIVE, None: REAL}[above_one]
             return Generator(sp.log(self.ring.expression(base)), span, logarithm_of=base)
 
         return self.one if base == self._e else self._piece((sp.log, base.key), make)

@@ -10,6 +10,8 @@ import sympy as sp
 from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.space import Range
 
+NEGATIVE = Range(high=sp.S.Zero)
+
 
 class RingFull(Exception):
     """There is no room for another generator."""
@@ -23,6 +25,8 @@ class Generator:
     range: Range
     power_of: tuple[Quotient, Quotient] | None = None  # base and exponent
     logarithm_of: Quotient | None = None
+    arguments: tuple[Quotient, ...] = ()  # of any other function
+    ends: tuple[Quotient | None, ...] = (None, None)  # of the range, in older generators
 
 
 def to_fmpq(number: sp.Rational) -> Any:

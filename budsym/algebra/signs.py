@@ -120,8 +120,7 @@ class Signs:
         ring, two_sided, done = self._ring, [], -1
         while later := [index for index in ring.variables(polynomial) if index > done]:
             done = later[0]
-            span, x = ring.generators[done].range, Quotient.of(ring.context.gen(done))
-            low, high = (None if end.is_infinite else self._convert(end) for end in (span.low, span.high))
+            (low, high), x = ring.generators[done].ends, Quotient.of(ring.context.gen(done))
             if low and high:
                 image = (low + high * x) / (ring.number(1) + x)
             elif low:

@@ -55,17 +55,45 @@ def verify(arguments: Namespace) -> int:
         for path in output.get("figures", ()):
             say(f"Wrote {path}")
         say()
-        if grave := [each.id for each in verification if each.verdict == "refuted" and each.importance == "design"]:
-            prose(f"The findings that matter to a trial designer stand at the top: {', '.join(grave)}.")
+        if verification.headline:
+            prose(verification.headline)
         say(verification.tally)
     return verification.exit_status
 
 
-def _overview(verification: Verification, paper: bool) -> None:
+def _lead(verification: Verification) -> None:
     prose(verification.title)
+    gaps = [remark for remark in verification.remarks if remark.kind == "gap"]
+    if verification.headline:
+        say(f"\n{verification.headline}")
+        for error in (verification[identifier] for identifier in verification.distinct_errors):
+            prose(f"{error.source} [{error.id}]" if error.source else error.id, "  - ")
+            if carried := verification.consequences_of(error.id):
+                prose("; ".join(result.source or result.id for result in carried), "    carried into: ")
+    for gap in gaps:
+        say()
+        prose(f"A gap in the argument, not counted as an error: {gap.source or gap.id}")
+        prose(gap.note, "  ")
+    if verification.headline or gaps:
+        say()
     if verification.checked:
         prose(verification.checked)
     say(verification.tally)
+    if verification.basis_tally:
+        say(verification.basis_tally)
+
+
+def _typos(verification: Verification) -> None:
+    typos = [remark for remark in verification.remarks if remark.kind == "typo"]
+    if typos:
+        heading("Remarks on misprints: no verdict, and not counted as refuted")
+    for typo in typos:
+        say(f"remark: {typo.id}" + (f" ({typo.source})" if typo.source else ""))
+        prose(typo.note, "  ")
+
+
+def _overview(verification: Verification, paper: bool) -> None:
+    _lead(verification)
     for title, results in verification.findings.items():
         heading(title)
         for result in results:
@@ -75,6 +103,7 @@ def _overview(verification: Verification, paper: bool) -> None:
         heading("Abbreviations used above")
         for abbreviation in used:
             say(f"  {to_text(abbreviation)}")
+    _typos(verification)
     for verdict, title in (
         ("undecided", "Undecided"),
         ("supported", "Supported, but not proved"),
@@ -91,9 +120,12 @@ def _overview(verification: Verification, paper: bool) -> None:
 def _entry(result: Result, paper: bool, brief: bool = False) -> None:
     source = f" ({result.source})" if result.source else ""
     surprise = f", NOT AS EXPECTED ({result.expect})" if result.as_expected is False else ""
-    say(f"{result.verdict}{surprise}: {result.id}{source}")
+    basis = f", {result.basis_in_words}" if result.basis else ""
+    say(f"{result.verdict}{surprise}: {result.id}{source}{basis}")
     if not brief:
-        _details(result, "printed" if paper else "read as", assumptions=not paper)
+        _details(result, result.basis or "read as", assumptions=not paper)
+    elif result.basis == "repaired" and result.note:  # or the misprint would seem to be proved
+        prose(result.note, "  ")
 
 
 def _details(result: Result, stated: str = "read as", assumptions: bool = True) -> None:
@@ -130,7 +162,8 @@ def _details(result: Result, stated: str = "read as", assumptions: bool = True) 
 def _evidence(evidence: "tuple[budsym.Evidence, ...]") -> None:
     if evidence:
         heading("Simulated trials (± one standard error)")
+        prose("The printed formulas' values are computed here, not quoted from the manuscript.")
     for scenario in dict.fromkeys(row.scenario for row in evidence):
         say(f"\n{scenario}")
         rows = [(row.quantity, *row.cells) for row in evidence if row.scenario == scenario]
-        table(("", "printed", "derived", "simulated"), rows)
+        table(("", "printed formula", "derived", "simulated"), rows)

@@ -50,7 +50,8 @@ def draw_densities(axes: Any, paths: Paths, subject: str, arm: int, printed: flo
         else:
             axes.axvline(sample[0], color=colour, label=f"$t$ = {t:,}")
     derived = "conjectured" if paths.limit.conjectured else "derived"
-    for label, value, colour, style in ((derived, variance, "black", "-"), ("printed", printed, _RED, "--")):
+    # The value is the formula's: the paper rounds it differently, or does not give it.
+    for label, value, colour, style in ((derived, variance, "black", "-"), ("printed formula", printed, _RED, "--")):
         if value:
             axes.plot(
                 x,

@@ -16,10 +16,13 @@ from budsym.tables import Table, read_table
 
 VERDICTS = ("proved", "refuted", "supported", "undecided", "assumed")
 IMPORTANCE = ("design", "proof", "slip")
+BASES = {"printed": "as printed", "repaired": "repaired", "paraphrase": "paraphrased"}  # with their words in a sentence
+REMARK_KINDS = ("typo", "gap")
 _MODEL_KEYS = ("family", "params", "arms", "weights")
-_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "claim")
-_TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "importance")
+_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "claim", "remark")
+_TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "basis", "importance")
 _CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "at", "example", *_MODEL_KEYS)
+_REMARK_KEYS = ("id", "source", "kind", "note")
 
 Pairs = tuple[tuple[str, Any], ...]
 
@@ -49,6 +52,17 @@ class Claim:
     caused_by: tuple[str, ...] = ()
     at: Pairs = ()
     example: Pairs = ()
+    basis: str = ""
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What a reader noticed in the text, with no verdict: a "typo", or a "gap" in an argument."""
+
+    id: str
+    source: str
+    kind: str
+    note: str
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class ClaimsFile:
     checked: str
     setting: Setting
     claims: tuple[Claim, ...]
+    remarks: tuple[Remark, ...] = ()
 
 
 def paper_path() -> Path:
@@ -93,7 +108,23 @@ def read_claims(path: Path) -> ClaimsFile:
         for cause in claim.caused_by:
             if cause not in claims:
                 raise InputError(f"{claim.place}: caused_by names no claim {cause!r}{suggestion(cause, claims)}")
-    return ClaimsFile(table.text("title") or path.name, table.text("checked"), setting, tuple(claims.values()))
+    title = table.text("title") or path.name
+    return ClaimsFile(title, table.text("checked"), setting, tuple(claims.values()), _remarks(table, claims))
+
+
+def _remarks(table: Table, claims: Mapping[str, Claim]) -> tuple[Remark, ...]:
+    remarks: dict[str, Remark] = {}
+    for number, section in enumerate(table.sections("remark"), 1):
+        identifier = section.text("id") or f"remark-{number}"
+        section = replace(section, label=f"remark {identifier!r}")
+        section.allow(_REMARK_KEYS)
+        if identifier in claims or identifier in remarks:
+            raise section.error("id", "a claim or another remark has this id")
+        if not section.text("note"):
+            raise section.error("note", "it needs a note")
+        kind = _choice(section, "kind", REMARK_KINDS) or "typo"
+        remarks[identifier] = Remark(identifier, section.text("source"), kind, section.text("note"))
+    return tuple(remarks.values())
 
 
 def _declarations(table: Table, key: str) -> tuple[Declaration, ...]:
@@ -146,6 +177,7 @@ def _claim(identifier: str, section: Table, setting: Setting, file_values: Mappi
         setting=setting,
         place=section.place("statement"),
         expect=_choice(section, "expect", VERDICTS),
+        basis=_choice(section, "basis", tuple(BASES)),
         importance=_choice(section, "importance", IMPORTANCE),
         caused_by=tuple(str(cause).strip() for cause in (causes if isinstance(causes, list) else [causes])),
         at=frozen(section.typed("at", dict, {})),

@@ -49,7 +49,7 @@ def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> V
         unjudged = dict(zip(file.claims, _raise_first_error(team.map(_read)), strict=True))
         declared = _declarations(team.workers[0], file.setting)
         results = team.map(lambda worker, claim: _judged(worker, claim, unjudged[claim], time_limit), progress)
-    return Verification(file.title, file.checked, _with_root_causes(file.claims, results), *declared)
+    return Verification(file.title, file.checked, _with_root_causes(file.claims, results), *declared, file.remarks)
 
 
 def _read(worker: Worker, claim: Claim) -> Result | InputError:
@@ -91,8 +91,8 @@ def _judged(worker: Worker, claim: Claim, result: Result, time_limit: float) -> 
 
 
 def _with_root_causes(claims: tuple[Claim, ...], results: list[Result]) -> tuple[Result, ...]:
-    """Follow `caused_by` through refuted claims, to those that have no refuted cause."""
-    refuted = {result.id for result in results if result.verdict == "refuted"}
+    """Follow `caused_by` through the findings, to those that have no cause among them."""
+    refuted = {result.id for result in results if result.is_finding}
     causes = {claim.id: [cause for cause in claim.caused_by if cause in refuted] for claim in claims}
 
     def roots(identifier: str) -> tuple[str, ...]:

@@ -1,13 +1,21 @@
 """What a check found."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sized
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node
-from budsym.verify.claims import IMPORTANCE, VERDICTS
+from budsym.verify.claims import BASES, VERDICTS, Remark
+
+_HEADINGS = {
+    "design": "What matters to a trial designer",
+    "proof": "Errors in the proofs",
+    "slip": "Harmless slips",
+    None: "Refuted",
+}
+_NOT_AS_PRINTED = "Refuted, but not as printed: no finding about the text"
 
 
 @dataclass(frozen=True)
@@ -19,13 +27,17 @@ class Counterexample:
     right: str
     of: str = ""
 
+    @property
+    def is_tie(self) -> bool:
+        """Equal sides are what refutes <, > or ≠."""
+        return self.left == self.right and not self.of
+
     def __str__(self) -> str:
         where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
-        values = (
-            f"{self.of} is {self.left} on the left and {self.right} on the right"
-            if self.of
-            else f"left is {self.left}, right is {self.right}"
-        )
+        if self.of:
+            values = f"{self.of} is {self.left} on the left and {self.right} on the right"
+        else:
+            values = f"both sides are {self.left}" if self.is_tie else f"left is {self.left}, right is {self.right}"
         return f"at {where}: {values}" if where else values
 
 
@@ -50,6 +62,7 @@ class Result:
     importance: str | None = None
     root_causes: tuple[str, ...] = ()
     trees: dict[str, tuple[Node, ...]] = field(default_factory=dict, repr=False)
+    basis: str | None = None
 
     def _text(self, key: str) -> str | None:
         return "; ".join(map(to_text, self.trees.get(key, ()))) or None
@@ -88,6 +101,15 @@ class Result:
     def as_expected(self) -> bool | None:
         return None if self.expect is None else self.expect == self.verdict
 
+    @property
+    def basis_in_words(self) -> str:
+        return BASES[self.basis] if self.basis else ""
+
+    @property
+    def is_finding(self) -> bool:
+        """Refuted in the author's own words. A repair or a paraphrase that fails may be the reader's fault."""
+        return self.verdict == "refuted" and self.basis in (None, "printed")
+
     def to_dict(self) -> dict[str, Any]:
         derived = ("read_as", "broken", "correction", "difference", "ratio", "where", "as_expected")
         values = {key: getattr(self, key) for key in (*self.__dataclass_fields__, *derived) if key != "trees"}
@@ -104,6 +126,7 @@ class Verification:
     claims: tuple[Result, ...]
     abbreviations: tuple[Node, ...] = field(default=(), repr=False)
     symbols: dict[str, str] = field(default_factory=dict, repr=False)  # the file's own, with their ranges
+    remarks: tuple[Remark, ...] = ()
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.claims)
@@ -121,8 +144,49 @@ class Verification:
         """The counts as a sentence."""
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)
         surprises = ", ".join(result.id for result in self.claims if result.as_expected is False)
-        total = f"{len(self.claims)} claim{'s' if self.claims[1:] else ''}: {counts}."
+        total = f"{_counted(self.claims, 'claim')}: {counts}."
         return total + (f" Not as expected: {surprises}." if surprises else "")
+
+    @property
+    def basis_tally(self) -> str:
+        """The claims by basis and the number of remarks, in words; empty if the file has neither."""
+        bases = Counter(result.basis for result in self.claims)
+        counts = ", ".join(f"{bases[basis]} {words}" for basis, words in BASES.items() if bases[basis])
+        remarks = f"Also {_counted(self.remarks, 'remark')}, with no verdict." if self.remarks else ""
+        return f"Of these, {counts}. {remarks}".strip() if counts else remarks
+
+    @property
+    def slips(self) -> list[str]:
+        """The ids of the harmless findings. A slip from which something graver follows is not one."""
+        findings = [result for result in self.claims if result.is_finding]
+        harmful = {cause for result in findings if result.importance != "slip" for cause in result.root_causes}
+        return [result.id for result in findings if result.importance == "slip" and result.id not in harmful]
+
+    @property
+    def consequences(self) -> list[str]:
+        """The ids of the findings that matter, but only inherit their error."""
+        return [result.id for result in self.claims if result.root_causes and result.importance != "slip"]
+
+    def consequences_of(self, identifier: str) -> list[Result]:
+        return [result for result in self.claims if identifier in result.root_causes and result.importance != "slip"]
+
+    @property
+    def distinct_errors(self) -> list[str]:
+        """The ids of the other findings, those with the most consequences first."""
+        apart = {*self.slips, *self.consequences}
+        errors = [result.id for result in self.claims if result.is_finding and result.id not in apart]
+        return sorted(errors, key=lambda error: -len(self.consequences_of(error)))
+
+    @property
+    def headline(self) -> str:
+        """The number of errors that matter; empty if the file ranks no claim, and so does not say which do."""
+        if not any(result.importance for result in self.claims):
+            return ""
+        errors = self.distinct_errors
+        lesser = (self.consequences, "consequence"), (self.slips, "harmless slip")
+        apart = " and ".join(_counted(group, noun) for group, noun in lesser if group)
+        lead = f"{_counted(errors, 'distinct error')} that {'matters' if len(errors) == 1 else 'matter'}"
+        return f"{lead}, apart from {apart}." if apart else f"{lead}."
 
     def abbreviations_in(self, results: Iterable[Result]) -> list[Node]:
         names = {name for result in results for tree in result.trees["read_as"] for name in tree.names()}
@@ -133,13 +197,14 @@ class Verification:
     @property
     def findings(self) -> dict[str, list[Result]]:
         """Refuted claims under a heading for their importance, the gravest first."""
-        headings = dict(
-            zip(IMPORTANCE, ("What matters to a trial designer", "Errors in the proofs", "Harmless slips"), strict=True)
-        )
-        groups: dict[str, list[Result]] = {heading: [] for heading in (*headings.values(), "Refuted")}
+        groups: dict[str, list[Result]] = {heading: [] for heading in (*_HEADINGS.values(), _NOT_AS_PRINTED)}
+        slips = self.slips
         for result in sorted(self.claims, key=lambda result: not result.trees.get("correction")):
-            if result.verdict == "refuted":
-                groups[headings.get(result.importance or "", "Refuted")].append(result)
+            if result.is_finding:
+                harmful_slip = result.importance == "slip" and result.id not in slips
+                groups[_HEADINGS["proof" if harmful_slip else result.importance]].append(result)
+            elif result.verdict == "refuted":
+                groups[_NOT_AS_PRINTED].append(result)
         return {heading: results for heading, results in groups.items() if results}
 
     @property
@@ -151,5 +216,12 @@ class Verification:
         return 3 if verdicts - {"proved"} else 0
 
     def to_dict(self) -> dict[str, Any]:
-        claims = [result.to_dict() for result in self.claims]
-        return {"title": self.title, "checked": self.checked, "counts": self.counts, "claims": claims}
+        plain = ("title", "checked", "distinct_errors", "consequences", "slips", "counts")
+        return {key: getattr(self, key) for key in plain} | {
+            "claims": [result.to_dict() for result in self.claims],
+            "remarks": [asdict(remark) for remark in self.remarks],
+        }
+
+
+def _counted(things: Sized, noun: str) -> str:
+    return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"

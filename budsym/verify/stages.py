@@ -61,6 +61,7 @@ def read(claim: Claim) -> Result:
         expect=claim.expect or None,
         reason=claim.assumed or None,
         note=claim.note or None,
+        basis=claim.basis or None,
         importance=claim.importance or None,
     )
     if claim.assumed:

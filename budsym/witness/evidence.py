@@ -17,7 +17,7 @@ TRIALS = 20_000
 
 @dataclass(frozen=True)
 class Evidence:
-    """One quantity in one scenario. `claim` is the id of the claim that holds the printed formula."""
+    """One quantity in one scenario. `printed` is the value there of the formula in the claim with the id `claim`."""
 
     scenario: str
     claim: str
@@ -94,11 +94,13 @@ def _tests(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
     return [
         ("power", f"Power, n = {n}", (scenario.printed("power", t=n), *at(n))),
         ("sample-size", f"Sample size for power {DEFAULT_POWER:g}", (printed, derived, *_size_needed(curve))),
-        ("sample-size", f"Power at the printed size, n = {printed}", (DEFAULT_POWER, *at(printed))),
-        (
-            "sample-size",
-            f"Power at the derived size, n = {derived}",
-            (scenario.printed("power", t=derived), *at(derived)),
+        *(
+            (
+                "sample-size",
+                f"Power at the {which} size formula's n = {size}",
+                (scenario.printed("power", t=size), *at(size)),
+            )
+            for which, size in (("printed", printed), ("derived", derived))
         ),
     ]
 

@@ -32,7 +32,7 @@ class PaperScenario:
         return design_trial(self.setup.model, self.setup.theta, self.setup.h, alpha=self.setup.alpha)
 
     def printed(self, claim: str, **more: float) -> float:
-        """The right side of one of the paper's claims here."""
+        """The right side of one of the paper's claims here; it must be one that is as printed."""
         setup = self.setup
         context = model_context(Setting(setup.model))
         values = {"theta_0": setup.theta[0], "theta_1": setup.theta[1], "h": setup.h, "alpha": setup.alpha}
@@ -42,7 +42,7 @@ class PaperScenario:
 
 @cache
 def _statements() -> dict[str, str]:
-    return {claim.id: claim.statement for claim in read_claims(paper_path()).claims}
+    return {claim.id: claim.statement for claim in read_claims(paper_path()).claims if claim.basis == "printed"}
 
 
 def paper_scenarios() -> list[PaperScenario]:

@@ -32,8 +32,8 @@ def test_every_shipped_report_compiles_cleanly(source):
 
 def test_the_findings_are_on_page_one():
     first_page = " ".join(compiled_text(ROOT / "generated/reports/paper_check.tex").split("\f")[0].split())
-    for words in ("Corollary 2", "Section 4, power", "sample size", "Root cause", "carry over", "manuscript"):
-        assert words in first_page
+    in_order = "distinct errors that matter.*Corollary 2.*Section 4, power.*sample size.*A gap.*manuscript.*Findings"
+    assert re.search(in_order, first_page)
 
 
 def test_a_sheet_with_many_arms_and_a_scenario(tmp_path):
@@ -51,6 +51,9 @@ def test_users_text_stays_text(tmp_path, write):
         f"[[claim]]\nid = '{k}%'\nsource = '{AWKWARD}'\nnote = '{'x' * 300}'\nstatement = '{text}'"
         for k, text in enumerate(statements)
     ]
+    entries[1] += "\nimportance = 'design'"
+    entries[3] += "\nbasis = 'printed'\ncaused_by = '1%'"
+    entries += [f"[[remark]]\nkind = '{kind}'\nsource = '{AWKWARD}'\nnote = '{AWKWARD}'" for kind in ("typo", "gap")]
     claims = write(
         "\n".join([f"title = '{AWKWARD}'", *entries, f"[[claim]]\nstatement = '{AWKWARD}'\nassumed = '[a]'"])
     )
@@ -60,7 +63,8 @@ def test_users_text_stays_text(tmp_path, write):
         assert r"50% a_b & #1 \input{x} $y$" in text
         assert "Pagès" in text and "θ" in text and "U+4E2D" in text
     (markdown,) = write_report(tmp_path, claims=claims, format="markdown")
-    assert markdown_text(AWKWARD) in markdown.read_text()
+    text = markdown.read_text()
+    assert text.count(markdown_text(AWKWARD)) == text.count("Łukasz") > 10
 
 
 def test_markdown_escapes():
@@ -118,5 +122,11 @@ def test_the_papers_figures_and_evidence_go_into_a_report(tmp_path, write, monke
     verification = verify_claims(write("[[claim]]\nstatement = 'h = h'"))
     source = documents.claims_report(verification, documents.Style(), False, evidence, list(pictures))
     text = compiled_text(write(source, "report.tex"), pictures)
-    for words in ("0.0031", "printed, N(0, 0.0965)", "derived, N(0, 0.0818)", "type I error, simulated", "Weibull"):
+    for words in (
+        "0.0031",
+        "printed formula, N(0, 0.0965)",
+        "derived, N(0, 0.0818)",
+        "type I error, simulated",
+        "Weibull",
+    ):
         assert words in text
