@@ -13,8 +13,21 @@ from budsym.files import read_text
 
 FORMAT_VERSION = 1
 _ARRAY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*([A-Za-z]+)[ \t]*\]\]", re.MULTILINE)
-# TOML reads these as escapes, and what is left could pass for a formula.
-_SILENT_ESCAPE = re.compile(r'=\s*"(?:[^"\\]|\\.)*?\\(?:nu|ne)(?![A-Za-z])')
+# Comments and strings, in the order that TOML tells them apart. Only the named group has escapes.
+_QUOTED = re.compile(
+    r"""\#[^\n]* | '{3}.*?'{3,5} | '[^'\n]*' | (?P<escaped>"{3}(?:[^\\]|\\.)*?"{3,5} | "(?:[^"\\\n]|\\.)*")""",
+    re.VERBOSE | re.DOTALL,
+)
+# LaTeX that TOML takes for a line break, a tab or the like and some letters, which could pass for a formula.
+_EATEN = re.compile(
+    r"""\\(?:[bf][A-Za-z] | (?<!;\\)ne(?![A-Za-z^]|\.g)
+    | (?:nu|neq|nabla|notin|notag|nonumber|n[lg]eq|nearrow|rho|right|rightarrow|r(?:vert|floor|ceil|brace|brack|angle)
+        |theta|tau|tilde|times|text(?:rm|it|bf|style)?|tfrac|tanh?|tag)(?![A-Za-z])
+    | (?<=[\s}]\\)to(?![A-Za-z]))""",
+    re.VERBOSE,
+)
+_ESCAPE = re.compile(r"\\.", re.DOTALL)
+_BACKSLASH = "a backslash in double quotes is an escape; put LaTeX in single quotes"
 
 
 @dataclass(frozen=True)
@@ -89,14 +102,22 @@ def read_table(path: Path) -> Table:
     except ValueError as error:
         found = re.search(r" \(at line (\d+), column \d+\)", str(error))
         line = int(found[1]) if found else len(text.rstrip().split("\n"))
-        cause = _cause(lines[line - 1]) or "this is not valid TOML: " + str(error).split(" (at ")[0].lower()
+        cause = _cause(lines[line - 1]) or (_BACKSLASH if re.search(r"Unescaped '\\|hex value", str(error)) else "")
+        cause = cause or "this is not valid TOML: " + str(error).split(" (at ")[0].lower()
         raise InputError(f"{path}, line {line}: {cause}") from None
-    for index, content in enumerate(lines, 1):
-        if "\\n" in content and _SILENT_ESCAPE.search(content):
-            raise InputError(f"{path}, line {index}: {_cause(content)}")
+    if (eaten := _eaten_command(text)) is not None:
+        line = text.count("\n", 0, eaten) + 1
+        raise InputError(f"{path}, line {line}: {_BACKSLASH}")
     if table.values.pop("format", FORMAT_VERSION) != FORMAT_VERSION:
         raise table.error("format", f"this budsym reads format {FORMAT_VERSION} only")
     return table
+
+
+def _eaten_command(text: str) -> int | None:
+    """The offset of the first LaTeX command that TOML has read as an escape."""
+    strings = (string for string in _QUOTED.finditer(text) if string["escaped"])
+    escapes = (escape.start() for string in strings for escape in _ESCAPE.finditer(text, *string.span()))
+    return next((at for at in escapes if _EATEN.match(text, at)), None)
 
 
 def _cause(line: str) -> str | None:
@@ -105,7 +126,7 @@ def _cause(line: str) -> str | None:
     if re.search("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", line):
         return "it has a no-break or other special space; type an ordinary space"
     if re.search(r'=\s*".*\\', line):
-        return "a backslash in double quotes is an escape; put LaTeX in single quotes"
+        return _BACKSLASH
     if re.search(r"=\s*'(?!'').*'.*'", line):
         return "a prime (') ends the single quotes early; put the formula between triple quotes (''')"
     return None

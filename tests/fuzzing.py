@@ -1,13 +1,15 @@
-"""Random text made of the pieces that formulas are made of."""
+"""Random text made of the pieces that formulas are made of, and random trees for the printers."""
 
 import random
 
 from deciding import claim_of
 
+from budsym.algebra.functions import BY_NAME
 from budsym.decide.links import links_of
 from budsym.errors import InputError, Undecided
 from budsym.formula.printing.latex import to_latex
 from budsym.formula.printing.text import to_text
+from budsym.formula.tree import Node, call, name, number
 from budsym.verify import stages
 from budsym.verify.contexts import context_for
 
@@ -17,6 +19,7 @@ PIECES = r"""
     \frac \sqrt \left( \right) \left| \right| \sum_{i=0}^{1} \lim_{t\to\infty} \int_0^1 dx \partial \hat \tilde \log
     sqrt( exp( log( abs( diff( subs( limit( det( O( min( Phi( z_ \begin{bmatrix} \end{bmatrix} \begin{align} \cdot
     \mathrm{h} \text{ \, # \ " @ é \top \Phi^{-1} 1/t ,h,0) [1,1] [1]
+    \quad \; ~ != 2e+1 3e-2 ^+ \downarrow \log_2 \lfloor \rfloor \frac{d^2}{dh^2} (3) ^{(2)} \overset{(1)}{=} ... E
 """.split()
 SEEDS = [
     r"\Gamma = h^2 \rho_1^2 \left( \frac { 4 } { \rho_1 } + \sqrt { x } \right) .",
@@ -51,5 +54,63 @@ def is_read(text):
         return False
     for tree in trees:
         assert to_text(context.scope.read(to_text(tree))[0]) == to_text(tree), text
-        assert to_latex(tree)
+        assert_reads_back(tree, context.scope)
     return True
+
+
+def assert_reads_back(tree, scope):
+    for printer in (to_text, to_latex):
+        assert [meaning(again) for again in scope.read(printer(tree))] == [meaning(tree)], printer(tree)
+
+
+def meaning(node):
+    """The tree without what only spelling decides: grouping in products, aliases and the form of a number."""
+    node = node.map(meaning)
+    if node.kind == "number" and "e" in node.value.lower():
+        digits, _, power = node.value.lower().partition("e")
+        size = number(abs(int(power)))
+        return Node(
+            "mul", (number(digits), Node("pow", (number(10), Node("neg", (size,)) if int(power) < 0 else size)))
+        )
+    if node.kind == "mul":
+        return Node("mul", tuple(part for arg in node.args for part in (arg.args if arg.kind == "mul" else [arg])))
+    if node.kind == "call" and node.value in BY_NAME:
+        return call(BY_NAME[node.value].name, *node.args)
+    return node
+
+
+SYMBOLS = dict.fromkeys(["x", "f", "d", "T", "ab", "x_1", "xbar", "gamma", "lambda"], "real")
+_NAMES = [*SYMBOLS, "e", "e", "pi", "h", "rho_1", "E", "var_allocation"]
+_NUMBERS = ["0", "1", "2", "2", "10", "100", "0.5", "0.025", "2e1", "3e-02"]
+_FUNCTIONS = ["sqrt", "exp", "log", "ln", "abs", "floor", "ceil", "sin", "factorial", "Gamma", "z", "Phi", "V"]
+
+
+def random_tree(choose, depth):
+    if not depth or choose.random() < 0.15:
+        return name(choose.choice(_NAMES)) if choose.random() < 0.6 else number(choose.choice(_NUMBERS))
+    a, b, c = (random_tree(choose, depth - 1) for _ in range(3))
+    variable, one = name(choose.choice(["x", "h", "x_1"])), number(1)
+    operators = [
+        call("max", a, b, c),
+        call("diff", a, variable, *choose.choice([[], [number(2)]])),
+        call("limit", a, variable, b, *choose.choice([[], [one], [Node("neg", (one,))]])),
+        call("integrate", a, variable, b, c),
+        call("subs", a, variable, b),
+    ]
+    return choose.choice(
+        [
+            *(Node(kind, (a, b)) for kind in ("add", "mul", "mul", "div", "pow")),
+            Node("mul", (a, b, c)),
+            Node("neg", (a,)),
+            Node("add", (a, Node("neg", (b,)))),
+            call(choose.choice(_FUNCTIONS), a),
+            call(choose.choice(_FUNCTIONS), a),
+            choose.choice(operators),
+        ]
+    )
+
+
+def random_statement(seed):
+    choose = random.Random(seed)
+    signs = choose.choices(["=", "=", "!=", "<", ">=", "~="], k=choose.randint(1, 2))
+    return Node("chain", tuple(random_tree(choose, 3) for _ in range(len(signs) + 1)), " ".join(signs))

@@ -119,8 +119,15 @@ CATALOGUE = (
         )
         for name, symbolic, side in (("min", sp.Min, -1), ("max", sp.Max, 1))
     ),
-    Function("floor", Floor, _floor, smooth=_not_whole),
-    Function("ceil", lambda x: -Floor(-x), smooth=_not_whole, aliases=("ceiling",), r="ceiling({})"),
+    Function("floor", Floor, _floor, smooth=_not_whole, latex=r"\left\lfloor {} \right\rfloor"),
+    Function(
+        "ceil",
+        lambda x: -Floor(-x),
+        smooth=_not_whole,
+        aliases=("ceiling",),
+        latex=r"\left\lceil {} \right\rceil",
+        r="ceiling({})",
+    ),
     Function("sin", sp.sin, commands=("sin",)),
     Function("cos", sp.cos, commands=("cos",)),
     Function(
@@ -174,7 +181,7 @@ CATALOGUE = (
         numpy="special.erfc({})",
         r="(2 * stats::pnorm(-sqrt(2) * ({})))",
     ),
-    Function("gamma", sp.gamma, domain=_positive, numpy="special.gamma({})", c="tgamma({})"),
+    Function("gamma", sp.gamma, domain=_positive, aliases=("Gamma",), numpy="special.gamma({})", c="tgamma({})"),
     Function(
         "loggamma",
         sp.loggamma,

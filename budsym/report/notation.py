@@ -41,11 +41,16 @@ class _DisplayPrinter(LatexPrinter):
             pairs = zip(rest[::2], rest[1::2], strict=False)
             where = r",\, ".join(f"{self(symbol)} = {self(value)}" for symbol, value in pairs)
             return rf"\left. {self.operand(body, PRODUCT)} \right|_{{{where}}}"
-        if function == "limit" and len(rest) == 2:
-            return rf"\lim_{{{self(rest[0])} \to {self(rest[1])}}} {self.operand(body, PRODUCT)}"
-        if function == "diff" and len(rest) == 1 and is_tall(body):
-            return rf"\frac{{\partial}}{{\partial {self(rest[0])}}} {self.bracketed(body)}"
         return super().call(node)
+
+    def limit(self, node: Node) -> str:
+        return self.bare_limit(node)
+
+    def derivative(self, node: Node) -> str:
+        body = node.args[0]
+        if is_tall(body):
+            return f"{self.leibniz(node)} {self.bracketed(body)}"
+        return self.leibniz(node, f" {self.operand(body, PRODUCT)}")
 
 
 to_display = _DisplayPrinter()

@@ -83,4 +83,6 @@ def derivation_scope(derivation: Derivation) -> Scope:
         aliases |= {alias.format(a): name.format(a) for alias, name in _ARM_ALIASES.items()}
     aliases = {alias: name for alias, name in aliases.items() if name in values and alias not in values}
     phrases = _noise_phrases() if model.arms == 2 else ()
-    return Scope(values, functions, aliases, absent, phrases=phrases, arms=model.arms)
+    return Scope(
+        values, functions, aliases, absent, phrases=phrases, arms=model.arms, derived=frozenset(space.definitions)
+    )

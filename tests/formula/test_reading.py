@@ -27,7 +27,7 @@ from budsym import Family, InputError
         (r"\sum_{a=0}^{1} \rho_a = 1", "rho_0 + rho_1 = 1"),
         ("h = \\frac{1}{2} % a comment\n + 1", "h = 1/2 + 1"),
         (r"\tilde\Gamma_{13} = \frac{d}{dh} h^2", "Gamma[1,3] = diff(h^2, h)"),
-        (r"\sin^2 x + \cos^2(x) = \lim_{h \to 0^+} h", "sin(x)^2 + cos(x)^2 = limit(h, h, 0)"),
+        (r"\sin^2 x + \cos^2(x) = \lim_{h \to 0^+} h", "sin(x)^2 + cos(x)^2 = limit(h, h, 0+)"),
         (r"J^T = \left[\begin{array}{cc} 1 & 0 \\ 0 & h \end{array}\right]", "J' = [[1, 0], [0, h]]"),
         (r"\Phi^{-1}(u) = z_{u}", "Phi_inv(u) = z(u)"),
     ],

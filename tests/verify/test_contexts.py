@@ -19,7 +19,7 @@ def test_a_statement_in_the_users_own_names_needs_no_model(no_derivation, name):
 def test_a_parameter_of_the_family_is_never_taken_for_a_constant_or_a_function():
     model = Model(Family.from_variance("f", "e*theta + sign*theta^2", {"e": "positive", "sign": "positive"}))
     assert check("e > 2", model).verdict == "refuted"
-    assert check("sign(2) = 1", model).verdict == "refuted"
+    assert check("sign(1 + 1) = 1", model).verdict == "refuted"
 
 
 def test_each_claim_of_a_file_has_the_model_only_if_it_needs_it(write):

@@ -3,14 +3,15 @@
 import re
 
 from budsym.algebra.functions import CATALOGUE
-from budsym.formula.alphabet import ACCENTS, GREEK, NOTATION
-from budsym.formula.printing.text import ATOM, PRODUCT, TextPrinter, to_text
+from budsym.formula.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
+from budsym.formula.printing.text import ATOM, PRODUCT, TextPrinter, limit_side, to_text
 from budsym.formula.tree import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
 _OPERATORS = {"det": "det"} | {function.name: function.commands[0] for function in CATALOGUE if function.commands}
 _FORMS = {function.name: function.latex for function in CATALOGUE if function.latex}
 _CALLS = {"O": r"\mathcal{O}", "O_P": r"\mathcal{O}_{P}", "N": r"\mathcal{N}", "Phi_inv": r"\Phi^{-1}"}
+_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma"}
 
 
 def latex_name(name: str) -> str:
@@ -41,6 +42,21 @@ def _around(text: str, tall: bool) -> str:
     return rf"\left({text}\right)" if tall else f"({text})"
 
 
+def _would_apply(before: Node, factor: Node, text: str) -> bool:
+    """Whether, side by side, the two could pass for a function and its argument, or for a differential."""
+    while before.kind in ("mul", "pow", "transpose"):
+        before = before.args[-1 if before.kind == "mul" else 0]
+    while factor.kind == "mul":
+        factor = factor.args[0]
+    if before.value in ("d", "E") or factor.value == "d":
+        return True
+    if not text.startswith(("(", r"\left(")):
+        return False
+    if before.kind != "name":
+        return before.value in ("log", "ln")
+    return factor.kind not in ("add", "pow") and before.value.split("_")[0] in FUNCTION_LETTERS
+
+
 class LatexPrinter(TextPrinter):
     def bracketed(self, node: Node) -> str:
         return _around(self(node), is_tall(node))
@@ -55,9 +71,10 @@ class LatexPrinter(TextPrinter):
     def factors(self, node: Node) -> list[str]:
         """The factors of a product, each but the first led by what separates it from the one before."""
         texts: list[str] = []
-        for factor in node.args:
+        for index, factor in enumerate(node.args):
             text = self.operand(factor, PRODUCT)
-            if texts and (text[0] in "0123456789." or (texts[-1][-1].isdigit() and text.startswith(r"\frac"))):
+            mixed = texts and texts[-1][-1].isdigit() and text.startswith(r"\frac")
+            if texts and (text[0] in "0123456789." or mixed or _would_apply(node.args[index - 1], factor, text)):
                 text = rf"\cdot {text}"
             elif texts and (text.startswith(r"\mathrm") or re.search(r"\\mathrm\{\w+\}$", texts[-1])):
                 text = rf"\, {text}"
@@ -75,20 +92,22 @@ class LatexPrinter(TextPrinter):
         simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
         raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
         wrapped = base.kind == "transpose" or base.value in ("limit", "integrate", "diff", "sqrt", "factorial")
+        wrapped |= base.kind == "call" and base.value in ("log", "ln") and base.args[0].kind != "name"
         return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
 
     def call(self, node: Node) -> str:
         function, arguments = node.value, [self(argument) for argument in node.args]
-        if function in _FORMS:
+        # As a subscript, a small level may be read as the upper tail's.
+        if function in _FORMS and not (function == "z" and node.args[0].kind in ("number", "div")):
             return _FORMS[function].format(*arguments)
-        if function == "limit" and len(arguments) == 3:
-            body = self.operand(node.args[0], PRODUCT)
-            return rf"\left(\lim_{{{arguments[1]} \to {arguments[2]}}} {body}\right)"
+        if function == "limit" and (len(arguments) == 3 or limit_side(node)):
+            return self.limit(node)
         if function == "integrate" and len(arguments) == 4:
             body = self.operand(node.args[0], PRODUCT)
             return rf"\int_{{{arguments[2]}}}^{{{arguments[3]}}} {body} \, d {arguments[1]}"
-        if function == "diff" and len(arguments) == 2:
-            return rf"\frac{{\partial {self.operand(node.args[0], PRODUCT)}}}{{\partial {arguments[1]}}}"
+        ordered = len(arguments) == 2 or (len(arguments) == 3 and arguments[2].isdigit())
+        if function == "diff" and ordered:
+            return self.derivative(node)
         stem = function.rstrip("'")
         if function in _OPERATORS:
             head = f"\\{_OPERATORS[function]}"
@@ -98,6 +117,23 @@ class LatexPrinter(TextPrinter):
             head = rf"\operatorname{{{function}}}"
         tall = any(map(is_tall, node.args))
         return head + (r"\!" if tall else "") + _around(", ".join(arguments), tall)
+
+    def limit(self, node: Node) -> str:
+        return rf"\left({self.bare_limit(node)}\right)"
+
+    def bare_limit(self, node: Node) -> str:
+        body, variable, point = node.args[:3]
+        target = f"{self.approached(point)}^{{{side}}}" if (side := limit_side(node)) else self(point)
+        return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body, PRODUCT)}"
+
+    def derivative(self, node: Node) -> str:
+        if node.args[0].value in FUNCTION_LETTERS:  # ∂f/∂x would suggest that a free f varies with x
+            return rf"\operatorname{{diff}}({', '.join(map(self, node.args))})"
+        return self.leibniz(node, f" {self.operand(node.args[0], PRODUCT)}")
+
+    def leibniz(self, node: Node, above: str = "") -> str:
+        order = f"^{{{self(node.args[2])}}}" if node.args[2:] else ""
+        return rf"\frac{{\partial{order}{above}}}{{\partial {self(node.args[1])}{order}}}"
 
     def index(self, node: Node) -> str:
         matrix, *indices = node.args

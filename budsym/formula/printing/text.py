@@ -1,6 +1,6 @@
 """Trees to plain text that the parser reads back the same way."""
 
-from budsym.formula.tree import Node
+from budsym.formula.tree import Node, number
 
 _BINDING = {"chain": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
 SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
@@ -9,6 +9,13 @@ SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
 def binding(node: Node) -> int:
     """How tightly the node holds together."""
     return _BINDING.get(node.kind, ATOM)
+
+
+def limit_side(node: Node) -> str:
+    """+ for a limit from above, - for one from below, and nothing for any other node."""
+    if node.kind != "call" or node.value != "limit" or len(node.args) != 4:
+        return ""
+    return {number(1): "+", Node("neg", (number(1),)): "-"}.get(node.args[3], "")
 
 
 class TextPrinter:
@@ -62,7 +69,14 @@ class TextPrinter:
         return f"{self.operand(node.args[0], ATOM)}^{self.operand(node.args[1], ATOM)}"
 
     def call(self, node: Node) -> str:
+        if side := limit_side(node):
+            body, variable, point, _ = node.args
+            return f"limit({self(body)}, {self(variable)}, {self.approached(point)}{side})"
         return f"{node.value}({', '.join(map(self, node.args))})"
+
+    def approached(self, point: Node) -> str:
+        """The point of a one-sided limit, ready for its sign."""
+        return self(point) if point.kind == "neg" and not point.args[0].args else self.operand(point, ATOM)
 
     def index(self, node: Node) -> str:
         return f"{self.operand(node.args[0], ATOM)}[{','.join(map(self, node.args[1:]))}]"

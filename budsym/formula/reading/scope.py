@@ -11,8 +11,10 @@ import sympy as sp
 from budsym.algebra.functions import BY_NAME
 from budsym.errors import InputError, suggestion
 from budsym.formula.printing.text import to_text
-from budsym.formula.reading.lexer import Vocabulary, tokenize
+from budsym.formula.reading.conditions import Clause, condition_error, conditions_among
+from budsym.formula.reading.lexer import tokenize
 from budsym.formula.reading.parser import parse
+from budsym.formula.reading.tokens import Vocabulary
 from budsym.formula.tree import FormulaError, Node, entry, number
 
 ELEMENTARY: dict[str, Callable[..., sp.Expr]] = {name: function.symbolic for name, function in BY_NAME.items()}
@@ -34,24 +36,30 @@ class Scope:
     macros: Mapping[str, str] = field(default_factory=dict)
     phrases: tuple[tuple[re.Pattern[str], str], ...] = ()
     arms: int = 0
+    derived: frozenset[sp.Symbol] = frozenset()  # the symbols that stand for formulas in others
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
         names = [*self.values, *self.absent, *(alias for alias in self.aliases if "(" not in alias)]
         called = {alias.partition("(")[0] for alias in self.aliases if "(" in alias}
-        functions = {*self.functions, *called}.difference(self.values, self.absent)
+        functions = {*self.functions, *called}.difference(self.values, self.absent, ["Gamma"])
         if any(name.startswith("z_") for name in names):
             functions.discard("z")
         spelt = [name.rstrip("'").split("_") for name in (*names, *functions)]
         matrices = {name for name in names if self.values.get(self.aliases.get(name, name), sp.S.One).is_Matrix}
         return Vocabulary(
-            stems=frozenset([*(parts[0] for parts in spelt), "oo", "pi"]),
+            stems=frozenset([*(parts[0] for parts in spelt), "oo", "pi", "Gamma"]),
             subscripts=frozenset(part for parts in spelt for part in parts[1:]),
             functions=frozenset(functions),
             matrices=frozenset(matrices),
+            free=frozenset(name for name in self.values if self.is_free(name)),
             macros=self.macros,
             phrases=self.phrases,
         )
+
+    def is_free(self, name: str) -> bool:
+        value = self.values.get(name)
+        return isinstance(value, sp.Symbol) and value not in self.derived
 
     def with_values(self, values: Mapping[str, Any]) -> "Scope":
         """Users' names hide ours."""
@@ -61,14 +69,16 @@ class Scope:
 
     def read(self, text: str) -> list[Node]:
         """The text's statements. One that uses the arm index `a` is given once for each arm."""
-        trees = []
-        for tree in parse(text, self.vocabulary):
+        clauses = []
+        for tree, joint in parse(text, self.vocabulary):
             for arm in range(max(self.arms, 1)):
                 resolver = _Resolver(self, text, arm)
-                trees.append(resolver.resolve(tree, {}))
+                clauses.append(Clause(resolver.resolve(tree, {}), ";" if arm else joint))
                 if not resolver.used_arm:
                     break
-        return trees
+        if conditions := conditions_among(clauses, self.vocabulary.free, self.values.keys()):
+            raise condition_error(conditions[0].at)
+        return [clause.tree for clause in clauses]
 
 
 def read_name(text: str) -> str:
@@ -76,8 +86,8 @@ def read_name(text: str) -> str:
     words = frozenset(re.findall(r"[A-Za-z]{2,}", text))
     try:
         vocabulary = Vocabulary(stems=words, subscripts=words)
-        trees = parse(text, vocabulary)
-        bare = tokenize(text, vocabulary)[0].kind in ("word", "letter") and text.strip()[-1] not in ".,;"
+        trees = [clause.tree for clause in parse(text, vocabulary)]
+        bare = tokenize(text.strip(), vocabulary)[0].kind in ("word", "letter") and text.strip()[-1] not in ".,;"
     except FormulaError:
         trees, bare = [], False
     name = trees[0].value if bare and len(trees) == 1 and trees[0].kind in ("name", "letter") else ""

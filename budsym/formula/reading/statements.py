@@ -2,14 +2,10 @@
 
 from itertools import pairwise
 
-from budsym.formula.reading.lexer import Token
+from budsym.formula.reading.tokens import BREAK, CLOSERS, OPENERS, RELATIONS, Token
 from budsym.formula.tree import FormulaError
 
-RELATIONS = ("=", "<", "<=", ">", ">=", "!=", "~=", "->")
-OPENERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "(|": "|)"}
-_CLOSERS = frozenset(OPENERS.values())
 _OPERATORS = (*RELATIONS, "+", "-", "*", "/")
-_BREAK = "\\\\"
 
 
 def split_statements(tokens: list[Token]) -> list[list[Token]]:
@@ -24,11 +20,11 @@ def split_statements(tokens: list[Token]) -> list[list[Token]]:
             in_matrix += {"begin": 1, "end": -1}.get(token.text, 0)
         if token.kind != "sign" or in_matrix:
             current.append(token)
-        elif token.text == _BREAK:
+        elif token.text == BREAK:
             if current and _ends_statement(current, body[index + 1 :], depth):
                 statements.append([])
         elif token.text != "&":
-            depth += (token.text in OPENERS) - (token.text in _CLOSERS)
+            depth += (token.text in OPENERS) - (token.text in CLOSERS)
             current.append(token)
     for statement in statements:
         while statement and statement[-1].text in (".", ",", ";"):
@@ -38,7 +34,7 @@ def split_statements(tokens: list[Token]) -> list[list[Token]]:
 
 def _unwrapped(tokens: list[Token]) -> list[Token]:
     """Without the braces of `{\\small ...}` around everything."""
-    while tokens and tokens[-1].text == _BREAK:
+    while tokens and tokens[-1].text == BREAK:
         tokens = tokens[:-1]
     depth = 0
     for index, token in enumerate(tokens):
@@ -49,8 +45,8 @@ def _unwrapped(tokens: list[Token]) -> list[Token]:
 
 
 def _ends_statement(before: list[Token], rest: list[Token], depth: int) -> bool:
-    start = next((index for index, token in enumerate(rest) if token.text not in ("&", _BREAK)), None)
-    if start is None or rest[0].text == _BREAK:
+    start = next((index for index, token in enumerate(rest) if token.text not in ("&", BREAK)), None)
+    if start is None or rest[0].text == BREAK:
         return False
     last, first = before[-1], rest[start]
     if last.text == first.text and last.text in ("+", "*", *RELATIONS):
@@ -63,10 +59,12 @@ def _ends_statement(before: list[Token], rest: list[Token], depth: int) -> bool:
     if last.text in (".", ",", ";"):
         return True
     row = rest[start:]
-    row = row[: next((index for index, token in enumerate(row) if token.text == _BREAK), len(row))]
+    row = row[: next((index for index, token in enumerate(row) if token.text == BREAK), len(row))]
     texts = [token.text for token in row]
     aligned = any(a == "&" and b in RELATIONS for a, b in pairwise(texts))
-    if first.text in _OPERATORS and not aligned:
+    # In a gather, a row such as -y = -y is as likely a new equation as the rest of a chain.
+    negated = first.text == "-" and start == 0 and all(any(t.text in RELATIONS for t in part) for part in (before, row))
+    if first.text in _OPERATORS and not aligned and not negated:
         return False
     if first.text not in _OPERATORS and start == 0 and any(text in RELATIONS for text in texts):
         return True
