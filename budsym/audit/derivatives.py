@@ -20,8 +20,11 @@ def derivative(frame: Frame, tree: Node) -> Value:
     body, variable = tree.args[:2]
     order = int(reals.nearby_fraction(frame.scalar(tree.args[2]))) if tree.args[2:] else 1
     centre, parts = frame.value(body), frame.domain.parts(body)
-    depth = frame.bits // 2 + 2 * frame.scale(body, variable)
+    scale = frame.scale(body, variable)
+    depth = frame.bits // 2 + 2 * scale
     by_quadrature = any(part.value in ("integrate", *frame.domain.tabulated) for part in parts)
+    if by_quadrature and scale > _STEPS_FOR_QUADRATURE[0] - 3:
+        raise Unclear("the steps are too coarse for its constants")
     depths = _STEPS_FOR_QUADRATURE if by_quadrature else (depth, depth + 32)
     fine = frame if by_quadrature else frame.to(frame.bits + (order + 1) * depths[1])
     bits, place = fine.bits, frame.later(variable)

@@ -296,7 +296,8 @@ FUNCTIONS: dict[str, Callable[..., Real]] = {
     "max": lambda *given: reduce(lambda x, y: _larger(x, y, given[-1]), given[:-1]),
     "min": lambda *given: negate(FUNCTIONS["max"](*map(negate, given[:-1]), given[-1])),
 }
-PERIODIC = frozenset({"sin", "cos", "tan", "cot", "floor", "ceil"})
+FUNCTIONS |= {"sgn": FUNCTIONS["sign"], "ceiling": FUNCTIONS["ceil"], "Gamma": gamma}
+PERIODIC = frozenset({"sin", "cos", "tan", "cot", "floor", "ceil", "ceiling"})
 # Work, in additions of two intervals.
 COSTS = {"abs": 1, "sign": 1, "floor": 1, "ceil": 1, "max": 2, "min": 2, "sqrt": 4, "exp": 6, "log": 6, "ln": 6}
 COSTS |= {"Phi_inv": 400, "z": 400, "polygamma": 400} | dict.fromkeys(("gamma", "loggamma", "factorial"), 40)

@@ -39,11 +39,13 @@ def landmarks(frame: Frame, parts: Iterable[Node], variable: str) -> list[Real]:
 
 
 def _may_be_polynomial(tree: Node, variable: str, domain: Domain) -> bool:
-    if tree.kind == "name" and tree.value != variable and tree.value in domain.definitions:
-        tree = Node("neg", (domain.definitions[tree.value],))
-    varying = [index for index, part in enumerate(tree.args) if variable in domain.reach(part)]
-    allowed = {"add": varying, "mul": varying, "neg": [0], "div": [0], "pow": [0]}.get(tree.kind, [])
-    return all(index in allowed and _may_be_polynomial(tree.args[index], variable, domain) for index in varying)
+    """Only saves work: the values decide."""
+    barred = (
+        inner
+        for part in domain.parts(tree)
+        for inner in {"div": part.args[1:], "pow": part.args[1:], "call": part.args}.get(part.kind, ())
+    )
+    return not any(variable in domain.reach(inner) for inner in barred)
 
 
 def _of_parabola(values: list[Real], bits: int) -> list[Real]:

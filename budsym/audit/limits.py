@@ -97,15 +97,15 @@ def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, wh
 
     def spread(depth: int) -> Real:
         places: list[Real] = [reals.add(trends.large(depth, whole), Fraction(step), bits) for step in range(6)]
-        places += (
-            [] if whole else [reals.multiply(Fraction(2**depth + k, 2), functions.pi(bits), bits) for k in range(4)]
-        )
+        if not whole:  # a narrow spike is likeliest at a multiple of pi/2
+            places += [reals.multiply(Fraction(2**depth + k, 2), functions.pi(bits), bits) for k in range(4)]
         values = [value(place, bits) for place in places]
         if max(size(reals.width(each)) for each in values) > -ROUGH:
             raise Unclear("the values are blurred")
         return reals.width(reduce(partial(reals.hull, bits=bits), values))
 
-    low, high = (trends.destination(lambda depth, end=end: bounds(depth)[end], near, bits, True) for end in (0, 1))  # type: ignore[misc]
+    low = trends.destination(lambda depth: bounds(depth)[0], near, bits, remote=True)
+    high = trends.destination(lambda depth: bounds(depth)[1], near, bits, remote=True)
     if not compare(low, high, bits):
         return low if isinstance(low, float) else reals.hull(low, high, bits)
     if size(spread(near[-1])) >= max(size(spread(near[0])) - 1, -ROUGH // 2):

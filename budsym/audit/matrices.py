@@ -35,8 +35,11 @@ def each(change: Callable[[Real], Real], value: Value) -> Value:
 
 
 def scalar(value: Value) -> Real:
-    (only,) = entries(value)
-    return only
+    if not isinstance(value, Matrix):
+        return value
+    if value.entries[1:]:
+        raise Unclear("a matrix stands where a number is needed")
+    return value.entries[0]
 
 
 def paired(left: Value, right: Value) -> list[tuple[Real, Real]]:
@@ -63,6 +66,8 @@ def diagonal(items: Sequence[Real]) -> Matrix:
 def add(x: Value, y: Value, bits: int) -> Value:
     if not isinstance(x, Matrix) and not isinstance(y, Matrix):
         return reals.add(x, y, bits)
+    if len(entries(x)) != len(entries(y)):
+        raise Unclear("the terms differ in shape")
     return shaped_like(x, [reals.add(a, b, bits) for a, b in zip(entries(x), entries(y), strict=True)])
 
 

@@ -18,6 +18,7 @@ from budsym.formula.tree import Node
 USUAL_WORK = 1_000
 _WORK_AT_A_POINT = 150_000
 _WORK_PER_TURN = 25
+_MAX_POINTS = 300
 _FIRST_BITS = 128
 
 
@@ -46,6 +47,7 @@ class Opinion:
 
 def over_domain(relation: Relation, domain: Domain, work: int = USUAL_WORK) -> Opinion:
     """Tries points until the work is done, and up to four times as long for a second point or a clear answer."""
+    work *= 1 if relation.sign == "=" else 3  # a false equation fails almost everywhere, and an inequality need not
     return _guarded(lambda: _Audit(relation, domain).search(work))
 
 
@@ -96,7 +98,7 @@ class _Audit:
         sampler = self._sampler(strict)
         seen: list[Opinion] = []
         self._sampling.allowed += work
-        for turn, point in enumerate(sampler.points(), 1):
+        for turn, point in enumerate(islice(sampler.points(), _MAX_POINTS), 1):
             if point is not None and not any(earlier.point.items() <= point.items() for earlier in seen):
                 seen.append(opinion := self._at(point))
                 if opinion.answer == "fails":
@@ -116,7 +118,7 @@ class _Audit:
             if symbol in given and sampler.allows(given, symbol) is False:
                 return Opinion("outside", f"{symbol} is outside its range", given)
         opinions = []
-        for special in islice((0, 0.9, 0.5, 0.9), 1 if given.keys() >= set(sampler.symbols) else None):
+        for special in (0, 0.9, 0.5, 0.9):
             if (point := sampler.complete(given, special, insist=True)) is not None:
                 opinions.append(opinion := self._at(point))
                 if opinion.answer == "fails" or opinion.point.keys() <= given.keys():

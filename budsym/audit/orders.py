@@ -117,7 +117,7 @@ class _Equation:
         if unreal:
             raise Unclear("the left side is real at some times only")
         for index in range(len(entries(self._near[0]))):
-            if not self._fits(lambda depth, index=index: entries(depth)[index], index, oscillates):  # type: ignore[misc]
+            if not self._fits(entries, index, oscillates):
                 gap, time = entries(self._near[0])[index].gap, self._at(self._near[0]).scalar(name(self._clock))
                 return (
                     "the sides differ by more than the order terms allow "
@@ -125,7 +125,10 @@ class _Equation:
                 )
         return None
 
-    def _fits(self, entry: Callable[[int], _Entry], index: int, oscillates: bool) -> bool:
+    def _fits(self, entries: Callable[[int], list[_Entry]], index: int, oscillates: bool) -> bool:
+        def entry(depth: int) -> _Entry:
+            return entries(depth)[index]
+
         near, last = self._near, entry(self._near[-1])
         bits = self._at(near[-1]).bits
 

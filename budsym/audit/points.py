@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import count, zip_longest
@@ -12,7 +12,7 @@ from budsym.audit.domain import Point
 from budsym.audit.frames import Evaluation, Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.reals import NotReal, NoValue, Real, compare
-from budsym.formula.tree import Node
+from budsym.formula.tree import Node, call
 
 _BITS = 128
 _SPECIAL = [Fraction(text) for text in "0 1 -1 1/2 2 -2 -1/2".split()]
@@ -23,9 +23,9 @@ _ATTEMPTS, _TRIES_PER_SYMBOL = 4, 12
 class Sampler:
     """Points keep to the ranges and the positive facts, and if `strict` to what the domain admits as well."""
 
-    def __init__(self, evaluation: Evaluation, trees: Sequence[Node], strict: bool) -> None:
-        self._evaluation, self._domain, self._trees, self._strict = evaluation, evaluation.domain, trees, strict
-        self.symbols = self._domain.free(trees)
+    def __init__(self, evaluation: Evaluation, sides: tuple[Node, Node], strict: bool) -> None:
+        self._evaluation, self._domain, self._sides, self._strict = evaluation, evaluation.domain, sides, strict
+        self.symbols = self._domain.free(sides)
         self._constants = self._frame({})
         self._random = random.Random(0)
         self._facts: dict[str, list[Node]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
@@ -129,13 +129,14 @@ class Sampler:
     def _variations(self, base: Point) -> Iterator[Point]:
         """The point with one symbol moved to a special value or a landmark."""
         moves = []
-        own_parts = [part for tree in self._trees for part in tree.walk()]
+        left, right = self._sides
+        own_parts = list(call("abs", Node("add", (left, Node("neg", (right,))))).walk())  # with a kink where they tie
         for symbol in self.symbols:
             values = self._special(base, symbol)
             marks = landmarks(self._frame(base), own_parts, symbol)
             exact = [mark for mark in marks if isinstance(mark, Fraction)]
             beside = [mark + side * _NEAR * (abs(mark) or 1) for mark in exact for side in (1, -1)]
-            ordered = dict.fromkeys([*values[:2], *exact, *values[2:], *beside])
+            ordered = dict.fromkeys([*values[:2], *exact, *beside[:2], *values[2:], *beside])
             moves.append([(symbol, value) for value in ordered])
         for symbol, value in filter(None, (move for rank in zip_longest(*moves) for move in rank)):
             if self.allows(wishes := {**base, symbol: value}, symbol):

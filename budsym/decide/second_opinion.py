@@ -74,7 +74,10 @@ def _would_show(witness: Witness, tolerance: reals.Real) -> bool:
 def veto(step: Node, links: Sequence[tuple[Link, Outcome]], context: Context) -> Outcome | None:
     """The outcome that takes the place of the step's own, if the audit objects to that."""
     reasons = (objection(outcome, opinion) for outcome, opinion in opinions(step, links, context))
-    return next((Outcome("undecided", reason) for reason in reasons if reason), None)
+    try:
+        return next((Outcome("undecided", reason) for reason in reasons if reason), None)
+    except (RecursionError, ValueError):  # too deep, or too many digits, to be put to the audit
+        return None
 
 
 def misprint(statement: Node, context: Context) -> Outcome | None:

@@ -9,6 +9,7 @@ from auditing import audit
 from budsym.audit import functions, reals
 from budsym.audit.domain import Domain, Range
 from budsym.audit.opinion import Relation, over_domain
+from budsym.formula.reading.scope import ELEMENTARY
 from budsym.formula.tree import call, name, number
 
 SYMBOLS = {
@@ -94,6 +95,7 @@ FALSE = lines("""
     x^2 > 0
     (x - 17/5)^2 > 0
     x != y
+    y != 3*x - 7/11
     c < 1
     d > c
     m > 1
@@ -154,6 +156,7 @@ TREACHEROUS = lines("""
     integrate(exp(-x) + x^900*exp(-x)/factorial(900), x, 0, oo) = 2
     integrate(1 + exp(-10^8*(x - 0.3)^2), x, -1, 1) > 2
     integrate(1/x, x, 0, 1) = oo
+    diff(integrate(exp(-10^12*x^2), x, 0, y), y) = exp(-10^12*y^2)
     sin(t) = O(1)
     log(t) = O(t^(1/1000))
     t = 1/O(1)
@@ -207,6 +210,10 @@ def test_a_point_outside_its_range_does_not_count():
     assert audit("p > 0", point={"p": Fraction(-1)}).answer == "outside"
 
 
+def test_every_function_of_the_language_has_values():
+    assert ELEMENTARY.keys() <= functions.FUNCTIONS.keys()
+
+
 def test_a_failure_of_its_own_is_no_opinion():
     def broken(x, bits):
         raise ZeroDivisionError
@@ -220,7 +227,8 @@ def test_each_value_is_enclosed_tightly(function):
     context = mpmath.MPContext()
     context.prec = 1500
     quantile = {key: lambda p: context.sqrt(2) * context.erfinv(2 * p - 1) for key in ("z", "Phi_inv")}
-    reference = {"Phi": context.ncdf, "abs": abs, **quantile}.get(function) or getattr(context, function)
+    reference = {"Phi": context.ncdf, "abs": abs, **quantile}.get(function)
+    reference = reference or getattr(context, {"sgn": "sign", "ceiling": "ceil"}.get(function, function.lower()))
     points = ["1e-70", "1/3", "0.97"] + ([] if function in quantile else ["7/5", "12.9", "61/2", "3000001.5"])
     points += [] if function in (*quantile, "sqrt", "log", "ln", "loggamma") else ["-1e-70", "-7/3", "-61/2"]
     for x in map(Fraction, points):
