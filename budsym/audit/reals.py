@@ -168,7 +168,7 @@ def shown(x: Real, digits: int = 12) -> str:
         return "oo" if x > 0 else "-oo"
     if isinstance(x, Fraction) and length(x) < 40:
         return str(x)
-    if sign(x) is None:
+    if not sign(x):
         return "about 0"
     if abs(size(x)) > 10**9:
         return f"a {'huge' if size(x) > 0 else 'tiny'} {'positive' if sign(x) == 1 else 'negative'} number"
