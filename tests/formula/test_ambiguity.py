@@ -65,6 +65,10 @@ x &= 2 \times \\ &\quad (3) ⟹ x = 2*3
 x \quad = \quad y \quad + 1 ⟹ x = y + 1
 \max(x, \quad y) = 2\hspace{1pt}x = 2\,x\;y ⟹ max(x, y) = 2*x = 2*x*y
 1 = \int_0^1 x \; dx = \int_0^1 x \quad dx ⟹ 1 = integrate(x, x, 0, 1) = integrate(x, x, 0, 1)
+1 = \int_0^1 \; x \; dx = \sum_{m=1}^{2} \quad m = 3 ⟹ 1 = integrate(x, x, 0, 1) = 1 + 2 = 3
+x = \log \; e^x = \frac⏎{x}⏎{1} = x ⟹ x = log(e^x) = x/1 = x
+$$ x = \frac{1}{2}⏎(2x) = x $$ ⟹ x = (1/2)*(2*x) = x
+\frac{1}{400} = 2.5e-3 ⟹ 1/400 = 2.5e-03
 x^2 >= 0; x > 0 ⟹ x^2 >= 0; x > 0
 x^2 \ge 0, \quad y^2 \ge 0 ⟹ x^2 >= 0; y^2 >= 0
 \rho_1 > 0, \quad \rho_1 < 1 ⟹ rho_1 > 0; rho_1 < 1

@@ -124,7 +124,7 @@ def _next(text: str, at: int, vocabulary: Vocabulary, word: re.Pattern[str], lat
         if match := pattern.match(text, at):
             return match.end(), [(kind, value)]
     for pattern, message in _REFUSED:
-        if pattern.match(text, at) and text[at + 1 :].partition(" ")[0] not in vocabulary.macros:
+        if pattern.match(text, at):
             raise FormulaError(message, at)
     if text[at] == "\\":
         return _command(text, at, vocabulary)

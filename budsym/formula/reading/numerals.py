@@ -1,6 +1,7 @@
 """Numbers as written: 2e-1 may be a fifth, or twice Euler's number less one."""
 
 import re
+from functools import lru_cache
 
 from budsym.formula.tree import FormulaError
 
@@ -19,17 +20,22 @@ def numeral(text: str, at: int, latex: bool) -> tuple[int, str] | None:
     if not letter:
         return match.end(), digits
     if _may_be_euler(match):
-        others = _NUMERAL.sub("0", text)
-        beside_e = bool(_EULER.search(others))
-        likely = beside_e or bool(_EXPONENTIAL.search(others) and _EXACT.search(others))
+        likely = _involves_e(text)
         if latex and digits.isdigit() and (likely or sign == "+"):
             return match.end(1), digits
-        if latex or likely:
+        if likely or (latex and digits.isdigit()):
             raise FormulaError(
                 f"{match[0]} may mean {digits}*10^({sign}{power}) or {digits}*e {sign} {power}; write one of these", at
             )
         power = power if sign == "+" else f"0{power}"
     return match.end(), f"{digits}{letter}{'-' if sign in ('-', '−') else ''}{power}"
+
+
+@lru_cache(maxsize=1)
+def _involves_e(text: str) -> bool:
+    """Whether e stands elsewhere in the text, or is to be expected in an exact value."""
+    others = _NUMERAL.sub("0", text)
+    return bool(_EULER.search(others) or (_EXPONENTIAL.search(others) and _EXACT.search(others)))
 
 
 def _may_be_euler(match: re.Match[str]) -> bool:

@@ -1,7 +1,9 @@
 """Blank space: which is only layout, and which parts one statement from the next, or from its number."""
 
 import re
+from functools import lru_cache
 
+from budsym.formula.reading.spellings import PREFIX_FUNCTIONS
 from budsym.formula.reading.tokens import BREAK, CLOSERS, NAMES, OPENERS, RELATIONS, Token
 from budsym.formula.tree import FormulaError
 
@@ -17,6 +19,7 @@ _UNITS = {"mu": 1, "pt": 1.8, "ex": 8, "mm": 5, "cm": 51, "in": 130, "em": 18}
 _WIDTHS = {r"\,": 3, r"\thinspace": 3, r"\:": 4, r"\;": 5, r"\!": -3, "~": 6, "\u2003": 18, "\u2001": 18}
 _NARROW, _WIDE = 5, 9
 _LABEL = re.compile(r"\((?:(?:[0-9]+|[A-Z]\.?[0-9]+)(?:\.[0-9]+)*[a-f]?'?|[ivx]{2,4}|\*+)\)")
+_LONGEST_LABEL = 20  # tokens
 _INFIX = (*RELATIONS, "+", "*", "/", "^", "_", ",", ";", BREAK)
 
 
@@ -33,9 +36,15 @@ def blank(text: str, at: int, latex: bool) -> tuple[int, str] | None:
         end, width = match.end(), width + _width(match[0], latex)
     if end == at:
         return None
-    if "\n" in text[at:end] and (not latex or width < _NARROW):
+    if "\n" in text[at:end] and (not latex or (width < _NARROW and not _is_display(text))):
         return end, "line"
     return end, "wide" if width >= _WIDE else "narrow" if width >= _NARROW else ""
+
+
+@lru_cache(maxsize=1)
+def _is_display(text: str) -> bool:
+    """Then its lines are TeX's source, and never rows."""
+    return bool(re.search(r"\\begin|\\[\\\[(]|[$&]", text))
 
 
 def _width(space: str, latex: bool) -> float:
@@ -53,6 +62,7 @@ def without_gaps(tokens: list[Token], latex: bool) -> list[Token]:
     kept: list[Token] = []
     depth = in_matrix = 0
     related, skip_to = False, 0
+    row_ends, line_ends = _row_ends(tokens, not latex), _row_ends(tokens, True)
     for index, token in enumerate(tokens):
         if index < skip_to:
             continue
@@ -63,7 +73,7 @@ def without_gaps(tokens: list[Token], latex: bool) -> list[Token]:
             gap, inside = tokens[index:start], bool(depth or in_matrix)
             sizes = {"wide" if part.text == "&" else part.text for part in gap}
             size = next(size for size in ("wide", "line", "narrow") if size in sizes)
-            row = _rest_of_row(tokens, start, size == "line" or not latex)
+            row = tokens[start : (line_ends if size == "line" else row_ends)[start]]
             skip_to = start
             if size == "wide" and not inside and _is_label(row) and _may_end(kept, related):
                 skip_to += len(row)
@@ -76,7 +86,7 @@ def without_gaps(tokens: list[Token], latex: bool) -> list[Token]:
                 kept += [part for part in gap if part.text == "&"]
             continue
         if related and token.spaced and token.text == "(" and not depth and not in_matrix and _ends_operand(kept):
-            _require_no_label(_rest_of_row(tokens, index, not latex))
+            _require_no_label(tokens[index : row_ends[index]])
         if token.kind == "sign":
             depth += (token.text in OPENERS) - (token.text in CLOSERS)
             related = token.text in RELATIONS or (related and (bool(depth) or token.text not in ",;"))
@@ -88,24 +98,26 @@ def _is_gap(token: Token, in_matrix: int) -> bool:
     return token.kind == "gap" or (token.is_sign("&") and not in_matrix)
 
 
-def _rest_of_row(tokens: list[Token], start: int, one_line: bool) -> list[Token]:
-    row = []
-    for index in range(start, len(tokens)):
-        token = tokens[index]
+def _row_ends(tokens: list[Token], at_lines: bool) -> list[int]:
+    """For each token, where its row ends, or the place just past the row's next relation."""
+    ends, end = [], len(tokens)
+    for index, token in reversed(list(enumerate(tokens))):
         if (
             token.kind == "end"
             or token.is_sign(BREAK, ";")
-            or (token.kind == "gap" and token.text == "line" and one_line)
+            or (at_lines and token.kind == "gap" and token.text == "line")
         ):
-            break
-        row.append(token)
-        if token.is_sign(*RELATIONS):  # nothing beyond it matters here
-            break
-    return row
+            end = index
+        elif token.is_sign(*RELATIONS):
+            end = index + 1
+        ends.append(end)
+    return ends[::-1]
 
 
 def _is_label(row: list[Token]) -> bool:
-    return bool(_LABEL.fullmatch("".join(token.text for token in row if token.kind != "gap").rstrip(".,")))
+    return bool(
+        _LABEL.fullmatch("".join(token.text for token in row[:_LONGEST_LABEL] if token.kind != "gap").rstrip(".,"))
+    )
 
 
 def _require_no_label(row: list[Token]) -> None:
@@ -116,7 +128,22 @@ def _require_no_label(row: list[Token]) -> None:
 def _ends_operand(kept: list[Token]) -> bool:
     if not kept or kept[-1].kind == "command":
         return bool(kept) and kept[-1].text == "end"
-    return kept[-1].kind != "sign" or kept[-1].text in (*CLOSERS, "|", "!", "'")
+    if kept[-1].kind == "sign" and kept[-1].text not in (*CLOSERS, "|", "!", "'"):
+        return False
+    head = _before_scripts(kept)
+    return head.text not in (PREFIX_FUNCTIONS if head.kind in NAMES else ("int", "sum", "lim"))
+
+
+def _before_scripts(kept: list[Token]) -> Token:
+    """What the last subscript and superscript stand on; failing those, the last token."""
+    end = len(kept) - 1
+    while True:
+        start, depth = end, 0
+        while start and (depth := depth + kept[start].is_sign("}") - kept[start].is_sign("{")):
+            start -= 1
+        if start < 2 or not kept[start - 1].is_sign("^", "_"):
+            return kept[end]
+        end = start - 2
 
 
 def _may_end(kept: list[Token], related: bool) -> bool:
@@ -126,6 +153,8 @@ def _may_end(kept: list[Token], related: bool) -> bool:
 def _separates(kept: list[Token], row: list[Token], size: str, may_end: bool, latex: bool) -> bool:
     """`may_end` says that a whole statement stands before the gap."""
     if not row or not _ends_operand(kept) or row[0].is_sign(*_INFIX, *CLOSERS, ".", "&", "!", "'"):
+        return False
+    if latex and row[0].is_sign("{") and kept[-1].is_sign("}") and size != "wide":  # the two parts of a \frac
         return False
     first = row[0]
     if first.kind == "command" and first.text == "end":
