@@ -18,6 +18,7 @@ _ACCURACY = 46  # bits; the rule's nodes and weights are ordinary floats
 _LEVELS = 7
 _LAST_NODE = 6.0  # past it, the distance from the end is too small for a float
 _END_BITS = 1_200
+_REMOTE = reals.power_of_two(2**20)
 
 
 def integral(frame: Frame, tree: Node) -> Real:
@@ -92,7 +93,14 @@ def _piece(frame: Frame, integrand: Callable[[Real, float], Real], a: Real, b: R
         frame.spend(12)
         return reals.interval(term(s), ROUGH)
 
-    return _trapezoids(cache(counted))
+    if (found := _trapezoids(cache(counted))) is not None:
+        return found
+    # It is zero at every node, but there may be a bump between two of them.
+    reach = (
+        reals.multiply(Fraction(reals.certain_sign(x)), _REMOTE, ROUGH) if isinstance(x, float) else x for x in (a, b)
+    )
+    stretch = reals.hull(next(reach), next(reach), ROUGH)
+    return reals.widened(ZERO, reals.multiply(integrand(stretch, 0), reals.width(stretch), ROUGH), ROUGH)
 
 
 def _bulk(integrand: Callable[[Fraction], Real]) -> Fraction:
@@ -111,8 +119,8 @@ def _bulk(integrand: Callable[[Fraction], Real]) -> Fraction:
     return reals.TWO**best
 
 
-def _trapezoids(term: Callable[[float], Real]) -> Real:
-    """The integral over the line of a term that dies out fast, with the step halved until the sums agree."""
+def _trapezoids(term: Callable[[float], Real]) -> Real | None:
+    """The integral over the line of a term that dies out fast, or None if all its values are zero."""
     peak, reach = size(term(0.0)), []
     for side in (-1, 1):
         for s in count(0.5, 0.5):
@@ -128,7 +136,7 @@ def _trapezoids(term: Callable[[float], Real]) -> Real:
         total = reals.multiply(reals.total(terms, ROUGH), Fraction(1, 2**level), ROUGH)
         peak = max(map(size, terms))
         if peak == -math.inf and level > 3:
-            return reals.interval(ZERO, ROUGH)
+            return None
         if previous is not None and -math.inf < peak < math.inf:
             change = reals.subtract(total, previous, ROUGH)
             if size(change) < peak - _ACCURACY + 6:

@@ -9,8 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
+from itertools import pairwise
+from math import inf
 
 from budsym.audit import matrices, reals, trends
+from budsym.audit.domain import Range
 from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
@@ -64,7 +67,7 @@ class _Equation:
         self._at, self._right_at = cache(self._frame_at), cache(self._right_side)
 
     def _frame_at(self, depth: int) -> Frame:
-        time = trends.large(depth, self._frame.domain.ranges[self._clock].whole)
+        time = trends.large(depth, self._frame.domain.ranges.get(self._clock, Range()).whole)
         return self._frame.to(self._precision * trends.bits_for(self._frame, depth)).varying({self._clock: time})
 
     def _right_side(self, depth: int, bound: Real) -> Value:
@@ -142,7 +145,8 @@ class _Equation:
             return False
         need = trends.destination(lambda depth: entry(depth).need, near, bits, remote=True)
         if isinstance(need, float):
-            by_chance = oscillates and size(last.need) < size(entry(near[0]).need) + 24
+            sizes = [reals.least_size(entry(depth).need) for depth in near]
+            by_chance = oscillates and not all(8 < b - a < inf for a, b in pairwise(sizes))
             if not by_chance and not reaches(reals.multiply(reals.HALF, last.need, ROUGH)):
                 return False
         elif not oscillates:

@@ -11,6 +11,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.reals import ROUGH, NoValue, Real, Unclear, compare, size
 
 _MAX_DEPTH = 6_000
+_SPACING = Fraction(3, 2)  # of the depths
 _UNROUND = Fraction(1_370_431, 1_000_003)
 
 
@@ -34,26 +35,26 @@ def bits_for(frame: Frame, depth: int) -> int:
 
 
 def heading(values: Sequence[Real], depth: int, bits: int) -> Real | None:
-    """An interval around the limit, or an infinity, or None if the three values show neither."""
-    first, second = (reals.absolute(reals.subtract(b, a, bits)) for a, b in pairwise(values))
+    """An interval around the limit, or an infinity, or None if the three values show neither.
+
+    Only the growth of a logarithm or of a power counts. Any other may yet turn round, as log(x)^2/x^0.001 does.
+    """
+    first, second = (reals.subtract(b, a, bits) for a, b in pairwise(values))
     lost_in_rounding = not reals.sign(second) and size(second) < max(reals.least_size(values[2]), 0) - 16
     if lost_in_rounding or size(second) < reals.least_size(first) - 6:
         return reals.widened(values[2], reals.add(second, second, ROUGH), bits)
+    bend = reals.subtract(second, reals.multiply(first, _SPACING, bits), bits)
+    if reals.sign(first) and size(bend) < reals.least_size(first) - depth // 2:
+        return reals.certain_sign(first) * inf
     direction = reals.sign(values[0])
     if not direction or any(reals.sign(value) != direction for value in values):
         return None
     a, b, c = (functions.log(reals.ends(reals.absolute(value))[0], 2 * ROUGH) for value in values)
     if size(c) > 2_000 and reals.sign(c) == 1 and compare(b, a, ROUGH) != -1:  # past what exp can represent
         return direction * inf
-    # It must keep up with a logarithm. Growth that slackens may yet turn round, as log(x)/x^0.001 does.
-    nearly = 1 - Fraction(1, 2 ** (depth // 2))
     earlier, later = reals.subtract(b, a, ROUGH), reals.subtract(c, b, ROUGH)
-    pairs = (
-        (earlier, Fraction(1, 6)),
-        (later, reals.multiply(earlier, 1 - Fraction(1, 2**20), ROUGH)),
-        (second, reals.multiply(first, nearly * 3 / 2, bits)),
-    )
-    return direction * inf if all(compare(*pair, bits) == 1 for pair in pairs) else None
+    keeps_up = compare(later, reals.multiply(earlier, _SPACING - Fraction(1, 10), ROUGH), ROUGH) == 1
+    return direction * inf if keeps_up and compare(earlier, reals.ONE, ROUGH) == 1 else None
 
 
 def destination(probe: Callable[[int], Real], near: Sequence[int], bits: int, remote: bool) -> Real:
