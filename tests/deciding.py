@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+from budsym import InputError
 from budsym.decide.declarations import Declaration
+from budsym.decide.statement import decide_statement, read_statement
 from budsym.model.model import as_model
 from budsym.verify import stages
 from budsym.verify.claims import Claim, Setting, frozen
+from budsym.verify.contexts import context_for
 
 ROOT = Path(__file__).parents[1]
 SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0, 1)"}
@@ -28,6 +31,16 @@ def check(statement, model="qvf", symbols=SYMBOLS, at=None):
 
 def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
     return decide(claim_of(statement, model, symbols, at)).verdict
+
+
+def unaudited(statement, model="qvf", **symbols):
+    """The prover's own verdict, which no veto can mend."""
+    try:
+        context = context_for(claim_of(statement, model, symbols))
+        decision = decide_statement(read_statement(statement, context), context, {}, audited=False)
+    except InputError:
+        return "refused"
+    return decision.worst.worst.outcome.verdict
 
 
 def read_as(statement, model="qvf", symbols=SYMBOLS):

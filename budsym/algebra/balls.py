@@ -17,7 +17,7 @@ _MAX_EXACT_BITS = 100_000
 
 
 class NotReal(Exception):
-    """The expression is certainly not a real number here: a root or logarithm of a negative number."""
+    """The expression is certainly not a real number here: an even root or a logarithm of a negative number."""
 
 
 def evaluate(expression: sp.Expr, space: Space, point: Point, bits: int = 192) -> Value:
@@ -71,8 +71,10 @@ def _power(base: Value, exponent: Value) -> Value:
             return base**count
         if certain_sign(base) is None:  # Arb has no powers of a ball around zero
             return flint.arb(0, (flint.arb(base).abs_upper() ** count).upper())
-    elif certain_sign(base) == -1 and (exact or not exponent.contains_integer()):
-        raise NotReal
+    elif certain_sign(base) == -1:
+        if exact and exponent.q % 2 == 0:
+            raise NotReal
+        return flint.arb.nan()  # by some conventions a negative number has odd roots
     return flint.arb(base) ** flint.arb(exponent)
 
 
@@ -88,13 +90,21 @@ def certain_sign(value: Value) -> int | None:
 
 
 def decimal(value: Value, digits: int = 10) -> str:
-    """The value to at most `digits` significant digits."""
+    """The value to at most `digits` significant digits, and to no more than are certain."""
     with flint.ctx.workprec(4 * digits + 64):
         ball = flint.arb(value)
         if not ball.is_finite():
             return "undefined"
-        if not certain_sign(ball):
+        if ball == 0:
             return "0"
+        digits = min(digits, certain_digits(ball))
+        if digits < 1:
+            return f"0 ± {decimal(ball.abs_upper() * 2, 1)}"
         mantissa, _, exponent = ball.mid().str(digits, radius=False).partition("e")
     mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def certain_digits(value: Value) -> int:
+    """One fewer than its radius allows, so that rounding is safe too."""
+    return _MAX_EXACT_BITS if isinstance(value, flint.fmpq) else int(value.rel_accuracy_bits() * 0.30103) - 1

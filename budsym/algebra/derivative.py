@@ -3,7 +3,7 @@
 import sympy as sp
 
 from budsym.algebra.functions import BY_HEAD
-from budsym.algebra.space import Condition
+from budsym.algebra.space import Condition, divisor
 
 
 def derivative(expression: sp.Expr, variable: sp.Symbol, order: int = 1) -> sp.Expr:
@@ -29,12 +29,14 @@ def derivative(expression: sp.Expr, variable: sp.Symbol, order: int = 1) -> sp.E
     return smooth.diff(variable, order).xreplace({symbol: sign for sign, symbol in signs.items()})
 
 
-def smoothness(expression: sp.Expr, variable: sp.Symbol) -> list[Condition]:
-    """Conditions that keep the variable away from every pole and kink, and from the edge of every domain."""
+def smoothness(expression: sp.Expr, variable: sp.Symbol | None = None) -> list[Condition]:
+    """Conditions that keep the variable, or all symbols, away from every pole, kink and edge of a domain."""
     conditions = []
-    for part in sp.preorder_traversal(expression):
-        if part.is_Pow and part.has(variable) and not (part.exp.is_Integer and part.exp > 0):
-            conditions.append(Condition(part.base, "!="))
-        elif (function := BY_HEAD.get(part.func)) and part.has(variable):
+    for part in sp.postorder_traversal(expression):
+        if not part.args or (variable is not None and not part.has(variable)):
+            continue
+        if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+            conditions.append(divisor(part.base) if part.exp.is_Integer else Condition(part.base, ">"))
+        elif function := BY_HEAD.get(part.func):
             conditions += [*function.domain(*part.args), *function.smooth(*part.args)]
     return list(dict.fromkeys(conditions))

@@ -9,7 +9,8 @@ from typing import Any
 import flint
 import sympy as sp
 
-from budsym.algebra.space import POSITIVE, REAL, UNIT, Condition, Range
+from budsym.algebra import asymptotics
+from budsym.algebra.space import POSITIVE, REAL, UNIT, Condition, Range, divisor
 from budsym.algebra.special import Floor, Phi, Quantile
 
 Conditions = Callable[..., Sequence[Condition]]
@@ -29,6 +30,7 @@ class Function:
     ball: Callable[..., Any] | None = None  # of Arb balls; by default, Arb's method of the same name
     domain: Conditions = _always  # it is a real number where these hold
     smooth: Conditions = _always  # and analytic where these hold too
+    singular: Callable[..., sp.Expr | None] | None = None  # its form elsewhere; see `asymptotics`
     equals: Callable[..., sp.Expr] | None = None  # the same in simpler functions, for normal forms
     values: Range = REAL
     arguments: int = 1
@@ -80,6 +82,10 @@ def _extreme(side: int) -> Callable[..., Any]:
     return lambda *parts: reduce(lambda a, b: (a + b + side * abs(a - b)) / 2, parts)
 
 
+def _arcsine(x: sp.Expr) -> sp.Expr:
+    return 2 * sp.atan(x / (1 + sp.sqrt(1 - x**2)))
+
+
 def _sign(x: Any) -> Any:
     return flint.fmpq(1 if x > 0 else -1 if x < 0 else 0) if x > 0 or x < 0 or x == 0 else flint.arb(0, 1)
 
@@ -98,9 +104,9 @@ def _polygamma(order: Any, x: Any) -> Any:
 
 
 CATALOGUE = (
-    Function("sqrt", sp.sqrt, domain=lambda x: [Condition(x, ">=")], smooth=_nonzero, latex=r"\sqrt{{{}}}"),
+    Function("sqrt", sp.sqrt, domain=lambda x: [Condition(x, ">=", "not real")], smooth=_nonzero, latex=r"\sqrt{{{}}}"),
     Function("exp", sp.exp, values=POSITIVE, commands=("exp",)),
-    Function("log", sp.log, domain=_positive, aliases=("ln",), commands=("log", "ln")),
+    Function("log", sp.log, domain=lambda x: [Condition(x, ">", "not real")], aliases=("ln",), commands=("log", "ln")),
     Function("abs", sp.Abs, abs, smooth=_nonzero, latex=r"\left|{}\right|", c="fabs({})"),
     Function("sign", sp.sign, _sign, smooth=_nonzero, aliases=("sgn",), c="(double)((({0}) > 0.0) - (({0}) < 0.0))"),
     *(
@@ -131,19 +137,31 @@ CATALOGUE = (
     Function("sin", sp.sin, commands=("sin",)),
     Function("cos", sp.cos, commands=("cos",)),
     Function(
-        "tan", sp.tan, domain=lambda x: _nonzero(sp.cos(x)), equals=lambda x: sp.sin(x) / sp.cos(x), commands=("tan",)
+        "tan", sp.tan, domain=lambda x: [divisor(sp.cos(x))], equals=lambda x: sp.sin(x) / sp.cos(x), commands=("tan",)
     ),
     Function(
         "cot",
         sp.cot,
-        domain=lambda x: _nonzero(sp.sin(x)),
+        domain=lambda x: [divisor(sp.sin(x))],
         equals=lambda x: sp.cos(x) / sp.sin(x),
         commands=("cot",),
         numpy="(1.0 / np.tan({}))",
         c="(1.0 / tan({}))",
         r="(1 / tan({}))",
     ),
-    Function("atan", sp.atan, commands=("arctan",), numpy="np.arctan({})"),
+    Function("atan", sp.atan, singular=asymptotics.arctangent, commands=("arctan",), numpy="np.arctan({})"),
+    *(
+        Function(
+            name,
+            getattr(sp, name),
+            domain=lambda x: [Condition(1 - x**2, ">=", "not real")],
+            smooth=lambda x: _nonzero(1 - x**2),
+            equals=equals,
+            commands=(f"arc{name[1:]}",),
+            numpy=f"np.arc{name[1:]}({{}})",
+        )
+        for name, equals in (("asin", _arcsine), ("acos", lambda x: sp.pi / 2 - _arcsine(x)))
+    ),
     Function("sinh", sp.sinh, equals=lambda x: (sp.exp(x) - sp.exp(-x)) / 2, commands=("sinh",)),
     Function("cosh", sp.cosh, equals=lambda x: (sp.exp(x) + sp.exp(-x)) / 2, commands=("cosh",)),
     Function("tanh", sp.tanh, equals=lambda x: 1 - 2 / (sp.exp(2 * x) + 1), commands=("tanh",)),
@@ -151,6 +169,7 @@ CATALOGUE = (
         "Phi",
         Phi,
         lambda x: (-x / flint.arb(2).sqrt()).erfc() / 2,
+        singular=asymptotics.normal_distribution,
         values=UNIT,
         numpy="special.ndtr({})",
         c="normal_cdf({})",
@@ -160,7 +179,8 @@ CATALOGUE = (
         "z",
         Quantile,
         lambda p: -flint.arb(2).sqrt() * flint.arb(2 * p).erfcinv(),
-        domain=lambda p: [Condition(p, ">"), Condition(1 - p, ">")],
+        domain=lambda p: [Condition(p, ">", "not real"), Condition(1 - p, ">", "not real")],
+        singular=asymptotics.normal_quantile,
         aliases=("Phi_inv",),
         latex="z_{{{}}}",
         numpy="special.ndtri({})",
@@ -181,7 +201,15 @@ CATALOGUE = (
         numpy="special.erfc({})",
         r="(2 * stats::pnorm(-sqrt(2) * ({})))",
     ),
-    Function("gamma", sp.gamma, domain=_positive, aliases=("Gamma",), numpy="special.gamma({})", c="tgamma({})"),
+    Function(
+        "gamma",
+        sp.gamma,
+        singular=asymptotics.gamma,
+        domain=_positive,
+        aliases=("Gamma",),
+        numpy="special.gamma({})",
+        c="tgamma({})",
+    ),
     Function(
         "loggamma",
         sp.loggamma,
@@ -205,6 +233,7 @@ CATALOGUE = (
         "polygamma",
         sp.polygamma,
         _polygamma,
+        singular=asymptotics.polygamma,
         domain=_positive,
         arguments=2,
         numpy="special.polygamma({}, {})",

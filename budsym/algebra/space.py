@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import product
+from typing import Literal
 
 import sympy as sp
 
@@ -12,10 +13,29 @@ Point = Mapping[sp.Symbol, sp.Expr]
 
 @dataclass(frozen=True)
 class Condition:
-    """`expression relation 0`, for one of !=, >= and >."""
+    """`expression relation 0`, for one of !=, >= and >. `otherwise` says what a formula is where that fails."""
 
     expression: sp.Expr
     relation: str
+    otherwise: Literal["divides by zero", "not real", "unknown"] = "unknown"
+
+    @property
+    def is_divisor(self) -> bool:
+        return self.otherwise == "divides by zero"
+
+    def at(self, point: Point) -> "Condition":
+        return replace(self, expression=self.expression.xreplace(point))
+
+    def allows(self, sign: int | None) -> bool:
+        return satisfies(sign, self.relation)
+
+
+def satisfies(sign: int | None, relation: str) -> bool:
+    return sign in {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}[relation]
+
+
+def divisor(expression: sp.Expr) -> Condition:
+    return Condition(expression, "!=", "divides by zero")
 
 
 @dataclass(frozen=True)
@@ -39,6 +59,10 @@ class Range:
         if self.low.is_positive or (self.low.is_zero and not self.closed_low):
             return sp.Symbol(name, positive=True)
         return sp.Symbol(name, nonnegative=True) if self.low.is_zero else sp.Symbol(name, real=True)
+
+    def variable(self, name: str) -> sp.Symbol:
+        """The same, but distinct from every other symbol of its name."""
+        return sp.Dummy(name, **self.symbol(name).assumptions0)
 
     def holds(self, value: sp.Expr) -> bool:
         """Whether the number lies in this range, whose ends must be numbers."""

@@ -47,3 +47,7 @@ class Tabulated(sp.Function):
     def ball(cls, *arguments: Any) -> Any:
         """An Arb ball around the value."""
         raise NotImplementedError
+
+
+class Bounded(sp.Function):
+    """In an asymptotic formula, a term no larger than a multiple of the argument."""

@@ -263,6 +263,12 @@ def _larger(x: Real, y: Real, bits: int) -> Real:
     return low, high
 
 
+def _arcsine(x: Real, bits: int) -> Real:
+    if certain_sign(subtract(ONE, reals.absolute(x), bits)) < 0:
+        raise NotReal("an arcsine outside [-1, 1]")
+    return _odd(libmp.mpf_asin, x, bits, 2)
+
+
 _OF_ONE_ARGUMENT: dict[str, Function] = {
     "sqrt": lambda x, bits: power(x, HALF, bits),
     "exp": exp,
@@ -277,6 +283,8 @@ _OF_ONE_ARGUMENT: dict[str, Function] = {
     "tan": lambda x, bits: divide(sin(x, bits), cos(x, bits), bits),
     "cot": lambda x, bits: divide(cos(x, bits), sin(x, bits), bits),
     "atan": lambda x, bits: _odd(libmp.mpf_atan, x, bits, bits + 2 * _GUARD),
+    "asin": _arcsine,
+    "acos": lambda x, bits: subtract(multiply(HALF, pi(bits), bits), _arcsine(x, bits), bits),
     "sinh": lambda x, bits: multiply(tanh(x, bits), cosh(x, bits), bits),
     "cosh": cosh,
     "tanh": tanh,

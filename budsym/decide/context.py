@@ -1,19 +1,29 @@
 """The scope and the space in which a statement is read and decided."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from budsym.algebra.balls import certain_sign, evaluate
+from budsym.algebra.points import is_admissible, lies_in
 from budsym.algebra.space import Point, Space
-from budsym.decide.operators import OPERATORS, Abbreviation, StatementBuilder
+from budsym.decide.bindings import Abbreviation
+from budsym.decide.operators import OPERATORS, StatementBuilder
 from budsym.decide.theory import Theory
 from budsym.errors import InputError, suggestion
 from budsym.formula.printing.layout import describe_range
 from budsym.formula.reading.expressions import read_number
 from budsym.formula.reading.scope import ELEMENTARY, Scope, read_name
 from budsym.formula.tree import Node
+
+
+@dataclass(frozen=True)
+class Clash:
+    """A user's symbol that took one of our names, and the verdicts that would ignore the range declared for it."""
+
+    theirs: sp.Symbol
+    ours: sp.Expr
+    unsafe: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -24,10 +34,14 @@ class Context:
     space: Space = field(default_factory=Space)
     theory: Theory = field(default_factory=Theory)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
-    hidden: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)  # the user's symbols that took one of our names
+    clashes: tuple[Clash, ...] = ()
+    declared: Space | None = None  # the space before any symbol was fixed, if one was
 
     def builder(self) -> StatementBuilder:
-        return StatementBuilder(self.scope, self.space, self.abbreviations, self.theory)
+        return StatementBuilder(self.scope, self.space, self.declared or self.space, self.abbreviations, self.theory)
+
+    def within(self, case: Space) -> "Context":
+        return self if case == self.space else replace(self, space=case, declared=self.declared or self.space)
 
     def names_behind(self, tree: Node) -> set[str]:
         """The tree's names, and those in the abbreviations that it uses."""
@@ -35,6 +49,11 @@ class Context:
         for name, abbreviation in reversed(self.abbreviations.items()):
             names |= abbreviation.tree.names() if name in names else set()
         return names
+
+    def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
+        """Every symbol on which the tree depends as it is written, even if it cancels."""
+        values = self.scope.values
+        return (self.declared or self.space).reach(values[name] for name in self.names_behind(tree) if name in values)
 
     def point(self, pairs: Iterable[tuple[str, object]]) -> Point:
         """Admissible numbers for some free symbols."""
@@ -49,12 +68,11 @@ class Context:
             if not point[symbol].is_Rational:
                 raise InputError(f"{name} needs a whole number, a decimal or a fraction")
         for symbol, value in point.items():
-            span = space.ranges[symbol].at(point)
-            if span.free_symbols:
+            span = space.ranges[symbol]
+            if not point.keys() >= set(space.free([symbol])):
                 raise InputError(f"the range of {symbol} is {describe_range(span)}, so give its ends too")
-            if not span.holds(value):
-                raise InputError(f"{symbol} = {value} is outside its range, {describe_range(span)}")
-        facts = [fact for fact in space.positive if point and point.keys() >= set(space.free([fact]))]
-        if not space.admits(point) or any(certain_sign(evaluate(fact, space, point)) != 1 for fact in facts):
+            if not lies_in(value, span, space, point):
+                raise InputError(f"{symbol} = {value} is outside its range, {describe_range(span.at(point))}")
+        if point and not is_admissible(point, space):
             raise InputError("these values are not possible together")
         return point

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from math import inf
 
 import sympy as sp
 
-from budsym.algebra.balls import decimal, evaluate
+from budsym.algebra.cases import by_cases
 from budsym.algebra.field import factored
+from budsym.algebra.series import Expander, TooShallow, expanding
 from budsym.algebra.space import REAL, Space
 from budsym.decide.context import Context
-from budsym.decide.expansions import expanding
+from budsym.decide.digits import digits_of
 from budsym.decide.links import Link, Side
 from budsym.decide.outcome import Outcome
 from budsym.errors import Undecided
@@ -57,9 +57,9 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
         left, right = right, left
     value = left.value
     if not space.free([value]) and not value.is_Rational and not left.is_infinite:
-        digits = decimal(evaluate(value, space, {}), 6)
+        digits = digits_of(value, space, {})
         printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
-        return None if digits == "undefined" else relation(left.tree, printed, "~=")
+        return None if digits == "undefined" or "±" in digits else relation(left.tree, printed, "~=")
     if _is_derived(left, context):
         own = {
             symbol: space.definitions[symbol]
@@ -96,29 +96,42 @@ def _remainder(link: Link, context: Context, space: Space) -> Node | None:
     t, gap = context.scope.values.get("t"), link.left.value - link.right.value
     if t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
         return None
-    orders = []
-    try:
-        for case in space.cases(symbol for symbol in space.free([gap]) if symbol != t):
-            order, caveats = expanding(case, [gap], t, lambda expander: expander.expand(gap).order)
-            orders.append(0 if caveats.conditions else order)
-    except Undecided:
+
+    def leading_rate(expander: Expander) -> sp.Expr:
+        series = expander.expand(gap)
+        if series.size is not None and not series.terms:
+            raise TooShallow
+        return sp.S.Zero if series.size is None else expander.rates.expression(series.size, t)
+
+    rates = [rate for _, rate in by_cases(space, lambda case: expanding(case, [gap], t, leading_rate)) if rate != 0]
+    orders = [None if isinstance(rate, Undecided) else _power_of(rate, t) for rate in rates]
+    if not orders or not all(order is not None and order < 0 for order in orders):
         return None
-    return Node("call", (to_tree(t ** -sp.Rational(min(orders))),), "O") if 0 < min(orders) < inf else None
+    return Node("call", (to_tree(t ** max(filter(None, orders))),), "O")
+
+
+def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
+    coefficient, power = rate.as_coeff_exponent(time)
+    return power if coefficient == 1 and power.is_Rational else None
 
 
 def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | None:
     """The first missing term in each case, and a remainder of the next order."""
     assert link.time is not None
-    order = min(excess.order for excess in outcome.excesses)
-    missing = sp.S.Zero
+    powers = [_power_of(excess.rate, link.time) for excess in outcome.excesses]
+    if None in powers or any(excess.case.positive != space.positive for excess in outcome.excesses):
+        return None
+    order, missing = -sp.Max(*powers), sp.S.Zero
     for excess in outcome.excesses:
+        if any(span != space.ranges[symbol] for symbol, span in excess.case.ranges.items()):
+            return None
         weight = sp.S.One
         for symbol in excess.case.definitions.keys() - space.definitions.keys():
             value, values = excess.case.definitions[symbol], space.ranges[symbol].values
             if not values:
                 return None
             weight *= sp.Mul(*((symbol - other) / (value - other) for other in values if other != value))
-        missing += weight * excess.difference if excess.order == order else 0
+        missing += weight * excess.difference if excess.rate == link.time**-order else 0
     if link.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
         return None
     remainder = Node("call", (to_tree(link.time ** -(order + 1)),), "O")

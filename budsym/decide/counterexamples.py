@@ -4,16 +4,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import flint
-import sympy as sp
 
-from budsym.algebra.balls import NotReal, Value, certain_sign, decimal, evaluate, evaluate_real, is_finite
-from budsym.algebra.points import points
-from budsym.algebra.space import Condition, Point, Space
+from budsym.algebra.balls import NotReal, certain_sign, evaluate, evaluate_real, is_finite
+from budsym.algebra.points import ROUND_POINTS, is_admissible, points, rational_value
+from budsym.algebra.space import Condition, Point, Space, satisfies
 from budsym.algebra.special import Tabulated
+from budsym.decide.digits import digits_of
 from budsym.decide.links import Link
-from budsym.decide.proof import find_gap, satisfies
+from budsym.decide.proof import find_gap
 
 QUICK_BITS, DEEP_BITS = 256, 6_000
+FULL_SEARCH = 4 * ROUND_POINTS
 _AGREEMENT = 1e-9  # the widest ball that counts as agreement; only quadrature gives one near it
 _QUADRATURE_POINTS = 6
 
@@ -29,74 +30,60 @@ class Witness:
 class Search:
     """Keeps count of the points at which the link holds, and of a condition found to fail."""
 
-    def __init__(self, link: Link, space: Space) -> None:
-        self._link, self._space = link, space
+    def __init__(self, link: Link, space: Space, case: Space) -> None:
+        """The link's values hold in `case`, which is the space or a part of it."""
+        self._link, self._space, self._case = link, space, case
         self._goal, self._relation = link.goal
         self._conditions = link.caveats.conditions
         self._parts = [link.left.value, link.right.value, *(condition.expression for condition in self._conditions)]
+        self._parts += [symbol for symbol, span in space.ranges.items() if case.ranges.get(symbol) != span]
+        self._parts += [fact for fact in case.positive if fact not in space.positive]
         definitions = [space.definitions.get(symbol, symbol) for symbol in space.reach(self._parts)]
         self._by_quadrature = any(definition.has(Tabulated) for definition in definitions)
-        # People differ on whether a negative number has a real cube root, so that alone refutes nothing.
-        exponents = [power.exp for part in self._parts for power in part.atoms(sp.Pow)]
-        self._has_odd_root = any(exponent.is_Rational and exponent.q % 2 and exponent.q > 1 for exponent in exponents)
         self.agreeing = self.unclear = 0
         self.broken: tuple[Condition, Point] | None = None
 
-    def points(self, count: int, case: Space | None = None) -> Iterator[Point]:
-        """Points of the space that lie in `case`. Values that a case gives to defined symbols are ignored."""
-        space, case = self._space, case or self._space
+    def points(self, count: int, part: Space | None = None) -> Iterator[Point]:
+        """Points of the case that lie in `part`. Values that a part gives to defined symbols are ignored."""
+        space, part = self._space, part or self._case
         free = space.ranges.keys() - space.definitions.keys()
-        fixed = {symbol: case.definitions[symbol] for symbol in free & case.definitions.keys()}
-        region = replace(space, ranges={**space.ranges, **case.ranges})
-        used = space.reach(
-            [
-                *self._parts,
-                *(other for symbol in space.reach(self._parts) for other in space.companions.get(symbol, ())),
-            ]
-        )
-        for point in points(
-            region.fixed(fixed), self._parts, min(count, _QUADRATURE_POINTS) if self._by_quadrature else count
-        ):
-            whole = {**point, **fixed}
-            whole = {symbol: whole[symbol] for symbol in space.free(used) if symbol in whole}
-            if not fixed or self._admissible(whole):
+        fixed = {symbol: part.definitions[symbol] for symbol in free & part.definitions.keys()}
+        region = replace(space, ranges={**space.ranges, **part.ranges}, positive=part.positive).fixed(fixed)
+        companions = (other for symbol in space.reach(self._parts) for other in space.companions.get(symbol, ()))
+        used = space.free([*self._parts, *companions])
+        for point in points(region, used, min(count, _QUADRATURE_POINTS) if self._by_quadrature else count):
+            values = {symbol: rational_value(symbol, region, point) for symbol in region.free(used) + used}
+            whole = {symbol: values[symbol] for symbol in space.ranges if values.get(symbol) is not None}
+            if len(whole) == len(values) and (part is space or self._is_admissible(whole)):
                 yield whole
 
-    def _admissible(self, point: Point) -> bool:
-        space = self._space
-        known = {symbol: value for symbol, value in space.definitions.items() if value.is_Rational} | dict(point)
-        facts = [fact for fact in space.positive if point.keys() >= set(space.free([fact]))]
-        return (
-            all(space.ranges[symbol].at(known).holds(value) for symbol, value in point.items())
-            and space.admits(known)
-            and all(certain_sign(evaluate(fact, space, point)) == 1 for fact in facts)
-        )
+    def _is_admissible(self, point: Point) -> bool:
+        return is_admissible(point, self._space) and is_admissible(point, self._case)
 
     def look(self, candidates: Iterable[Point], bits: int = QUICK_BITS) -> Witness | None:
         return next(filter(None, (self._at(point, bits) for point in candidates)), None)
 
+    def first_look(self, example: Point, count: int) -> Witness | None:
+        """At the values that the user suggests, and then at some more."""
+        suggested = {symbol: value for symbol, value in example.items() if symbol not in self._case.definitions}
+        found = self.look(self.points(2, self._case.fixed(suggested))) if suggested else None
+        return found or self.look(self.points(count))
+
     def _at(self, point: Point, bits: int) -> Witness | None:
         space, link = self._space, self._link
-        sides = [self._value(side.value, point, bits) for side in (link.left, link.right)]
-        if (
-            any(side is None for side in sides)
-            and not self._has_odd_root
-            and any(side is not None and is_finite(side) for side in sides)
-        ):
-            left, right = ("not a real number" if side is None else decimal(side) for side in sides)
-            return Witness(point, left, right)
-        for condition in self._conditions:
-            sign = certain_sign(evaluate(condition.expression, space, point, bits))
-            if not satisfies(sign, condition.relation):
-                if condition.relation != "!=" and sign is not None:
-                    self.broken = self.broken or (condition, point)
+        signs = {item: certain_sign(evaluate(item.expression, space, point, bits)) for item in self._conditions}
+        if unmet := [item for item, sign in signs.items() if not item.allows(sign)]:
+            failing = [item for item in unmet if signs[item] is not None]
+            if any(item.is_divisor for item in failing):
                 return None
+            self.broken = self.broken or ((failing[0], point) if failing else None)
+            return self._only_one_side_real(unmet, failing, point, bits)
         gap = evaluate(self._goal, space, point, bits)
         sign = certain_sign(gap)
         if sign is None and self._relation in (">", "!=") and not find_gap(self._goal, "=", space.fixed(point)):
             sign = 0  # a tie, which no interval can show
         if sign is not None and not satisfies(sign, self._relation):
-            return Witness(point, *_told_apart(link, sides, sign))
+            return Witness(point, *_told_apart(link, space, point, sign))
         close = is_finite(gap) and self._relation in ("=", ">=") and flint.arb(gap).rad() < _AGREEMENT
         if sign is not None or close:
             self.agreeing += 1
@@ -104,20 +91,27 @@ class Search:
             self.unclear += 1
         return None
 
-    def _value(self, expression: sp.Expr, point: Point, bits: int) -> Value | None:
-        try:
-            return evaluate_real(expression, self._space, point, bits)
-        except NotReal:
-            return None
+    def _only_one_side_real(
+        self, unmet: list[Condition], failing: list[Condition], point: Point, bits: int
+    ) -> Witness | None:
+        """Only what is written counts: a formula for a value may fail to be real where the value does not."""
+        link, space = self._link, self._space
+        for side, other in ((link.left, link.right), (link.right, link.left)):
+            unreal = any(item.otherwise == "not real" and item in side.caveats.conditions for item in failing)
+            sound = not set(unmet).intersection(other.caveats.conditions) and link.relation != "!="
+            if unreal and sound and is_finite(evaluate(other.value, space, point, bits)):
+                try:
+                    evaluate_real(side.value, space, point, bits)
+                except NotReal:
+                    values = "not a real number", digits_of(other.value, space, point)
+                    return Witness(point, *(values if side is link.left else values[::-1]))
+        return None
 
 
-def _told_apart(link: Link, sides: list[Value], sign: int) -> tuple[str, str]:
+def _told_apart(link: Link, space: Space, point: Point, sign: int) -> tuple[str, str]:
     """Both values, with as many digits as it takes to see that they differ."""
     for digits in (6, 12, 24, 48, 96):
-        left, right = (
-            str(side.value) if side.is_infinite else decimal(value, digits)
-            for side, value in zip((link.left, link.right), sides, strict=True)
-        )
+        left, right = (digits_of(side.value, space, point, digits) for side in (link.left, link.right))
         if left != right or sign == 0:
             break
     return left, right

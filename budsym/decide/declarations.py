@@ -5,9 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.algebra.space import Range
-from budsym.decide.context import Context
-from budsym.decide.operators import Abbreviation
+from budsym.algebra.space import Range, Space
+from budsym.decide.bindings import Abbreviation
+from budsym.decide.context import Clash, Context
+from budsym.decide.proof import find_gap
 from budsym.errors import InputError, Undecided
 from budsym.formula.reading.ranges import read_range
 from budsym.formula.reading.scope import ELEMENTARY, Scope
@@ -28,27 +29,50 @@ def without(context: Context, name: str, reason: str) -> Context:
     return replace(context, scope=replace(scope, values=values, aliases=aliases, absent={**scope.absent, name: reason}))
 
 
-def _within(inner: Range, outer: Range) -> bool:
-    if inner.free_symbols or outer.free_symbols or outer.values:
-        return False
-    low = inner.low > outer.low or (inner.low == outer.low and outer.closed_low >= inner.closed_low)
-    high = inner.high < outer.high or (inner.high == outer.high and outer.closed_high >= inner.closed_high)
-    return bool(low and high)
+def _lies_between(low: sp.Expr, high: sp.Expr, closed: tuple[bool, bool], outer: Range, space: Space) -> bool:
+    margins = ((low, outer.low, closed[0] > outer.closed_low), (-high, -outer.high, closed[1] > outer.closed_high))
+    return all(
+        edge is -sp.oo or (end is not -sp.oo and not find_gap(end - edge, ">" if strict else ">=", space))
+        for end, edge, strict in margins
+    )
+
+
+def _within(inner: Range, outer: Range, space: Space) -> bool:
+    """Whether it is proved to lie between the other's ends."""
+    if outer.values:
+        return bool(inner.values) and set(inner.values) <= set(outer.values)
+    if inner.whole and inner.low.is_Integer and not inner.closed_low:
+        inner = replace(inner, low=inner.low + 1, closed_low=True)
+    return _lies_between(inner.low, inner.high, (inner.closed_low, inner.closed_high), outer, space)
 
 
 def with_symbol(context: Context, name: str, declaration: Declaration) -> Context:
-    """A range for one of our free symbols narrows it; any other declaration makes a new symbol."""
+    """A range inside that of one of our free symbols narrows it; any other declaration makes a new symbol."""
     scope, space = context.scope, context.space
     span = read_range(declaration.value, replace(scope, functions=ELEMENTARY))
     if span.free_symbols & space.definitions.keys():
         raise InputError("the ends of a range may use free symbols only")
     ours = scope.values.get(scope.aliases.get(name, name), sp.S.One)
-    is_ours = ours.is_Symbol and ours in space.ranges
-    if is_ours and ours.name == name and ours not in space.definitions and _within(span, space.ranges[ours]):
+    free = [symbol for symbol in space.ranges if symbol not in space.definitions]
+    narrows = ours in free and ours.name == name and span.free_symbols <= set(free[: free.index(ours)])
+    if narrows and _within(span, space.ranges[ours], space):
         return replace(context, space=space.narrowed(ours, replace(span, whole=span.whole or space.ranges[ours].whole)))
-    symbol = sp.Dummy(name, **span.symbol(name).assumptions0)
-    hidden = context.hidden | ({symbol: ours} if is_ours else {})
-    return replace(context, scope=_named(context, name, symbol), space=space.narrowed(symbol, span), hidden=hidden)
+    symbol, clashes = span.variable(name), context.clashes
+    if not ours.is_Matrix and ours.free_symbols:
+        clashes += (Clash(symbol, ours, _unsafe_verdicts(name, span, ours, context)),)
+    return replace(context, scope=_named(context, name, symbol), space=space.narrowed(symbol, span), clashes=clashes)
+
+
+def _unsafe_verdicts(name: str, span: Range, ours: sp.Expr, context: Context) -> frozenset[str]:
+    """If the range was meant for our quantity, a counterexample may lie outside it, and a proof miss part of it."""
+    space, is_common = context.space, context.theory.is_common_letter(name)
+    if ours not in space.ranges or ours in space.definitions:
+        covered = not (span.whole or span.values) and _lies_between(ours, ours, (True, True), span, space)
+        return frozenset() if covered or is_common else frozenset(["refuted"])
+    own = space.ranges[ours]
+    covered = _within(own, span, space) and span.whole <= own.whole
+    unsafe = {"refuted": not covered, "proved": not (_within(span, own, space) or (covered and is_common))}
+    return frozenset(verdict for verdict, is_unsafe in unsafe.items() if is_unsafe)
 
 
 def _named(context: Context, name: str, value: sp.Basic) -> Scope:
@@ -69,14 +93,16 @@ def with_abbreviation(context: Context, name: str, declaration: Declaration) -> 
             raise FormulaError("an abbreviation is one expression; its name ends in _a if, and only if, it uses arm a")
         for arm, tree in enumerate(trees):
             builder = context.builder()
-            value = builder.build(tree)
+            try:
+                value, caveats = builder.build(tree), builder.caveats()
+            except Undecided:  # each use builds it again, in the case at hand
+                value, caveats = sp.Dummy(name), None
             if builder.remainders:
                 raise FormulaError("an order term belongs in the statement, not in an abbreviation")
             own_name = f"{name[:-1]}{arm}" if generic else name
-            abbreviations = context.abbreviations | {own_name: Abbreviation(tree, builder.caveats())}
+            abbreviation = Abbreviation(tree, caveats, context.scope, context.abbreviations)
+            abbreviations = context.abbreviations | {own_name: abbreviation}
             context = replace(context, scope=_named(context, own_name, value), abbreviations=abbreviations)
     except FormulaError as error:
         raise error.pointing(text) from None
-    except Undecided as error:
-        raise InputError(str(error)) from None
     return context

@@ -1,51 +1,41 @@
-"""Values of limits."""
+"""The value of a limit, taken within the variable's range and where the formula is real."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 
 import sympy as sp
 
 from budsym.algebra.field import known_sign
-from budsym.algebra.series import Expander, TooShallow
-from budsym.algebra.space import POSITIVE, REAL, Space
-from budsym.decide.caveats import Caveats
-from budsym.decide.expansions import expanding
+from budsym.algebra.limits import one_sided_limit, sign_near
+from budsym.algebra.space import Condition, Space
+from budsym.decide.signs import order_of
 from budsym.errors import Undecided
 
-
-def limit(body: sp.Expr, variable: sp.Symbol, point: sp.Expr, space: Space) -> tuple[sp.Expr, Caveats]:
-    """From both sides, unless the point is an end of the variable's range."""
-    span, large = space.ranges.get(variable, REAL), sp.Dummy(variable.name, positive=True)
-    if point.is_infinite:
-        paths = [large * sp.sign(point)]
-    else:
-        paths = [point + side / large for side, end in ((1, span.high), (-1, span.low)) if point != end]
-    space = space.narrowed(large, POSITIVE)
-    (value, caveats), *others = (_limit_at_infinity(body.xreplace({variable: path}), large, space) for path in paths)
-    for other, more in others:
-        if other != value and known_sign(other - value, space, folded=False) != 0:
-            raise Undecided("the limits from the two sides are not the same")
-        caveats += more
-    return value, caveats
+_SIDES = {1: "above", -1: "below"}
 
 
-def _limit_at_infinity(body: sp.Expr, large: sp.Symbol, space: Space) -> tuple[sp.Expr, Caveats]:
-    def constant_term(expander: Expander) -> sp.Expr:
-        series, field = expander.expand(body), expander.field
-        if series.error <= 0 and not (series.terms and series.order < 0):
-            raise TooShallow
-        if series.order < 0:
-            expander.divisors.append(series.terms[series.order])
-            return sp.oo * field.sign(series.terms[series.order])
-        return field.factored(series.terms.get(0, field.zero))
+def limit(
+    body: sp.Expr, needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, sides: Sequence[int], space: Space
+) -> tuple[sp.Expr, tuple[str, ...]]:
+    """The value, and a note if one side was left out."""
+    span = space.ranges[variable]
+    room = {1: order_of(span.high, point, space), -1: order_of(point, span.low, space)}
+    within = [side for side in sides if room[side] > 0 and room[-side] >= 0]
+    if not within:
+        raise Undecided(f"{variable.name} cannot come to this point within its range")
+    real = [side for side in within if _is_real_near(needs, variable, point, side, space)]
+    if not real:
+        raise Undecided(f"the formula is not real as {variable.name} comes to this point")
+    value, *others = (one_sided_limit(body, variable, point, side, space) for side in real)
+    if any(other != value and known_sign(other - value, space, folded=False) != 0 for other in others):
+        raise Undecided("the limits from the two sides are not the same")
+    return value, () if real == within else (f"the limit is from {_SIDES[real[0]]}, where the formula is real",)
 
-    try:
-        return expanding(space, [body], large, constant_term)
-    except Undecided as reason:
-        value = sp.nan
-        with suppress(Exception):  # SymPy fails in many ways; each leaves the limit unknown
-            value = sp.limit(body.rewrite(sp.erf), large, sp.oo)
-        if value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, sp.I) or (value.has(sp.oo, -sp.oo) and value.args):
-            raise reason from None
-    if body.free_symbols == {large}:
-        return value, Caveats(assumptions=("the limit is the one that SymPy's Gruntz algorithm finds",))
-    return value, Caveats(unproved="the limit is SymPy's, which can be wrong for some values of the other symbols")
+
+def _is_real_near(needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, side: int, space: Space) -> bool:
+    for condition in needs:
+        sign = sign_near(condition.expression, variable, point, side, space)
+        if not condition.allows(sign):
+            if condition.otherwise == "not real":
+                return False
+            raise Undecided(f"it is not known to have a value as {variable.name} comes from {_SIDES[side]}")
+    return True

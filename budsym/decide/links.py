@@ -1,13 +1,17 @@
 """A statement as a list of links, each a relation between two numbers."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import sympy as sp
 
+from budsym.algebra.cases import EndsNeeded
+from budsym.algebra.signs import SignNeeded
 from budsym.decide.caveats import Caveats
+from budsym.decide.clock import growing_variable
 from budsym.decide.context import Context
-from budsym.errors import InputError
+from budsym.errors import InputError, Undecided
 from budsym.formula.tree import FormulaError, Node, number
 
 
@@ -17,7 +21,6 @@ class Side:
     value: sp.Expr
     caveats: Caveats
     remainders: tuple[sp.Symbol, ...] = ()
-    time: sp.Symbol | None = None
 
     @property
     def is_infinite(self) -> bool:
@@ -29,14 +32,11 @@ class Link:
     left: Side
     relation: str
     right: Side
+    time: sp.Symbol | None = None  # the variable that grows, if there are order terms
 
     @property
     def caveats(self) -> Caveats:
         return self.left.caveats + self.right.caveats
-
-    @property
-    def time(self) -> sp.Symbol | None:
-        return self.left.time or self.right.time
 
     @property
     def goal(self) -> tuple[sp.Expr, str]:
@@ -68,34 +68,45 @@ def links_of(left: Node, relation: str, right: Node, context: Context) -> list[L
         left, right = right, left
         if _digits(right).kind != "number":
             raise FormulaError("≈ compares with a number to the digits printed; else use O(1/t)", left.at)
-    first, second = _side(left, context), _side(right, context)
-    if (first.time or second.time) and relation != "=":
+    (first, sizes), (second, more) = _both_sides(left, right, context)
+    if (sizes or more) and relation != "=":
         raise FormulaError("an order term needs =", left.at)
-    if first.time and second.time and first.time != second.time:
-        raise FormulaError("the two sides' order terms are in different variables", right.at)
     _require_distinct_names(first, second, context)
+    time = growing_variable([*sizes, *more], Node("chain", (left, right), relation), context) if sizes or more else None
     if not (first.value.is_Matrix or second.value.is_Matrix):
-        return [Link(first, relation, second)]
+        return [Link(first, relation, second, time)]
     if relation != "=":
         raise FormulaError("matrices can only be compared with =", left.at)
-    return _entrywise(first, second)
+    entries = _entrywise(first, second)
+    return [replace(link, time=time) if link.left.remainders or link.right.remainders else link for link in entries]
 
 
-def _side(tree: Node, context: Context) -> Side:
+def _both_sides(left: Node, right: Node, context: Context) -> list[tuple[Side, list[sp.Expr]]]:
+    try:
+        first = _built(left, context)
+    except Undecided:
+        with suppress(SignNeeded, EndsNeeded):
+            _built(right, context)  # if this divides by zero, the case is left out after all
+        raise
+    return [first, _built(right, context)]
+
+
+def _built(tree: Node, context: Context) -> tuple[Side, list[sp.Expr]]:
+    """The side, and the size of each of its order terms."""
     builder = context.builder()
     value, caveats = builder.build(tree), builder.caveats()
-    if not value.is_Matrix and value.has(sp.nan, sp.zoo):
+    if value.has(sp.nan, sp.zoo):
         raise FormulaError("this has no value", tree.at)
     caveats += Caveats(assumptions=context.theory.assumptions(context.names_behind(tree)))
-    return Side(tree, value, caveats, tuple(builder.remainders), builder.time)
+    return Side(tree, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
 
 
 def _require_distinct_names(first: Side, second: Side, context: Context) -> None:
     reached = context.space.reach([first.value, second.value])
-    for theirs, ours in context.hidden.items():
-        if theirs in reached and ours in reached:
+    for clash in context.clashes:
+        if clash.theirs in reached and clash.ours in reached and clash.ours in context.space.ranges:
             raise InputError(
-                f"the declared symbol {theirs.name} is not budsym's own {ours.name}, on which this claim also "
+                f"the declared symbol {clash.theirs.name} is not budsym's own {clash.ours}, on which this claim also "
                 "depends; rename it, or give it a range inside that of budsym's"
             )
 
@@ -117,13 +128,13 @@ def _entrywise(first: Side, second: Side) -> list[Link]:
         item = value[index] if value.is_Matrix else value
         remainders = tuple(symbol for symbol in side.remainders if item.has(symbol))
         tree = Node("index", (side.tree, *map(number, place)))
-        return replace(side, tree=tree, value=item, remainders=remainders, time=side.time if remainders else None)
+        return replace(side, tree=tree, value=item, remainders=remainders)
 
     return [Link(part(first, values[0], index), "=", part(second, values[1], index)) for index in range(len(matrix))]
 
 
 def _convergence(left: Node, right: Node, context: Context) -> list[Link]:
-    equations, assumption = context.theory.convergence(left, _side(left, context).value, right)
+    equations, assumption = context.theory.convergence(left, _built(left, context)[0].value, right)
     links = []
     for derived, stated in equations:
         side = _scalar_side(derived, context)
@@ -133,7 +144,7 @@ def _convergence(left: Node, right: Node, context: Context) -> list[Link]:
 
 
 def _scalar_side(tree: Node, context: Context) -> Side:
-    side = _side(tree, context)
+    side, _ = _built(tree, context)
     if side.value.is_Matrix or side.remainders:
         raise FormulaError("expected a number here", tree.at)
     return side

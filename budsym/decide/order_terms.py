@@ -1,110 +1,167 @@
-"""Links with order terms: does the difference vanish as fast as the remainder allows?"""
+"""Links with order terms. Those on the left stand for every function of their size; those on the right for some."""
 
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import partial
-from math import inf
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from budsym.algebra.field import known_sign
-from budsym.algebra.series import Expander, Order, TooShallow
-from budsym.algebra.space import REAL, Condition, Space
+from budsym.algebra.cases import by_cases
+from budsym.algebra.field import factored, known_sign
+from budsym.algebra.growth import CONSTANT, Rate
+from budsym.algebra.points import ROUND_POINTS
+from budsym.algebra.series import Expander, TooShallow, expanding
+from budsym.algebra.signs import SignNeeded
+from budsym.algebra.space import REAL, Condition, Point, Space
 from budsym.decide.caveats import Caveats
-from budsym.decide.expansions import expanding
+from budsym.decide.counterexamples import FULL_SEARCH, Search
 from budsym.decide.links import Link, Side
+from budsym.decide.outcome import NO_POINT, Excess, Outcome, open_conditions, said
 from budsym.errors import Undecided
+from budsym.formula.printing.layout import show
 
 
 @dataclass(frozen=True)
-class Excess:
-    """In this case the sides' coefficients of t^(−order) have different normal forms, and the remainder is smaller."""
+class _Comparison:
+    link: Link
+    time: sp.Symbol
+    eventually: list[Condition]  # needed for all large t only
 
-    case: Space
-    order: sp.Rational
-    left: sp.Expr
-    right: sp.Expr
-    difference: sp.Expr
+    def __call__(self, case: Space) -> Excess | None:
+        """The first term that the remainders cannot absorb."""
+        left, right = self.link.left, self.link.right
+        parts = [left.value, right.value, *(condition.expression for condition in self.eventually)]
+        unknowns = (*left.remainders, *right.remainders)
+        return expanding(case, parts, self.time, lambda expander: self._compare(expander, case), unknowns)
 
+    def _compare(self, expander: Expander, case: Space) -> Excess | None:
+        for condition in self.eventually:
+            if not condition.allows(expander.sign(expander.expand(condition.expression))):
+                raise Undecided(f"{said(condition)} fails as {self.time.name} grows")
+        left, right = self.link.left.value, _without_remainders(self.link.right)
+        if right.has(sp.nan, sp.zoo):
+            raise Undecided("it divides by an order term")
+        difference = expander.expand(left - right)
+        if difference.size is None or self._absorbs(expander, left - right, difference.size):
+            return None
+        slack = expander.expand(self.link.right.value - right)
+        if not (difference.terms and expander.exceeds(difference.size, slack.size)):
+            raise TooShallow if not (difference.terms and slack.terms) else Undecided("its order terms are not linear")
+        values = [_coefficient(expander, part, difference.size) for part in (left, right, left - right)]
+        if any(value.has(*expander.waves) for value in values if expander.waves):
+            raise Undecided("a term of its expansion oscillates")
+        return Excess(case, expander.rates.expression(difference.size, self.time), *values)
 
-def with_remainders(link: Link, space: Space) -> Space:
-    for symbol in (*link.left.remainders, *link.right.remainders):
-        space = space.narrowed(symbol, REAL)
-    return space
-
-
-def compare_orders(link: Link, space: Space) -> tuple[list[Excess], Caveats]:
-    """The right side's remainders may be chosen to fit; if it has any, the left side's are arbitrary."""
-    assert link.time is not None
-    adjustable = link.right if link.right.remainders else link.left
-    zeros = dict.fromkeys(adjustable.remainders, sp.S.Zero)
-    left, right = link.left.value.xreplace(zeros), link.right.value.xreplace(zeros)
-    if any(part.has(sp.nan, sp.zoo) for part in (left, right)):
-        raise Undecided("it divides by an order term")
-    excesses, caveats = [], Caveats()
-    for case in space.cases(symbol for symbol in space.free([left, right, adjustable.value]) if symbol != link.time):
-        compare = partial(_compare, left, right, adjustable)
-        excess, more = expanding(case, [left, right, adjustable.value], link.time, compare)
-        excesses += [excess] if excess else []
-        caveats += more
-    return excesses, caveats
-
-
-def _compare(left: sp.Expr, right: sp.Expr, adjustable: Side, expander: Expander) -> Excess | None:
-    field, difference = expander.field, expander.expand(left - right)
-    if difference.order == inf:
-        return None
-    zeros, usable = dict.fromkeys(adjustable.remainders, sp.S.Zero), []
-    for remainder in adjustable.remainders:
-        alone = adjustable.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
-        slope = alone.diff(remainder)
-        reach = expander.expand(slope.xreplace(zeros))
-        if not reach.terms and reach.error <= difference.order:
+    def _absorbs(self, expander: Expander, gap: sp.Expr, rate: Rate) -> bool:
+        """A remainder can absorb any difference of its own order if it acts linearly, to leading order."""
+        right = self.link.right
+        zeros, may_vanish = dict.fromkeys(right.remainders, sp.S.Zero), {}
+        for remainder in right.remainders:
+            alone = right.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
+            slope = alone.diff(remainder)
+            reach = expander.expand(slope.xreplace(zeros))
+            if reach.size is None or expander.exceeds(rate, reach.size):
+                continue
+            curvature = alone - alone.xreplace(zeros) - remainder * slope.xreplace(zeros)
+            linear = not slope.has(remainder) or expander.exceeds(reach.size, expander.expand(curvature).size)
+            try:
+                if linear and expander.sign(reach):
+                    return True
+            except SignNeeded as needed:
+                may_vanish[slope] = needed
+        if not may_vanish:
+            return False
+        if not expander.expand(gap).terms:
             raise TooShallow
-        # A remainder can absorb any difference of its own order if it acts linearly, to leading order.
-        curvature = alone - alone.xreplace(zeros) - remainder * slope.xreplace(zeros)
-        if reach.order <= difference.order and (
-            not slope.has(remainder) or expander.expand(curvature).order > reach.order
-        ):
-            usable.append(reach.terms[reach.order])
-    if usable:
-        # It absorbs nothing where its own coefficient vanishes, so prefer one whose coefficient never does.
-        expander.divisors.append(
-            min(usable, key=lambda lead: sum(not field.signs.strict(part) for part, _ in field.ring.factor(lead)[1]))
-        )
-        return None
-    slack = expander.expand(adjustable.value - adjustable.value.xreplace(zeros))
-    if not difference.terms or (not slack.terms and slack.error <= difference.order):
-        raise TooShallow
-    if slack.order <= difference.order:
-        raise Undecided("its order terms do not enter linearly")
-    order = Fraction(difference.order)
-    coefficients = (_coefficient(expander, part, order) for part in (left, right, left - right))
-    return Excess(field.space, sp.Rational(order.numerator, order.denominator), *coefficients)
+        if any(not slope.has(*right.remainders) and _is_bounded_multiple(gap, slope, expander) for slope in may_vanish):
+            return True
+        raise next(iter(may_vanish.values()))
 
 
-def _coefficient(expander: Expander, expression: sp.Expr, order: Order) -> sp.Expr:
+def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bool:
+    """As in f = g·(1 + O(1/t)), where g may vanish but f then does too."""
+    for folding in expander.field.space.foldings(gap / slope):
+        with suppress(Undecided):
+            ratio = factored(gap / slope, folding)
+            if expander.sign(expander.expand(sp.denom(ratio))) and not expander.exceeds(
+                expander.expand(ratio).size, CONSTANT
+            ):
+                return True
+    return False
+
+
+def _without_remainders(side: Side) -> sp.Expr:
+    return side.value.xreplace(dict.fromkeys(side.remainders, sp.S.Zero))
+
+
+def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr:
     series = expander.expand(expression)
-    if series.error <= order:
+    if not expander.exceeds(rate, series.error):
         raise TooShallow
-    return expander.field.factored(series.terms.get(order, expander.field.zero))
+    return expander.field.factored(series.terms.get(rate, expander.field.zero))
 
 
-def holds_eventually(condition: Condition, time: sp.Symbol, space: Space) -> bool:
-    """Whether the condition holds for all large t."""
+def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+    time, unknowns = link.time, (*link.left.remainders, *link.right.remainders)
+    assert time is not None
+    if time in case.definitions:
+        raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
+    conditions = open_conditions(link.caveats.conditions, case)
+    moving = [item for item in conditions if not case.reach([item.expression]).isdisjoint((time, *unknowns))]
+    steady = tuple(item for item in conditions if item not in moving)
+    if doubt := next((item for item in steady if not item.is_divisor), None):
+        raise Undecided(f"{said(doubt)} could not be proved")
+    excesses, obstacles, divisors = [], [], list(steady)
+    for part, found in by_cases(case, _Comparison(link, time, moving)):
+        if isinstance(found, Excess):
+            excesses.append(found)
+        elif found is not None:
+            zero = [item for item in conditions if item.is_divisor and known_sign(item.expression, part, False) == 0]
+            divisors += zero
+            obstacles += [] if zero else [found]
+    for unknown in link.left.remainders:
+        space = space.narrowed(unknown, REAL)
+    if (refutation := _refutation(link, excesses, Caveats(steady), space, example)) and not _holds_near_zero(
+        link, case
+    ):
+        return replace(refutation, excesses=() if obstacles else tuple(excesses))
+    if refutation:
+        raise Undecided("it is false as t grows, which is how order terms are read, but true as t falls to 0")
+    if excesses or obstacles:
+        raise (
+            obstacles[0] if obstacles else Undecided("a term of its expansion could not be shown to vanish, or not to")
+        )
+    nothing = Side(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
+    anywhere = Search(Link(nothing, "=", nothing), space, case)
+    anywhere.look(anywhere.points(ROUND_POINTS if divisors else 1))
+    assumptions = (f"{time.name} grows while the other symbols stay fixed", *map(said, dict.fromkeys(divisors)))
+    return Outcome("proved", assumptions=assumptions) if anywhere.agreeing else NO_POINT
 
-    def leading(expander: Expander) -> sp.Expr:
-        series = expander.expand(condition.expression)
-        if not series.terms:
-            raise TooShallow
-        return expander.field.factored(series.terms[series.order])
+
+def _refutation(link: Link, excesses: list[Excess], needs: Caveats, space: Space, example: Point) -> Outcome | None:
+    for excess in excesses:
+        case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(link.left.remainders, REAL)})
+        sides = Side(link.left.tree, excess.left, needs), Side(link.right.tree, excess.right, needs)
+        search = Search(Link(sides[0], "=", sides[1]), space, case)
+        if witness := search.first_look(example, FULL_SEARCH):
+            of = "the constant term" if excess.rate == 1 else f"the coefficient of {show(excess.rate)}"
+            return Outcome("refuted", witness=replace(witness, of=of))
+    return None
+
+
+def _holds_near_zero(link: Link, case: Space) -> bool:
+    """Whether it may be a Taylor expansion in a small t, such as exp(t) = 1 + t + O(t^2)."""
+    time, right = link.time, link.right
+    assert time is not None
+    if time.name != "t" or _without_remainders(right) == 0 or not right.remainders:
+        return False
+    slack = right.value - _without_remainders(right)
+    sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))
+    flipped = _Comparison(Link(next(sides), "=", next(sides)), time, [])
+
+    def grows(expander: Expander) -> bool:
+        return expander.exceeds(expander.expand(slack).size, CONSTANT)
 
     try:
-        for case in space.cases(symbol for symbol in space.free([condition.expression]) if symbol != time):
-            lead, caveats = expanding(case, [condition.expression], time, leading)
-            sign = known_sign(lead, case, folded=False)
-            if caveats.conditions or not (sign == 1 or (sign and condition.relation == "!=")):
-                return False
+        return expanding(case, [slack], time, grows, right.remainders) and flipped(case) is None
     except Undecided:
         return False
-    return True

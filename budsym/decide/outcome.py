@@ -1,21 +1,30 @@
 """The verdict on one link."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import sympy as sp
 
 from budsym.algebra.points import ROUND_POINTS
 from budsym.algebra.space import Condition, Point, Space
-from budsym.decide.caveats import Caveats
-from budsym.decide.counterexamples import DEEP_BITS, Search, Witness
-from budsym.decide.links import Link, Side
-from budsym.decide.order_terms import Excess, compare_orders, holds_eventually, with_remainders
+from budsym.decide.counterexamples import DEEP_BITS, FULL_SEARCH, Search, Witness
+from budsym.decide.links import Link
 from budsym.decide.proof import find_gap
-from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
 
-_FIRST_LOOK, _FULL_SEARCH = 3, 4 * ROUND_POINTS
+_FIRST_LOOK = 3
 _SYMBOLS = {"!=": "≠", ">=": "≥", ">": ">"}
+
+
+@dataclass(frozen=True)
+class Excess:
+    """In this case the sides' coefficients of `rate` have different normal forms, and the remainder is smaller."""
+
+    case: Space
+    rate: sp.Expr
+    left: sp.Expr
+    right: sp.Expr
+    difference: sp.Expr
 
 
 @dataclass(frozen=True)
@@ -25,96 +34,55 @@ class Outcome:
     witness: Witness | None = None
     assumptions: tuple[str, ...] = ()
     excesses: tuple[Excess, ...] = ()
+    vacuous: bool = False  # it has a proof, and lacks only a point
 
 
-def decide(link: Link, space: Space, example: Point) -> Outcome:
-    """`example` holds values to try first."""
-    try:
-        outcome = _decide_order(link, space, example) if link.time else _decide_exact(link, space, example)
-    except Undecided as reason:
-        return Outcome("undecided", str(reason))
-    if link.caveats.unproved and outcome.verdict != "undecided":
-        return Outcome("undecided" if outcome.verdict == "refuted" else "supported", link.caveats.unproved)
-    return replace(outcome, assumptions=link.caveats.assumptions + outcome.assumptions)
+NO_POINT = Outcome("undecided", "no admissible point was found at which both sides have a value", vacuous=True)
 
 
-def _said(condition: Condition) -> str:
+def said(condition: Condition) -> str:
     return f"{show(condition.expression)} {_SYMBOLS[condition.relation]} 0"
 
 
-def _open_conditions(conditions: tuple[Condition, ...], space: Space) -> list[Condition]:
-    return [condition for condition in conditions if find_gap(condition.expression, condition.relation, space)]
+def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condition]:
+    """Those not proved. A point at which the formula divides by zero is no exception to the others."""
+    divisors = [item for item in conditions if item.is_divisor and find_gap(item.expression, "!=", space)]
+    nonzero = [item.expression for item in divisors]
+    others = (item for item in conditions if not item.is_divisor)
+    return divisors + [item for item in others if find_gap(item.expression, item.relation, space, nonzero)]
 
 
-def _decide_exact(link: Link, space: Space, example: Point) -> Outcome:
+def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Outcome:
     """A proof is accepted only if arithmetic agrees with it at some point, which also shows that there is one."""
-    search = Search(link, space)
-    witness = (example and search.look(search.points(2, space.fixed(example)))) or search.look(
-        search.points(_FIRST_LOOK)
-    )
-    if witness:
+    search = Search(link, space, case)
+    if witness := search.first_look(example, _FIRST_LOOK):
         return Outcome("refuted", witness=witness)
-    conditions = _open_conditions(link.caveats.conditions, space)
-    divisors = [condition for condition in conditions if condition.relation == "!="]
-    doubts = [condition for condition in conditions if condition.relation != "!="]
-    gap = find_gap(*link.goal, space, [divisor.expression for divisor in divisors])
-    assumptions = tuple(map(_said, divisors))
+    conditions = open_conditions(link.caveats.conditions, case)
+    divisors = [condition for condition in conditions if condition.is_divisor]
+    doubts = [condition for condition in conditions if not condition.is_divisor]
+    gap = find_gap(*link.goal, case, [divisor.expression for divisor in divisors])
+    assumptions = tuple(map(said, divisors))
     if gap is None and not doubts and search.agreeing:
         return Outcome("proved", assumptions=assumptions)
 
-    gaps = [gap, *(find_gap(doubt.expression, doubt.relation, space) for doubt in doubts)]
-    for case in [*(found.case for found in gaps if found), space]:
-        if witness := search.look(search.points(_FULL_SEARCH if case is space else ROUND_POINTS + 8, case)):
+    gaps = [gap, *(find_gap(doubt.expression, doubt.relation, case) for doubt in doubts)]
+    for part in [*(found.case for found in gaps if found), case]:
+        if witness := search.look(search.points(FULL_SEARCH if part is case else ROUND_POINTS + 8, part)):
             return Outcome("refuted", witness=witness)
     if witness := search.look(search.points(_FIRST_LOOK, gap.case if gap else None), DEEP_BITS):
         return Outcome("refuted", witness=witness)
     if search.broken:
         condition, point = search.broken
         where = ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
-        return Outcome("undecided", f"it is real only if {_said(condition)}, which fails at {where}; narrow the ranges")
-    if not search.agreeing:
-        return Outcome("undecided", "no admissible point was found at which both sides have a value")
+        fails = f"fails at {where}; narrow the ranges" if where else "fails"
+        return Outcome("undecided", f"budsym can give it a value only if {said(condition)}, which {fails}")
     if gap is None and not doubts:
-        return Outcome("proved", assumptions=assumptions)
-    reason = gap.reason if gap else f"{_said(doubts[0])} could not be proved"
+        return Outcome("proved", assumptions=assumptions) if search.agreeing else NO_POINT
+    if not search.agreeing:
+        return Outcome("undecided", NO_POINT.reason)
+    reason = gap.reason if gap else f"{said(doubts[0])} could not be proved"
     if search.unclear > search.agreeing:
         return Outcome("undecided", f"{reason}, and arithmetic could not tell the sides apart")
     return Outcome(
         "supported", f"it holds at all {search.agreeing} points tried, but {reason}", assumptions=assumptions
-    )
-
-
-def _decide_order(link: Link, space: Space, example: Point) -> Outcome:
-    time = link.time
-    assert time is not None
-    if time in space.definitions:
-        raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
-    space = with_remainders(link, space)
-    excesses, caveats = compare_orders(link, space)
-    zeros = dict.fromkeys((*link.left.remainders, *link.right.remainders), sp.S.Zero)
-    written = tuple(replace(item, expression=item.expression.xreplace(zeros)) for item in link.caveats.conditions)
-    conditions = [item for item in _open_conditions(written, space) if not holds_eventually(item, time, space)]
-    conditions += _open_conditions(caveats.conditions, space)
-    if doubt := next((condition for condition in conditions if condition.relation != "!="), None):
-        raise Undecided(f"{_said(doubt)} could not be proved")
-    needs = Caveats(tuple(conditions))
-    for excess in excesses:
-        coefficients = Link(Side(link.left.tree, excess.left, needs), "=", Side(link.right.tree, excess.right, needs))
-        search = Search(coefficients, space)
-        relevant = space.free([link.left.value, link.right.value])
-        chosen = {symbol: excess.case.definitions[symbol] for symbol in relevant if symbol in excess.case.definitions}
-        for case in (excess.case.fixed({**example, **chosen}), excess.case):
-            if witness := search.look(search.points(_FULL_SEARCH, case)):
-                of = f"the coefficient of {show(time**-excess.order)}" if excess.order else "the constant term"
-                witness = replace(witness, point={**witness.point, **chosen}, of=of)
-                return Outcome("refuted", witness=witness, excesses=tuple(excesses))
-    if excesses:
-        raise Undecided("a term of its expansion could be shown neither to vanish nor not to")
-    zero = Side(link.left.tree, sp.S.Zero, needs)
-    anywhere = Search(Link(zero, "=", zero), space)
-    anywhere.look(anywhere.points(ROUND_POINTS if conditions else 1))
-    if not anywhere.agreeing:
-        raise Undecided("no admissible point was found at which both sides have a value")
-    return Outcome(
-        "proved", assumptions=(f"{time.name} grows while the other symbols stay fixed", *map(_said, conditions))
     )

@@ -18,6 +18,7 @@ from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, call
 
 FAULT = "this is a fault in budsym"
+_WORK_FOR_SUPPORT = 200_000
 
 
 def opinions(
@@ -44,8 +45,7 @@ def opinions(
 
 def objection(outcome: Outcome, opinion: Opinion) -> str | None:
     """The reason to withdraw the verdict, if there is one."""
-    values = (f"{symbol} = {x if isinstance(x, Fraction) else to_text(x)}" for symbol, x in opinion.point.items())
-    where = f" at {', '.join(values)}" if opinion.point else ""
+    where = _where(opinion)
     if outcome.witness is None:
         found = f"proved, but an independent evaluation finds it false{where}" if opinion.answer == "fails" else ""
     elif opinion.answer == "outside":
@@ -107,3 +107,23 @@ def _without_order_terms(tree: Node) -> Node:
     """Any function will do in place of O, so long as it is the same one in both trees."""
     tree = tree.map(_without_order_terms)
     return call("atan", *tree.args) if tree.kind == "call" and tree.value in ORDER_TERMS else tree
+
+
+def evidence(step: Node, obstacle: Outcome, context: Context) -> Outcome:
+    """What numbers alone say of a step whose sides have no formula."""
+    if step.value == "->" or any(node.kind == "call" and node.value in ORDER_TERMS for node in step.walk()):
+        return obstacle
+    relation = Relation(step.args[0], step.value, step.args[1])
+    opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)
+    if opinion.answer == "holds":
+        return Outcome("supported", f"it holds numerically at the points tried, but {obstacle.reason}")
+    if opinion.answer == "fails":
+        return Outcome(
+            "undecided", f"{obstacle.reason}; numerically it looks false{_where(opinion)} ({opinion.detail})"
+        )
+    return obstacle
+
+
+def _where(opinion: Opinion) -> str:
+    values = (f"{symbol} = {x if isinstance(x, Fraction) else to_text(x)}" for symbol, x in opinion.point.items())
+    return f" at {', '.join(values)}" if opinion.point else ""

@@ -1,16 +1,19 @@
 """One statement to its verdict: read it, decide each link of each step, and explain the first that fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from budsym.algebra.space import Point
+from budsym.algebra.cases import by_cases
+from budsym.algebra.space import Point, Space
+from budsym.decide.bindings import DividesByZero
 from budsym.decide.context import Context
 from budsym.decide.corrections import correction, difference_and_ratio, shorthand
 from budsym.decide.domain import describe_domain
 from budsym.decide.hints import hints
 from budsym.decide.links import Link, links_of
-from budsym.decide.outcome import Outcome, decide
-from budsym.decide.second_opinion import misprint, veto
+from budsym.decide.order_terms import decide_order
+from budsym.decide.outcome import Outcome, decide_exactly, said
+from budsym.decide.second_opinion import evidence, misprint, veto
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import FormulaError, Node, relation
@@ -21,6 +24,7 @@ _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 class Decided(NamedTuple):
     link: Link | None  # None if its sides could not be worked out
     outcome: Outcome
+    case: Space  # the part of the domain on which the link's values hold
 
     @property
     def rank(self) -> int:
@@ -52,9 +56,10 @@ class Decision:
     @property
     def assumptions(self) -> tuple[str, ...]:
         links = [decided for step in self.steps for decided in step.links]
-        sides = [side.value for link, _ in links if link for side in (link.left, link.right)]
-        stated = [text for _, outcome in links for text in outcome.assumptions]
-        return tuple(dict.fromkeys([*describe_domain(sides, self.context.space), *stated]))
+        symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(step.tree)]
+        symbols += [side.value for link, *_ in links if link for side in (link.left, link.right)]
+        stated = [text for decided in links for text in decided.outcome.assumptions]
+        return tuple(dict.fromkeys([*describe_domain(symbols, self.context.space), *stated]))
 
 
 def read_statement(text: str, context: Context) -> tuple[Node, ...]:
@@ -69,7 +74,7 @@ def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, 
     """`example` holds values to try first as a counterexample. Only tests of the prover do without the audit."""
     for tree in trees if audited else ():
         if fault := misprint(tree, context):
-            return Decision(context, (Step(tree, (Decided(None, fault),)),))
+            return Decision(context, (Step(tree, (Decided(None, fault, context.space),)),))
     steps = (
         _decide_step(relation(left, right, sign), context, example, audited)
         for tree in trees
@@ -79,20 +84,67 @@ def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, 
 
 
 def _decide_step(tree: Node, context: Context, example: Point, audited: bool) -> Step:
+    decided = _in_each_case(tree, context, example)
+    pairs = [(link, outcome) for link, outcome, _ in decided if link]
+    if audited and (len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs)):
+        fault = veto(tree, pairs, context)
+        decided = [each._replace(outcome=fault or each.outcome) for each in decided]
+    elif audited:
+        numerical = evidence(tree, next(outcome for link, outcome, _ in decided if link is None), context)
+        decided = [each if each.link else each._replace(outcome=numerical) for each in decided]
+    return Step(tree, tuple(each._replace(outcome=_minding_clashes(each.outcome, tree, context)) for each in decided))
+
+
+def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]:
+    """The domain is split only where a limit or an integral has no one formula."""
+    decided, left_out = [], []
+    for case, links in by_cases(context.space, lambda case: _links_in(tree, context.within(case))):
+        if isinstance(links, DividesByZero):
+            left_out.append(said(links.condition))
+        elif isinstance(links, Undecided):
+            decided.append(Decided(None, Outcome("undecided", str(links)), case))
+        else:
+            decided += [Decided(link, _outcome(link, context.space, case, example), case) for link in links]
+    # A case that is proved needs no point of its own, so long as another has one.
+    pointed = {each.link.left.tree for each in decided if each.link and each.outcome.verdict == "proved"}
+    return [
+        Decided(link, replace(outcome, assumptions=(*outcome.assumptions, *left_out)), case)
+        for link, outcome, case in decided
+        if not (outcome.vacuous and link and link.left.tree in pointed)
+    ] or [Decided(None, Outcome("undecided", "it divides by zero"), context.space)]
+
+
+def _links_in(tree: Node, context: Context) -> list[Link]:
+    return links_of(tree.args[0], tree.value, tree.args[1], context)
+
+
+def _outcome(link: Link, space: Space, case: Space, example: Point) -> Outcome:
     try:
-        links = links_of(tree.args[0], tree.value, tree.args[1], context)
+        outcome = (decide_order if link.time else decide_exactly)(link, space, case, example)
     except Undecided as reason:
-        return Step(tree, (Decided(None, Outcome("undecided", str(reason))),))
-    decided = [(link, decide(link, context.space, example)) for link in links]
-    if audited and (fault := veto(tree, decided, context)):
-        decided = [(link, fault) for link in links]
-    return Step(tree, tuple(Decided(*pair) for pair in decided))
+        return Outcome("undecided", str(reason))
+    return replace(outcome, assumptions=link.caveats.assumptions + outcome.assumptions)
+
+
+def _minding_clashes(outcome: Outcome, tree: Node, context: Context) -> Outcome:
+    """No verdict stands that ignores a range which the user may have meant for one of our quantities."""
+    for clash in context.clashes:
+        if outcome.verdict in clash.unsafe and context.symbols_behind(tree) & set(context.space.free([clash.ours])):
+            name = clash.theirs.name
+            return Outcome(
+                "undecided",
+                f"it depends on budsym's own {name}, to which the range declared for {name} cannot be applied; "
+                "give a range inside that of one of the model's free symbols, or rename your symbol",
+            )
+    return outcome
 
 
 def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str, ...]]:
     """For a refuted statement: its correction, difference, ratio and their shorthand, each by name; and hints."""
     context, space = decision.context, decision.context.space
-    refuted = [(link, outcome) for link, outcome in decision.worst.links if link and outcome.verdict == "refuted"]
+    refuted = [(link, outcome) for link, outcome, _ in decision.worst.links if link and outcome.verdict == "refuted"]
+    if any(decided.case is not space for decided in decision.worst.links):
+        return {}, ()  # what is true in one case need not be in the others
     link, outcome = refuted[0]
     assert outcome.witness is not None
     difference, ratio = difference_and_ratio(link, space)

@@ -25,6 +25,10 @@ class Theory:
         """What a statement takes for granted by using these names."""
         return ()
 
+    def is_common_letter(self, name: str) -> bool:
+        """Whether people often use this name for a symbol of their own, and not for the subject's."""
+        return False
+
     def is_shorthand(self, symbol: sp.Symbol) -> bool:
         """Whether a reader needs its definition beside any formula that budsym writes with it."""
         return False

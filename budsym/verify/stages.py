@@ -80,7 +80,7 @@ def _decided(claim: Claim) -> Decision:
     with _placed(claim):
         at = _point(claim, "at", context)
         example = {symbol: value for symbol, value in _point(claim, "example", context).items() if symbol not in at}
-        context = replace(context, space=context.space.fixed(at))
+        context = context.within(context.space.fixed(at))
         return decide_statement(read_statement(claim.statement, context), context, example)
 
 

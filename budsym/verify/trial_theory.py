@@ -35,6 +35,9 @@ class TrialTheory(Theory):
         conjectured = self._is_density and not _CONJECTURED.isdisjoint(names)
         return ("the variances of a density family are conjectured",) if conjectured else ()
 
+    def is_common_letter(self, name: str) -> bool:
+        return name in ("t", "n", "alpha", "beta", *_SHORTHAND)
+
     def is_shorthand(self, symbol: sp.Symbol) -> bool:
         return symbol.name.split("_")[0] in _SHORTHAND
 

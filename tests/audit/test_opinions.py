@@ -235,8 +235,12 @@ def test_each_value_is_enclosed_tightly(function):
     quantile = {key: lambda p: context.sqrt(2) * context.erfinv(2 * p - 1) for key in ("z", "Phi_inv")}
     reference = {"Phi": context.ncdf, "abs": abs, **quantile}.get(function)
     reference = reference or getattr(context, {"sgn": "sign", "ceiling": "ceil"}.get(function, function.lower()))
-    points = ["1e-70", "1/3", "0.97"] + ([] if function in quantile else ["7/5", "12.9", "61/2", "3000001.5"])
-    points += [] if function in (*quantile, "sqrt", "log", "ln", "loggamma") else ["-1e-70", "-7/3", "-61/2"]
+    points = ["1e-70", "1/3", "0.97"] + (
+        [] if function in (*quantile, "asin", "acos") else ["7/5", "12.9", "61/2", "3000001.5"]
+    )
+    points += (
+        [] if function in (*quantile, "asin", "acos", "sqrt", "log", "ln", "loggamma") else ["-1e-70", "-7/3", "-61/2"]
+    )
     for x in map(Fraction, points):
         low, high = map(context.mpf, reals.interval(functions.FUNCTIONS[function](x, 128), 200))
         exact = reference(context.mpf(x.numerator) / x.denominator)

@@ -43,7 +43,7 @@ def believing(monkeypatch, verdict):
         return [SimpleNamespace(left=SimpleNamespace(tree=left), right=SimpleNamespace(tree=right), time=time)]
 
     monkeypatch.setattr(statement, "links_of", links_of)
-    monkeypatch.setattr(statement, "decide", lambda link, space, example: verdict(space))
+    monkeypatch.setattr(statement, "_outcome", lambda link, space, case, example: verdict(space))
 
 
 def refuting(monkeypatch, left="1", right="2", **point):
@@ -61,7 +61,7 @@ def refuting(monkeypatch, left="1", right="2", **point):
         "x^2 > 0",
         "[x, y] = [x, x]",
         "rho_1 < 1/2",
-        "limit(abs(x)/x, x, 0) = 1",
+        "limit(abs(x)/x, x, 0, -1) = 1",
         "integrate(1/x^2, x, -1, 1) = -2",
         "diff(abs(x), x) = 1",
         "1/t = O(1/t^2)",
@@ -141,7 +141,7 @@ def test_the_audit_confirms_nearly_all_of_the_paper():
         if not claim.assumed:
             decision = decision_on(claim, audited=False)
             for step in decision.steps:
-                found = second_opinion.opinions(step.tree, step.links, decision.context)
+                found = second_opinion.opinions(step.tree, [each[:2] for each in step.links], decision.context)
                 answers += [(outcome.verdict, opinion.answer) for outcome, opinion in found]
     confirmed = answers.count(("proved", "holds")) + answers.count(("refuted", "fails"))
     assert confirmed > 0.95 * len(answers) > 30

@@ -94,7 +94,7 @@ def mutants_caught(claim):
         caught += not proved
         if proved:
             decision = stages._decided(mutant)
-            links = [link for step in decision.steps for link, _ in step.links]
+            links = [link for step in decision.steps for link, *_ in step.links]
             assert all(really_holds(link, decision.context.space) for link in links), mutant.statement
     return caught
 

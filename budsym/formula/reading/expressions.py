@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from budsym.algebra.functions import BY_NAME
-from budsym.algebra.space import Condition
+from budsym.algebra.space import Condition, divisor
 from budsym.errors import InputError
 from budsym.formula.reading.scope import CONSTANTS, Scope
 from budsym.formula.tree import FormulaError, Node
@@ -41,9 +41,9 @@ class Builder:
             raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
         return value
 
-    def _require(self, expression: sp.Expr, relation: str) -> None:
-        if not expression.is_positive:
-            self.conditions.append(Condition(expression, relation))
+    def require(self, condition: Condition) -> None:
+        if not condition.expression.is_positive:
+            self.conditions.append(condition)
 
     def _chain(self, node: Node) -> Any:
         raise FormulaError("expected an expression, with no = or other relation", node.at)
@@ -82,7 +82,7 @@ class Builder:
         top, bottom = self.build(node.args[0]), self.scalar(node.args[1])
         if bottom == 0:
             raise FormulaError("this divides by zero", node.at)
-        self._require(bottom, "!=")
+        self.require(divisor(bottom))
         return top * bottom**-1
 
     def _pow(self, node: Node) -> Any:
@@ -91,9 +91,14 @@ class Builder:
             return self._matrix_power(base, exponent, node)
         _limit_power(base, exponent, node)
         if not exponent.is_Integer:
-            self._require(base, ">=" if exponent.is_positive else ">")
+            # A negative number has whole powers, and by some conventions odd roots.
+            even_root = exponent.is_Rational and exponent.q % 2 == 0
+            never_real = even_root or bool(base.free_symbols & exponent.free_symbols)
+            self.require(
+                Condition(base, ">=" if exponent.is_positive else ">", "not real" if never_real else "unknown")
+            )
         elif exponent < 0:
-            self._require(base, "!=")
+            self.require(divisor(base))
         return base**exponent
 
     def _matrix_power(self, base: Any, exponent: sp.Expr, node: Node) -> Any:
@@ -101,7 +106,7 @@ class Builder:
             raise FormulaError("a square matrix can be raised to a whole power from -4 to 4 only", node.at)
         if exponent < 0:
             whole = determinant(base)
-            self._require(whole, "!=")
+            self.require(divisor(whole))
             base = sp.ImmutableMatrix(
                 *base.shape, lambda i, j: (-1) ** (i + j) * determinant(base.minor_submatrix(j, i)) / whole
             )
@@ -143,7 +148,7 @@ class Builder:
         if name == "exp":
             _limit_power(sp.E, arguments[0], node)
         for condition in record.domain(*arguments) if record else ():
-            self._require(condition.expression, condition.relation)
+            self.require(condition)
         return function(*arguments)
 
 

@@ -1,0 +1,191 @@
+"""Building a formula in which some variables are local, as under diff, subs, limit and integrate.
+
+A local variable is a new symbol with a range of its own. So nothing that is known of the symbol outside, from
+its declared range, a fixed value or a case, is used inside.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from budsym.algebra.field import known_sign
+from budsym.algebra.functions import BY_NAME
+from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
+from budsym.decide.caveats import Caveats
+from budsym.decide.theory import Theory
+from budsym.errors import Undecided
+from budsym.formula.reading.expressions import Builder
+from budsym.formula.reading.scope import Scope
+from budsym.formula.tree import FormulaError, Node
+
+
+@dataclass(frozen=True)
+class Abbreviation:
+    """With the names as they were when it was declared. `caveats` is None if it has a value only case by case."""
+
+    tree: Node
+    caveats: Caveats | None
+    scope: Scope
+    earlier: Mapping[str, "Abbreviation"]
+
+
+class DividesByZero(Undecided):
+    """The whole of this case is left out of the statement."""
+
+    def __init__(self, condition: Condition) -> None:
+        super().__init__("it divides by zero")
+        self.condition = condition
+
+
+@dataclass
+class Binding:
+    variables: list[sp.Symbol]
+    hidden: dict[sp.Symbol, sp.Symbol]  # the declared symbols that they stand in for
+    space: Space
+    moves: bool  # whether they may leave the domain
+    needs: list[Condition] = field(default_factory=list)  # the body's conditions on them
+    built: dict[int, Any] = field(default_factory=dict)  # abbreviations, by identity
+
+
+class LocalBuilder(Builder):
+    """`space` is the case at hand, and `declared` the domain before any symbol was fixed."""
+
+    def __init__(
+        self, scope: Scope, space: Space, declared: Space, abbreviations: Mapping[str, Abbreviation], theory: Theory
+    ) -> None:
+        super().__init__(scope)
+        self.space, self._declared, self._abbreviations, self._theory = space, declared, abbreviations, theory
+        self._in_a_case = space is not declared
+        self._bindings: list[Binding] = []
+        self.assumptions: list[str] = []
+
+    def caveats(self) -> Caveats:
+        return Caveats(tuple(dict.fromkeys(self.conditions)), tuple(self.assumptions))
+
+    def require(self, condition: Condition) -> None:
+        if self._in_a_case and condition.is_divisor and known_sign(condition.expression, self.space, folded=False) == 0:
+            raise DividesByZero(condition)
+        super().require(condition)
+
+    def _name(self, node: Node) -> Any:
+        abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)
+        if abbreviation is None:
+            return self._localised(super()._name(node), self._bindings)
+        if self._bindings or abbreviation.caveats is None:
+            return self._built_again(abbreviation)
+        for condition in abbreviation.caveats.conditions:
+            self.require(condition)
+        self.assumptions += abbreviation.caveats.assumptions
+        return super()._name(node)
+
+    def _built_again(self, abbreviation: Abbreviation) -> Any:
+        built = self._bindings[-1].built if self._bindings else {}
+        if id(abbreviation) not in built:
+            outer = self.scope, self._abbreviations, self.bound
+            self.scope, self._abbreviations, self.bound = abbreviation.scope, abbreviation.earlier, {}
+            built[id(abbreviation)] = self.build(abbreviation.tree)
+            self.scope, self._abbreviations, self.bound = outer
+        return built[id(abbreviation)]
+
+    def _call(self, node: Node) -> Any:
+        value = super()._call(node)
+        if node.value in BY_NAME:
+            return value
+        value = self._localised(value, self._bindings)  # a defined function, such as the root of a variance
+        for root in value.atoms(sp.Pow):
+            if not root.exp.is_Integer:
+                self.require(Condition(root.base, ">=", "not real"))
+        return value
+
+    def _held(self, binding: Binding) -> set[sp.Symbol]:
+        coordinates = self._theory.coordinates
+        return {*binding.hidden, *(coordinates if coordinates.intersection(binding.hidden) else ())}
+
+    def _localised(self, value: Any, bindings: Sequence[Binding], noting: bool = True) -> Any:
+        """In the local variables, with every named quantity that depends on them written out."""
+        space = self._declared
+        for depth, binding in reversed(list(enumerate(bindings))):
+            held, hidden = self._held(binding), binding.hidden
+            reached = space.reach([value])
+            if reached.isdisjoint(hidden):
+                continue
+            moving = {symbol for symbol in reached - held if not space.reach([symbol]).isdisjoint(hidden)}
+            exposed = space.unfold(value, moving.__contains__)
+            if noting and binding.moves and not (value.is_Symbol and exposed == value):
+                for condition in self._domain_of(exposed, binding):
+                    inner = self._localised(condition.expression, bindings[: depth + 1], noting=False)
+                    self.require(replace(condition, expression=inner))
+            value = exposed.xreplace(hidden)
+        return value
+
+    def _domain_of(self, value: Any, binding: Binding) -> Iterator[Condition]:
+        """A named quantity's formula holds on its domain, and by continuity on the edge."""
+        space, used = self._declared, binding.hidden.keys() & value.free_symbols
+        for symbol in used:
+            span = space.ranges.get(symbol, POSITIVE if symbol.is_nonnegative else REAL)
+            yield from (
+                Condition(margin, ">=") for margin in (symbol - span.low, span.high - symbol) if margin is not sp.oo
+            )
+        reached = space.reach([value])
+        for fact in space.positive:
+            if used & space.reach([fact]) and reached.issuperset(space.free([fact])):
+                yield Condition(fact, ">=", "not real")
+
+    def outer_symbol(self, node: Node) -> sp.Symbol | None:
+        """The declared symbol that a variable's name stands for."""
+        symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
+        abbreviation = self._abbreviations.get(node.value)
+        if (symbol is not None and not symbol.is_Symbol) or (abbreviation and abbreviation.caveats is None):
+            raise FormulaError("expected a single symbol", node.at)
+        return None if node.value in self.bound else symbol
+
+    def declared_range(self, node: Node) -> Range:
+        """As an interval of real numbers."""
+        symbol = self.outer_symbol(node)
+        span = self._declared.ranges.get(symbol, POSITIVE if symbol is not None and symbol.is_positive else REAL)
+        low, high = (self._localised(end, self._bindings, noting=False) for end in (span.low, span.high))
+        return Range(low, high, span.closed_low, span.closed_high)
+
+    def build_inside(
+        self, body: Node, variables: Sequence[tuple[Node, Range]], moves: bool = True
+    ) -> tuple[Any, Binding]:
+        """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
+        with self._binding(variables, moves) as binding:
+            value = self.build(body)
+        held = self._held(binding)
+        others = self._declared.reach(value.free_symbols - held)
+        for symbol in binding.hidden.keys() & self._declared.definitions.keys():
+            if clash := sorted((self._theory.ties(symbol, self._declared) - held) & others, key=str):
+                raise FormulaError(f"{symbol} is tied to {clash[0]}, so it cannot vary on its own here", body.at)
+        return value, binding
+
+    @contextmanager
+    def _binding(self, variables: Sequence[tuple[Node, Range]], moves: bool) -> Iterator[Binding]:
+        outer = self.space, self.bound, self.conditions
+        binding, bound = Binding([], {}, self.space, moves), dict(self.bound)
+        for node, span in variables:
+            local, symbol = span.variable(node.value), self.outer_symbol(node)
+            if symbol in binding.hidden:
+                raise FormulaError(f"{node.value} is given twice", node.at)
+            binding.variables.append(local)
+            binding.space = binding.space.narrowed(local, span)
+            if symbol is None:
+                bound[node.value] = local
+            else:
+                binding.hidden[symbol] = local
+        self.space, self.bound, self.conditions = binding.space, bound, []
+        self._bindings.append(binding)
+        try:
+            yield binding
+        finally:
+            self._bindings.pop()
+            inner = dict.fromkeys(self.conditions)
+            self.space, self.bound, self.conditions = outer
+        for condition in inner:
+            if condition.expression.has(*binding.variables):
+                binding.needs.append(condition)
+            else:
+                self.require(condition)
