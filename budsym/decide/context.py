@@ -7,8 +7,8 @@ import sympy as sp
 
 from budsym.algebra.points import is_admissible, lies_in
 from budsym.algebra.space import Point, Space
-from budsym.decide.bindings import Abbreviation
-from budsym.decide.operators import OPERATORS, StatementBuilder
+from budsym.decide.operators.bindings import Abbreviation
+from budsym.decide.operators.table import OPERATORS, StatementBuilder
 from budsym.decide.theory import Theory
 from budsym.errors import InputError, suggestion
 from budsym.formula.printing.layout import describe_range

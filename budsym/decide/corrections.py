@@ -18,6 +18,7 @@ from budsym.formula.printing.layout import show, summed, to_tree
 from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, number, relation
 
+_NEGLIGIBLE_ORDER = 3
 _MAX_SHOWN = 160  # characters
 
 
@@ -99,7 +100,7 @@ def _remainder(link: Link, context: Context, space: Space) -> Node | None:
 
     def leading_rate(expander: Expander) -> sp.Expr:
         series = expander.expand(gap)
-        if series.size is not None and not series.terms:
+        if not series.terms and expander.exceeds(series.size, expander.expand(t**-_NEGLIGIBLE_ORDER).size):
             raise TooShallow
         return sp.S.Zero if series.size is None else expander.rates.expression(series.size, t)
 

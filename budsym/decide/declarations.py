@@ -6,8 +6,8 @@ from typing import Any
 import sympy as sp
 
 from budsym.algebra.space import Range, Space
-from budsym.decide.bindings import Abbreviation
 from budsym.decide.context import Clash, Context
+from budsym.decide.operators.bindings import Abbreviation
 from budsym.decide.proof import find_gap
 from budsym.errors import InputError, Undecided
 from budsym.formula.reading.ranges import read_range

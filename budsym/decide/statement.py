@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from budsym.algebra.cases import by_cases
 from budsym.algebra.space import Point, Space
-from budsym.decide.bindings import DividesByZero
 from budsym.decide.context import Context
 from budsym.decide.corrections import correction, difference_and_ratio, shorthand
 from budsym.decide.domain import describe_domain
 from budsym.decide.hints import hints
 from budsym.decide.links import Link, links_of
+from budsym.decide.operators.bindings import DividesByZero
 from budsym.decide.order_terms import decide_order
 from budsym.decide.outcome import Outcome, decide_exactly, said
 from budsym.decide.second_opinion import evidence, misprint, veto

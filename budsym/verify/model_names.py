@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.decide.operators import OPERATORS
+from budsym.decide.operators.table import OPERATORS
 from budsym.derive.record import Derivation
 from budsym.formula.reading.scope import ELEMENTARY, Scope
 from budsym.model.symbols import THETA

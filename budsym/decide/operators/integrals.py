@@ -16,9 +16,9 @@ from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.limits import one_sided_limit
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
+from budsym.decide.operators.signs import order_of, proved_sign
+from budsym.decide.operators.standard_integrals import standard_integral
 from budsym.decide.proof import find_gap
-from budsym.decide.signs import order_of, proved_sign
-from budsym.decide.standard_integrals import standard_integral
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
 

@@ -14,7 +14,7 @@ from budsym.algebra.derivative import derivative
 from budsym.algebra.field import Field, factored, known_sign
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
-from budsym.decide.signs import proved_sign
+from budsym.decide.operators.signs import proved_sign
 from budsym.errors import Undecided
 
 _A, _B, _C, _K = (sp.Dummy(name, real=True) for name in "abck")

@@ -4,7 +4,7 @@ A local variable is a new symbol with a range of its own. So nothing that is kno
 its declared range, a fixed value or a case, is used inside.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -30,6 +30,15 @@ class Abbreviation:
     caveats: Caveats | None
     scope: Scope
     earlier: Mapping[str, "Abbreviation"]
+
+
+@dataclass(frozen=True)
+class Operator:
+    """It is given its own tree, with no argument yet built."""
+
+    usage: str
+    counts: Collection[int]  # of arguments
+    build: Callable[["LocalBuilder", Node], Any]
 
 
 class DividesByZero(Undecided):
@@ -61,6 +70,7 @@ class LocalBuilder(Builder):
         self._in_a_case = space is not declared
         self._bindings: list[Binding] = []
         self.assumptions: list[str] = []
+        self.remainders: dict[sp.Symbol, sp.Expr] = {}  # each O(f) becomes c·f for a new unknown c, which maps to f
 
     def caveats(self) -> Caveats:
         return Caveats(tuple(dict.fromkeys(self.conditions)), tuple(self.assumptions))

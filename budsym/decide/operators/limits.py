@@ -7,7 +7,7 @@ import sympy as sp
 from budsym.algebra.field import known_sign
 from budsym.algebra.limits import one_sided_limit, sign_near
 from budsym.algebra.space import Condition, Space
-from budsym.decide.signs import order_of
+from budsym.decide.operators.signs import order_of
 from budsym.errors import Undecided
 
 _SIDES = {1: "above", -1: "below"}

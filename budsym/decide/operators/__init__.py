@@ -1,0 +1,1 @@
+"""What statements may use beyond elementary functions. `table.py` lists it all."""
