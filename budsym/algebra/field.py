@@ -22,7 +22,7 @@ from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.ring import NEGATIVE, Generator, Ring, RingFull, to_fmpq, to_rational
 from budsym.algebra.signs import SignNeeded, Signs
 from budsym.algebra.space import POSITIVE, REAL, Range, Space
-from budsym.algebra.special import Floor, Phi, Quantile
+from budsym.algebra.special import Floor, Phi, Quantile, Tabulated
 from budsym.errors import Undecided
 
 T = TypeVar("T")
@@ -65,7 +65,7 @@ class Field:
         self._bases: dict[str, list[tuple[Quotient, Quotient]]] = {}
         self._families: dict[tuple[str, str], tuple[sp.Expr, sp.Expr]] = {}
         self._gammas: dict[int | None, Gammas] = {}
-        self._e = self._piece((sp.E,), lambda: Generator(sp.E, POSITIVE))
+        self.e = self._piece((sp.E,), lambda: Generator(sp.E, POSITIVE))
 
     def run(self, task: Callable[[], T]) -> T:
         while True:
@@ -216,7 +216,8 @@ class Field:
     def opaque(self, function: Any, *arguments: Quotient, span: Range = REAL) -> Quotient:
         def make() -> Generator:
             expression = function(*map(self.ring.expression, arguments), evaluate=False)
-            values = BY_HEAD[function].values if function in BY_HEAD else POSITIVE if expression.is_positive else REAL
+            declared = POSITIVE if isinstance(expression, Tabulated) and expression.is_positive else REAL
+            values = BY_HEAD[function].values if function in BY_HEAD else declared
             return Generator(expression, values if span == REAL else span, arguments=arguments)
 
         return self._piece((function, *(argument.key for argument in arguments)), make)
@@ -289,6 +290,9 @@ class Field:
         if self.sign(value) <= 0:
             raise Undecided("it takes a root, power or logarithm of something that is not positive")
         constant, factors = self.ring.factor(value)
+        finer = self.ring.factor(Quotient.of(*map(self._in_roots, (value.top, value.bottom))))
+        if all(self.signs.strict(factor) for factor, _ in finer[1]):
+            constant, factors = finer
         primes = sp.factorrat(abs(to_rational(constant)), limit=10_000)
         pairs = [(self.ring.number(int(prime)), self.ring.number(int(count))) for prime, count in primes.items()]
         for factor, count in factors:
@@ -298,10 +302,21 @@ class Field:
             pairs.append((base, exponent.scaled(count)))
         return pairs
 
+    def _in_roots(self, polynomial: Polynomial) -> Polynomial:
+        """With (√x)² for x where both occur, so that x + 2√x + 1 has factors."""
+        ring = self.ring
+        for index in ring.variables(polynomial):
+            base, exponent = ring.generators[index].power_of or (self.e, self.one)
+            if base != self.e and ring.as_generator(base.top) and (root := exponent.constant()):
+                images = list(ring.context.gens())
+                images[ring.variables(base.top)[0]] = images[index] ** int(root.q)
+                polynomial = polynomial.compose(*images)
+        return polynomial
+
     def _raise(self, base: Quotient, exponent: Quotient) -> Quotient:
         result = self.one
         for coefficient, direction in self.split(exponent):
-            if direction == self.one and base != self._e:
+            if direction == self.one and base != self.e:
                 whole = int(coefficient.floor() if coefficient > 0 else coefficient.ceil())
                 result, coefficient = result * base**whole, coefficient - whole
             if coefficient:
@@ -319,7 +334,7 @@ class Field:
             exponent = direction.scaled(flint.fmpq(1, degree))
             expression = self.ring.expression(base) ** _factored_exponent(self.ring.expression(exponent))
             self._piece(key, lambda: Generator(expression, POSITIVE, power_of=(base, exponent)))
-            if direction == self.one and base != self._e:
+            if direction == self.one and base != self.e:
                 self.ring.relate(self._pieces[key] ** degree - base)
         return self._pieces[key] ** int((coefficient * degree).p)
 
@@ -347,7 +362,7 @@ class Field:
                 exponent, rest = divmod(x.top, self.ring.context.gen(index))
                 result *= self._raise(base, Quotient.of(exponent, x.bottom))
                 x = Quotient.of(rest, x.bottom)
-        return result * self._raise(self._e, x)
+        return result * self._raise(self.e, x)
 
     def log(self, x: Quotient) -> Quotient:
         return reduce(add, (self._log(base) * count for base, count in self._positive_factors(x)), self.zero)
@@ -358,7 +373,7 @@ class Field:
             span = {1: POSITIVE, -1: NEGATIVE, None: REAL}[above_one]
             return Generator(sp.log(self.ring.expression(base)), span, logarithm_of=base)
 
-        return self.one if base == self._e else self._piece((sp.log, base.key), make)
+        return self.one if base == self.e else self._piece((sp.log, base.key), make)
 
 
 _factored_exponent = cache(sp.factor)

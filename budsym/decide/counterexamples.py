@@ -80,7 +80,11 @@ class Search:
             return self._only_one_side_real(unmet, failing, point, bits)
         gap = evaluate(self._goal, space, point, bits)
         sign = certain_sign(gap)
-        if sign is None and self._relation in (">", "!=") and not find_gap(self._goal, "=", space.fixed(point)):
+        if (
+            sign is None
+            and self._relation in (">", "!=")
+            and not find_gap(self._goal, "=", space.fixed(point), quick=True)
+        ):
             sign = 0  # a tie, which no interval can show
         if sign is not None and not satisfies(sign, self._relation):
             return Witness(point, *_told_apart(link, space, point, sign))

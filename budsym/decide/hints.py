@@ -29,7 +29,7 @@ def hints(
             value = evaluate(gap, where, trial)
             if is_finite(value) and certain_sign(value):
                 return False
-        return find_gap(gap, "=", where) is None
+        return find_gap(gap, "=", where, quick=True) is None
 
     repairs = _repairs(link, context, ratio)
     found = [next((hint for hint, gap in repairs if holds(gap, {})), "")]

@@ -1,20 +1,22 @@
 """Proofs on the whole of a space, by normal forms and by splitting into cases."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import count
 
 import sympy as sp
 
 from budsym.algebra.field import Field, known_sign
+from budsym.algebra.region import Region, connected_facts, sign_at
 from budsym.algebra.signs import SignNeeded
-from budsym.algebra.space import REAL, Range, Space
+from budsym.algebra.space import POSITIVE, REAL, Range, Space, satisfies
+from budsym.decide.inequalities import Inequalities
 from budsym.errors import Undecided
 
 _MAX_CASES = 300
 _MAX_ASSUMED_SIGNS = 6
 _NO_SIGN = "the sign of the difference could not be proved"
-_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,58 @@ class Gap:
     reason: str
 
 
-def satisfies(sign: int | None, relation: str) -> bool:
-    return sign in _SIGNS[relation]
+def find_gap(
+    expression: sp.Expr, relation: str, space: Space, nonzero: Sequence[sp.Expr] = (), *, quick: bool = False
+) -> Gap | None:
+    """None if `expression relation 0` is proved wherever it is defined and none of `nonzero` vanishes.
 
-
-def find_gap(expression: sp.Expr, relation: str, space: Space, nonzero: Sequence[sp.Expr] = ()) -> Gap | None:
-    """None if `expression relation 0` is proved wherever none of `nonzero` vanishes."""
+    If `quick`, only normal forms are tried.
+    """
     gap = None
-    for folding in space.foldings(expression):
-        prover = _Prover(expression, relation, nonzero)
-        symbols = sorted(folding.reach([expression], folded=True), key=str)
-        gap = next(filter(None, (prover.gap(case, ()) for case in folding.cases(symbols))), None)
-        if gap is None:
-            break
+    for inequalities in [None] if quick else [None, Inequalities()]:
+        for folding in space.foldings(expression):
+            prover = _Prover(expression, relation, nonzero)
+            facts = connected_facts(folding, expression) if inequalities else ()
+            for case in folding.cases(sorted(folding.reach([expression, *facts], folded=True), key=str)):
+                gap = prover.gap(case, ())
+                if gap and inequalities:
+                    gap = _beyond_normal_forms(inequalities, expression, relation, replace(case, positive=facts), gap)
+                if gap:
+                    break
+            else:
+                return None
     return gap
+
+
+def _beyond_normal_forms(prover: Inequalities, expression: sp.Expr, relation: str, case: Space, gap: Gap) -> Gap | None:
+    """The prover gets new symbols, about which SymPy assumes nothing, since it may widen their ranges."""
+    reached = case.reach([expression, *case.positive], folded=True)
+    free = [symbol for symbol in sorted(reached, key=str) if symbol in case.ranges or symbol not in case.definitions]
+    free.sort(key=lambda symbol: len(case.reach([symbol], folded=True)))  # so that ends name earlier symbols
+    new = {symbol: _plain_symbol(index) for index, symbol in enumerate(free)}
+
+    def plain(part: sp.Expr) -> sp.Expr:
+        return case.unfold(part, lambda symbol: symbol not in new).xreplace(new)
+
+    spans = (case.ranges.get(symbol, POSITIVE if symbol.is_positive else REAL) for symbol in free)
+    ranges = (Range(plain(span.low), plain(span.high), whole=span.whole) for span in spans)
+    goal, region = (
+        plain(expression),
+        Region(tuple(zip(new.values(), ranges, strict=True)), tuple(map(plain, case.positive))),
+    )
+    prover.candidates.clear()
+    if prover.proves(goal, relation, region):
+        return None
+    for point in prover.candidates:
+        if point.keys() >= goal.free_symbols and not satisfies(sign_at(goal, point), relation):
+            values = {symbol: point[new[symbol]] for symbol in free if new[symbol] in point}
+            return Gap(case.fixed(values), gap.reason)
+    return gap
+
+
+@cache
+def _plain_symbol(index: int) -> sp.Symbol:
+    return sp.Dummy(f"x{index}", real=True)
 
 
 class _Prover:

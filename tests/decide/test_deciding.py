@@ -67,7 +67,7 @@ def test_false_statements_are_refuted(statement):
 
 
 def test_a_true_statement_beyond_the_algebra_is_only_supported():
-    assert verdict("exp(x) >= 1 + x") == "supported"
+    assert verdict("gamma(p)*gamma(q) >= gamma((p + q)/2)^2*(1 + sin(p*q)^2)/2") == "supported"
 
 
 def test_a_matter_of_convention_is_not_refuted():
