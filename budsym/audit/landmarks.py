@@ -20,6 +20,8 @@ def critical_parts(parts: Iterable[Node]) -> list[Node]:
     for part in parts:
         if part.kind in ("div", "pow"):
             found.append(part.args[part.kind == "div"])
+        elif part.kind == "chain":  # a condition
+            found += [Node("add", (a, Node("neg", (b,)))) for a, b in pairwise(part.args)]
         elif part.kind == "call" and part.value in ("min", "max"):
             found += [Node("add", (a, Node("neg", (b,)))) for a, b in combinations(part.args[:6], 2)]
         elif part.kind == "call" and part.value in functions.FUNCTIONS:

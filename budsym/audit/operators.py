@@ -5,6 +5,7 @@ from budsym.audit.frames import Frame, Operator
 from budsym.audit.integrals import integral
 from budsym.audit.limits import limit
 from budsym.audit.matrices import Value
+from budsym.audit.piecewise import cases, indicator
 from budsym.formula.tree import Node
 
 
@@ -16,3 +17,4 @@ def substitution(frame: Frame, tree: Node) -> Value:
 
 
 OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}
+OPERATORS |= {"cases": cases, "indicator": indicator}

@@ -1,0 +1,38 @@
+"""Events, indicators and definitions by cases. Only the branch that is chosen is evaluated."""
+
+from itertools import pairwise
+
+from budsym.audit import reals
+from budsym.audit.frames import Frame
+from budsym.audit.reals import ONE, ZERO, NotReal, Real, Unclear
+from budsym.formula.tree import Node
+
+_SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+
+def happens(frame: Frame, event: Node) -> bool:
+    """Raises Unclear if the sides of a condition cannot be told apart."""
+    if event.kind == "all":
+        return all(happens(frame, part) for part in event.args)
+    frame.spend(len(event.args))
+    orders = [reals.compare(*pair, frame.bits) for pair in pairwise(map(frame.scalar, event.args))]
+    if any(
+        order is not None and order not in _SIGNS[sign] for order, sign in zip(orders, event.value.split(), strict=True)
+    ):
+        return False
+    if None in orders:
+        raise Unclear("the sides of a condition cannot be told apart")
+    return True
+
+
+def cases(frame: Frame, tree: Node) -> Real:
+    for branch, event in zip(tree.args[::2], tree.args[1::2], strict=False):
+        if happens(frame, event):
+            return frame.scalar(branch)
+    if len(tree.args) % 2 == 0:
+        raise NotReal("none of the cases applies")
+    return frame.scalar(tree.args[-1])
+
+
+def indicator(frame: Frame, tree: Node) -> Real:
+    return ONE if happens(frame, tree.args[0]) else ZERO
