@@ -33,27 +33,40 @@ class Inequalities:
     """Proves `f relation 0` wherever f is defined in a region. All of its proofs share one budget."""
 
     def __init__(self) -> None:
-        self.candidates: list[Point] = []  # for counterexamples
+        self._candidates: list[Point] = []
         self._depths: dict[tuple[sp.Expr, str, Region], float] = {}  # at which a goal failed, or -1 if it is proved
         self._solved: dict[tuple[sp.Expr, str, Region], bool] = {}
         self._paid: set[object] = set()
-        self._budget, self._effort = _BUDGET, _FIRST_EFFORT
+        self._budget, self._effort, self._overhead = _BUDGET, _FIRST_EFFORT, 0
 
     def proves(self, f: sp.Expr, relation: str, region: Region) -> bool:
         """Short proofs are tried first, since derivatives of a hopeless form go on for ever."""
         if f.has(Tabulated):
             return False
         self._effort = _FIRST_EFFORT if self._budget > _BUDGET // 2 else _LATER_EFFORT
+        # Every step reads the facts and samples the region again.
+        self._overhead = 2 * sum(map(_size, region.facts)) + max(len(region.ranges) - 3, 0) ** 2
+        self._candidates = []
         try:
-            return any(self._holds(f, relation, region, depth) for depth in range(_MAX_DEPTH))
+            if self._holds(f, relation, region, 0):
+                return True
+            point = self.counterexample(f, relation)
+            if point and sign_at(f, point) and not any(span.whole for _, span in region.ranges):
+                return False
+            return any(self._holds(f, relation, region, depth) for depth in range(1, _MAX_DEPTH))
         except _Spent:
             return False
+
+    def counterexample(self, f: sp.Expr, relation: str) -> Point | None:
+        """A point met in the last attempt at which the goal may fail. It may lie outside the region."""
+        complete = (point for point in self._candidates if point.keys() >= f.free_symbols)
+        return next((point for point in complete if not satisfies(sign_at(f, point), relation)), None)
 
     def _pay(self, work: object, f: sp.Expr, extra: int = _STEP_COST) -> None:
         """Work that is done again comes from a cache, and is free."""
         if (work, f) not in self._paid:
             self._paid.add((work, f))
-            self._budget -= extra + min(size := sum(1 for _ in sp.preorder_traversal(f)), _MAX_SIZE)
+            self._budget -= extra + self._overhead + min(size := _size(f), _MAX_SIZE)
             if size > _MAX_SIZE:
                 raise Undecided("it is too large")
         if self._budget < 0:
@@ -105,7 +118,7 @@ class Inequalities:
             answer = solve(f, relation, goal[2].space, self._effort)
             self._budget -= answer.exhausted * (_BUDGET // 4 if self._effort == _FIRST_EFFORT else 4 * _SOLVER_COST)
             self._solved[goal], self._effort = answer.proved, _LATER_EFFORT
-            self.candidates += [answer.candidate] if answer.candidate else []
+            self._candidates += [answer.candidate] if answer.candidate else []
         return self._solved[goal]
 
     def _settle(
@@ -225,7 +238,7 @@ class Inequalities:
     def _bisect(self, f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> bool:
         self._pay((low, high), f, _SOLVER_COST)
         doubt = doubtful_point(f, x, low, high)
-        self.candidates += [{x: doubt}] if doubt is not None and doubt.is_Rational else []
+        self._candidates += [{x: doubt}] if doubt is not None and doubt.is_Rational else []
         return doubt is None
 
     def _by_ends(
@@ -265,6 +278,10 @@ class Inequalities:
             and self._holds(f.xreplace({x: x + 1}) - f, ">=", region, depth)
             and self._smooth(f, region, depth, x)
         )
+
+
+def _size(f: sp.Expr) -> int:
+    return sum(1 for _ in sp.preorder_traversal(f))
 
 
 def _variables(f: sp.Expr, region: Region) -> list[sp.Symbol]:

@@ -8,7 +8,7 @@ from itertools import count
 import sympy as sp
 
 from budsym.algebra.field import Field, known_sign
-from budsym.algebra.region import Region, connected_facts, sign_at
+from budsym.algebra.region import Region, connected_facts
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Range, Space, satisfies
 from budsym.decide.inequalities import Inequalities
@@ -66,13 +66,10 @@ def _beyond_normal_forms(prover: Inequalities, expression: sp.Expr, relation: st
         plain(expression),
         Region(tuple(zip(new.values(), ranges, strict=True)), tuple(map(plain, case.positive))),
     )
-    prover.candidates.clear()
     if prover.proves(goal, relation, region):
         return None
-    for point in prover.candidates:
-        if point.keys() >= goal.free_symbols and not satisfies(sign_at(goal, point), relation):
-            values = {symbol: point[new[symbol]] for symbol in free if new[symbol] in point}
-            return Gap(case.fixed(values), gap.reason)
+    if point := prover.counterexample(goal, relation):
+        return Gap(case.fixed({symbol: point[new[symbol]] for symbol in free if new[symbol] in point}), gap.reason)
     return gap
 
 

@@ -9,8 +9,10 @@ import sympy as sp
 from sympy import Abs, Max, Rational, atan, cos, cosh, exp, factorial, gamma, log, oo, pi, polygamma, sin, sqrt, tan
 
 from budsym.algebra import bounds
+from budsym.algebra.region import likely_sign, signs
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
 from budsym.algebra.special import Floor, Phi, Quantile
+from budsym.decide import inequalities
 from budsym.decide.proof import find_gap
 
 x, y, p, q, u, v, r, m, k, t = sp.symbols("x y p q u v r m k t", real=True)
@@ -126,3 +128,17 @@ def test_no_random_inequality_is_proved_below_its_least_value():
         assert not proves(f - least, ">=", between(low, low + 2)), f
         proved += proves(f - least + Rational(1, 10), ">", between(low, low + 2))
     assert proved == 12
+
+
+def test_misleading_samples_make_no_proof(monkeypatch):
+    chance = random.Random(0)
+    monkeypatch.setattr(inequalities, "signs", lambda f, region: signs(f, region) - {-1})
+    monkeypatch.setattr(inequalities, "likely_sign", lambda f, region: likely_sign(f, region) or chance.choice((1, -1)))
+    for gap in (
+        tan(p) - p,
+        1 / (p - 1) + log(p) + 9,
+        p - Floor(p) - sin(p) / 9,
+        exp(p) - 3 * p,
+        p**q - q * log(p) - u * p,
+    ):
+        assert not proves(gap, ">="), gap
