@@ -1,7 +1,9 @@
 """Random text made of the pieces that formulas are made of, and random trees for the printers."""
 
 import random
+from dataclasses import replace
 
+import sympy as sp
 from deciding import claim_of
 
 from budsym.algebra.functions import BY_NAME
@@ -9,9 +11,10 @@ from budsym.decide.links import links_of
 from budsym.errors import InputError, Undecided
 from budsym.formula.printing.latex import to_latex
 from budsym.formula.printing.text import to_text
+from budsym.formula.reading.scope import Scope
 from budsym.formula.tree import Node, call, name, number
 from budsym.verify import stages
-from budsym.verify.contexts import context_for
+from budsym.verify.contexts import context_for, model_context
 
 PIECES = r"""
     h x rho_1 \rho_1 \sigma^2_0 theta_a Gamma \Gamma J \tilde{\Gamma}_{1,3} \hat{p}_{t,1} b'(\psi_1) ρ ỹ σ₁² t oo e
@@ -56,6 +59,14 @@ def is_read(text):
         assert to_text(context.scope.read(to_text(tree))[0]) == to_text(tree), text
         assert_reads_back(tree, context.scope)
     return True
+
+
+def wide_scope(model):
+    """With every operator that can be read, a user's function f, and the sequences x_i and y_i."""
+    scope = model_context(claim_of("").setting).scope if model else Scope({})
+    operators = "sum product E Var Cov P indicator cases o o_P integrate bracket subs diff N binomial Beta f f' f''"
+    scope = replace(scope, functions={**dict.fromkeys(operators.split()), **scope.functions})
+    return scope.with_values({text: sp.Symbol(text) for text in "X Y a b m p y mu x_i y_i xbar".split()})
 
 
 def assert_reads_back(tree, scope):

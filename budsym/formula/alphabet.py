@@ -13,6 +13,7 @@ GREEK_CHARACTERS = {
     for letter in _LETTERS
 }
 ACCENTS = ("tilde", "hat", "bar")
+CONSTANT_NAMES = ("pi", "e", "oo")
 # Letters that name functions as often as numbers, so that h(2x) may well be a call.
 FUNCTION_LETTERS = frozenset("f g h E F G H I K L M P S U ell phi varphi psi Phi Psi Lambda zeta".split())
 

@@ -10,9 +10,10 @@ from budsym.errors import InputError
 class Node:
     """One of: number, name, add, neg, mul, div, pow, call, index, transpose, row, matrix, chain.
 
-    `value` holds a number's digits, a name, a function's name, or a chain's relations. Only the parser
-    makes `letter` (a typeset name) and `sum` nodes; resolving names removes them. Only the code generator
-    makes `all` and `any` nodes, which join conditions.
+    `value` holds a number's digits, a name, a function's name, or a chain's relations. Random variables add:
+    element (of the sequence `value`), all (of some events), given, run (from one element to another),
+    conditional, law, keyword and density. Only the parser makes letter (a typeset name), sum (a typeset sum
+    or product), dots and several; resolving names removes them. Only the code generator makes `any`.
     """
 
     kind: str

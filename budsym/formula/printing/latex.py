@@ -4,14 +4,17 @@ import re
 
 from budsym.algebra.functions import CATALOGUE
 from budsym.formula.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
-from budsym.formula.printing.text import ATOM, PRODUCT, TextPrinter, limit_side, to_text
+from budsym.formula.printing.text import ATOM, PRODUCT, TextPrinter, binding, is_moment, limit_side, to_text
 from budsym.formula.tree import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
+_RELATIONS |= {"~": r"\sim", "∝": r"\propto", "|": r"\mid"}
 _OPERATORS = {"det": "det"} | {function.name: function.commands[0] for function in CATALOGUE if function.commands}
 _FORMS = {function.name: function.latex for function in CATALOGUE if function.latex}
 _CALLS = {"O": r"\mathcal{O}", "O_P": r"\mathcal{O}_{P}", "N": r"\mathcal{N}", "Phi_inv": r"\Phi^{-1}"}
-_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma"}
+_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma", "Beta": r"\mathrm{B}", "P": r"\mathbb{P}"}
+_SERIES = {"sum": r"\sum", "product": r"\prod"}
+_TALL = ("integrate", "limit", "binomial", "cases", "bracket", *_SERIES)
 
 
 def latex_name(name: str) -> str:
@@ -35,11 +38,30 @@ def _letter(stem: str) -> str:
 def is_tall(node: Node) -> bool:
     if node.kind == "pow":
         return is_tall(node.args[0]) or node.args[0].kind == "add"
-    return node.kind in ("div", "matrix") or node.value in ("integrate", "limit") or any(map(is_tall, node.args))
+    stacked = node.kind in ("div", "matrix") or (node.kind == "call" and node.value in _TALL)
+    return stacked or any(map(is_tall, node.args))
+
+
+def is_series(node: Node) -> bool:
+    return node.kind == "call" and node.value in _SERIES and len(node.args) == 4
+
+
+def _law_name(name: str) -> str:
+    return r"\mathcal{N}" if name == "N" else _upright(name, "operatorname")
+
+
+def _upright(name: str, command: str = "mathrm") -> str:
+    return f"\\{command}{{{name}}}".replace("_", r"\_")
 
 
 def _around(text: str, tall: bool) -> str:
     return rf"\left({text}\right)" if tall else f"({text})"
+
+
+def _listed(node: Node, arguments: list[str]) -> str:
+    if node.args[-1].kind == "given":
+        return f"{', '.join(arguments[:-1])} {arguments[-1]}"
+    return ", ".join(arguments)
 
 
 def _would_apply(before: Node, factor: Node, text: str) -> bool:
@@ -48,11 +70,11 @@ def _would_apply(before: Node, factor: Node, text: str) -> bool:
         before = before.args[-1 if before.kind == "mul" else 0]
     while factor.kind == "mul":
         factor = factor.args[0]
-    if before.value in ("d", "E") or factor.value == "d":
+    if before.value in ("d", "E") or factor.value == "d" or is_moment(before) or text.startswith(r"\left["):
         return True
     if not text.startswith(("(", r"\left(")):
         return False
-    if before.kind != "name":
+    if before.kind not in ("name", "element"):
         return before.value in ("log", "ln")
     return factor.kind not in ("add", "pow") and before.value.split("_")[0] in FUNCTION_LETTERS
 
@@ -67,6 +89,35 @@ class LatexPrinter(TextPrinter):
 
     def name(self, node: Node) -> str:
         return latex_name(node.value)
+
+    def operand(self, node: Node, at_least: int) -> str:
+        return self.bracketed(node) if is_series(node) else super().operand(node, at_least)
+
+    def dots(self, node: Node) -> str:
+        return r"\dots"
+
+    def element(self, node: Node) -> str:
+        index = to_text(node.args[0])
+        if re.fullmatch(r"[\w +-]+", index):
+            return f"{_letter(node.value)}_{{{self(node.args[0])}}}"
+        # Side by side, two letters would be two subscripts; and a first bracket would make an order statistic.
+        parts = node.args[0].args if node.args[0].kind == "mul" else node.args
+        written = r" \cdot ".join(self.operand(part, PRODUCT if parts[1:] else 0) for part in parts)
+        plain = not re.search(r"^(\\left)?\(|[A-Za-z}] \\?[A-Za-z]|,", written.replace(r" \cdot ", "*"))
+        return _letter(node.value) + (f"_{{{written}}}" if plain else f"_[{written}]")
+
+    def all(self, node: Node) -> str:
+        return r",\, ".join(map(self, node.args))
+
+    def law(self, node: Node) -> str:
+        return _law_name(node.value) + _around(self.listed(node.args), is_tall(node))
+
+    def keyword(self, node: Node) -> str:
+        return f"{_upright(node.value)} = {self(node.args[0])}"
+
+    def density(self, node: Node) -> str:
+        point, law = node.args
+        return _law_name(law.value) + _around(f"{self(point)}; {self.listed(law.args)}", is_tall(node))
 
     def factors(self, node: Node) -> list[str]:
         """The factors of a product, each but the first led by what separates it from the one before."""
@@ -92,19 +143,22 @@ class LatexPrinter(TextPrinter):
         simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
         raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
         wrapped = base.kind == "transpose" or base.value in ("limit", "integrate", "diff", "sqrt", "factorial")
+        wrapped |= is_moment(base) or (base.kind == "call" and base.value in ("bracket", "cases"))
         wrapped |= base.kind == "call" and base.value in ("log", "ln") and base.args[0].kind != "name"
         return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
 
     def call(self, node: Node) -> str:
         function, arguments = node.value, [self(argument) for argument in node.args]
+        if special := self._special(node, arguments):
+            return special
         # As a subscript, a small level may be read as the upper tail's.
         if function in _FORMS and not (function == "z" and node.args[0].kind in ("number", "div")):
             return _FORMS[function].format(*arguments)
         if function == "limit" and (len(arguments) == 3 or limit_side(node)):
             return self.limit(node)
-        if function == "integrate" and len(arguments) == 4:
-            body = self.operand(node.args[0], PRODUCT)
-            return rf"\int_{{{arguments[2]}}}^{{{arguments[3]}}} {body} \, d {arguments[1]}"
+        if function == "integrate" and len(arguments) in (2, 4):
+            ends = f"_{{{arguments[2]}}}^{{{arguments[3]}}}" if arguments[2:] else ""
+            return rf"\int{ends} {self.operand(node.args[0], PRODUCT)} \, d {arguments[1]}"
         ordered = len(arguments) == 2 or (len(arguments) == 3 and arguments[2].isdigit())
         if function == "diff" and ordered:
             return self.derivative(node)
@@ -114,9 +168,32 @@ class LatexPrinter(TextPrinter):
         elif len(stem.split("_")[0]) == 1 or stem in GREEK or function in _CALLS:
             head = _CALLS.get(function) or latex_name(stem) + function[len(stem) :]
         else:
-            head = rf"\operatorname{{{function}}}"
+            head = rf"\operatorname{{{stem}}}" + function[len(stem) :]
         tall = any(map(is_tall, node.args))
-        return head + (r"\!" if tall else "") + _around(", ".join(arguments), tall)
+        return head + (r"\!" if tall else "") + _around(_listed(node, arguments), tall)
+
+    def _special(self, node: Node, arguments: list[str]) -> str:
+        """The calls that have a notation of their own, beyond the catalogue's."""
+        function, count = node.value, len(arguments)
+        left, right = (r"\left", r"\right") if any(map(is_tall, node.args)) else ("", "")
+        if function == "E":
+            return rf"\mathbb{{E}}{left}[{_listed(node, arguments)}{right}]"
+        if function == "indicator" and count == 1:
+            return rf"\mathbf{{1}}{left}\{{{arguments[0]}{right}\}}"
+        if function == "binomial" and count == 2:
+            return rf"\binom{{{arguments[0]}}}{{{arguments[1]}}}"
+        if function == "bracket" and count == 4:
+            return r"\left[{}\right]_{{{} = {}}}^{{{}}}".format(*arguments)
+        if function == "cases" and count > 1:
+            conditions = [*(rf"\text{{if }} {event}" for event in arguments[1::2]), r"\text{otherwise}"]
+            rows = r" \\ ".join(f"{value} & {when}" for value, when in zip(arguments[::2], conditions, strict=False))
+            return rf"\begin{{cases}} {rows} \end{{cases}}"
+        if is_series(node):
+            body = node.args[0]
+            loose = binding(body) < PRODUCT or (function == "product" and body.kind == "mul")
+            term = _around(arguments[0], is_tall(body)) if loose else arguments[0]
+            return f"{_SERIES[function]}_{{{arguments[1]} = {arguments[2]}}}^{{{arguments[3]}}} {term}"
+        return ""
 
     def limit(self, node: Node) -> str:
         return rf"\left({self.bare_limit(node)}\right)"

@@ -2,7 +2,7 @@
 
 from budsym.formula.tree import Node, number
 
-_BINDING = {"chain": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
+_BINDING = {"chain": 0, "conditional": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
 SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
 
 
@@ -16,6 +16,11 @@ def limit_side(node: Node) -> str:
     if node.kind != "call" or node.value != "limit" or len(node.args) != 4:
         return ""
     return {number(1): "+", Node("neg", (number(1),)): "-"}.get(node.args[3], "")
+
+
+def is_moment(node: Node) -> bool:
+    """Whether it is a call of E or Var, which may be thought to take in an exponent or a factor after it."""
+    return node.kind == "call" and node.value in ("E", "Var")
 
 
 class TextPrinter:
@@ -42,7 +47,41 @@ class TextPrinter:
         return node.value
 
     def sum(self, node: Node) -> str:
-        return "sum"
+        return self.call(node)
+
+    def dots(self, node: Node) -> str:
+        return "..."
+
+    def element(self, node: Node) -> str:
+        index = self(node.args[0])  # braces would turn the whole text into LaTeX
+        return f"{node.value}_{index}" if index.isalnum() else f"{node.value}_[{index}]"
+
+    def all(self, node: Node) -> str:
+        return " and ".join(map(self, node.args))
+
+    def given(self, node: Node) -> str:
+        return f"{self.relation('|')} {self.listed(node.args)}"
+
+    def run(self, node: Node) -> str:
+        return f"{self(node.args[0])}, {self.dots(node)}, {self(node.args[1])}"
+
+    def conditional(self, node: Node) -> str:
+        return self.listed(node.args)
+
+    def law(self, node: Node) -> str:
+        return f"{node.value}({self.listed(node.args)})"
+
+    def keyword(self, node: Node) -> str:
+        return f"{node.value} = {self(node.args[0])}"
+
+    def density(self, node: Node) -> str:
+        point, law = node.args
+        return f"{law.value}({self(point)}; {self.listed(law.args)})"
+
+    def listed(self, items: tuple[Node, ...]) -> str:
+        return "".join(
+            (" " if item.kind == "given" else ", ") * bool(index) + self(item) for index, item in enumerate(items)
+        )
 
     def signed_terms(self, node: Node) -> list[str]:
         """The terms of a sum, each but the first led by its sign."""
@@ -66,13 +105,14 @@ class TextPrinter:
         return self.operand(node.args[0], PRODUCT) + self.over + self.operand(node.args[1], POWER)
 
     def pow(self, node: Node) -> str:
-        return f"{self.operand(node.args[0], ATOM)}^{self.operand(node.args[1], ATOM)}"
+        base, exponent = node.args
+        return f"{self.bracketed(base) if is_moment(base) else self.operand(base, ATOM)}^{self.operand(exponent, ATOM)}"
 
     def call(self, node: Node) -> str:
         if side := limit_side(node):
             body, variable, point, _ = node.args
             return f"limit({self(body)}, {self(variable)}, {self.approached(point)}{side})"
-        return f"{node.value}({', '.join(map(self, node.args))})"
+        return f"{node.value}({self.listed(node.args)})"
 
     def approached(self, point: Node) -> str:
         """The point of a one-sided limit, ready for its sign."""

@@ -21,7 +21,7 @@ def require_product(head: Token, previous: Node, factor: Node, held: Node | None
     name = previous
     while name.kind in ("pow", "transpose") and _is_constant(*name.args[1:]):
         name = name.args[0]
-    if head.kind not in NAMES or name.kind not in ("name", "letter"):
+    if head.kind not in NAMES or name.kind not in ("name", "letter", "element"):
         return
     stem = name.value.split("_")[0]
     upright = head.font in ("upright", "script") and len(stem) == 1 and stem.isupper()
@@ -50,6 +50,8 @@ def _may_be_argument(name: Node, held: Node, raised: bool, vocabulary: Vocabular
         return False
     if name.value in ("E", "Sigma") and name.value in vocabulary.matrices:  # an expectation, or a sum
         return True
+    if name.kind == "element" and held.kind == "element":
+        return False
     needed = raised or held.kind in ("add", "matrix")
     return held.kind in _LONE or (not needed and name.value.split("_")[0] in FUNCTION_LETTERS)
 
@@ -74,11 +76,54 @@ def require_closed_sums(terms: list[Node]) -> None:
     """A \\sum takes one term, so its index has no business in those that follow."""
     indices: set[str] = set()
     for term in terms:
-        own = {part.value for part in term.walk() if part.kind == "sum"}
+        own = {part.args[1].value for part in term.walk() if _is_series(part)}
         for part in term.walk() if indices - own else ():
-            if part.kind in ("name", "letter") and (indices - own).intersection(part.value.split("_")):
+            if part.kind in ("name", "letter") and (indices - own).intersection(re.split("[-+_]", part.value)):
                 raise FormulaError("this term may be inside the sum or after it; add brackets", part.at)
-        indices |= own
+        indices |= {part.args[1].value for part in term.walk() if part.kind == "sum"}
+
+
+def _is_series(node: Node) -> bool:
+    return node.kind in ("sum", "call") and node.value in ("sum", "product") and len(node.args) == 4
+
+
+def free_names(node: Node) -> set[str]:
+    """Of a tree as parsed. An element counts as its index does."""
+    if node.kind in ("name", "letter"):
+        return {node.value}
+    parts = [free_names(part) for part in node.args]
+    if _is_series(node) or (node.kind == "call" and node.value in ("integrate", "bracket") and len(parts) == 4):
+        index = node.args[1].value
+        parts[:2] = [{name for name in parts[0] if index not in (name, *re.split("[-+_]", name)[1:])}]
+    return set().union(*parts)
+
+
+def mentions(node: Node, index: str) -> bool:
+    return any(index in (name, *re.split("[-+_]", name)[1:]) for name in free_names(node))
+
+
+def may_take_exponent_in(node: Node) -> bool:
+    """Textbooks write E(X - μ)² for the mean of a square, and E(X)² for the square of a mean."""
+    moment = node.kind == "call" and node.value in ("E", "Var") and len(node.args) == 1
+    return moment and node.args[0].kind in ("add", "neg", "mul", "div")
+
+
+def require_one_evaluated(terms: list[Node], barred: list[Node]) -> None:
+    """`barred` holds the terms that end in an evaluation bar, which has no opening to show its reach."""
+    for index, term in enumerate(terms):
+        term = term.args[0] if term.kind == "neg" else term
+        if index and any(term is each for each in barred):
+            earlier = [each.args[0] if each.kind == "neg" else each for each in terms[:index]]
+            if not all(each.kind == "call" and each.value in ("bracket", "subs") for each in earlier):
+                raise FormulaError("the bar may evaluate this term or the whole sum; add brackets", term.at)
+
+
+def dots_error(at: int) -> FormulaError:
+    return FormulaError(
+        "dots may stand for more digits or terms, or for none, and no plain pattern is seen here; "
+        "write a sum or a product, or use ≈",
+        at,
+    )
 
 
 def require_power_of_logarithm(node: Node, caret: Token) -> None:

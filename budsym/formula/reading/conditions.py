@@ -34,6 +34,9 @@ def conditions_among(clauses: Sequence[Clause], free: Set[str], known: Set[str])
     if len(clauses) < 2 or any(clause.tree.kind != "chain" for clause in clauses):
         return []
     first, second = clauses[:2]
+    laws = [tree for tree, _ in clauses if tree.value == "~"]
+    if 0 < len(laws) < len(clauses) and any(clause.joint == "," for clause in clauses):
+        return laws
     leads = (
         second.joint == "," and _is_bound(first.tree, free) and _bears_on(first.tree, second.tree.names(), free, known)
     )

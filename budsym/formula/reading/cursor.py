@@ -1,9 +1,12 @@
 """A parser's place in its tokens."""
 
-from budsym.formula.reading.tokens import Token
+from dataclasses import replace
+
+from budsym.formula.reading.tokens import CLOSERS, OPENERS, Token
 from budsym.formula.tree import FormulaError
 
 MAX_NESTING = 60
+_LONGEST_WORD = 40
 
 
 class Cursor:
@@ -24,6 +27,35 @@ class Cursor:
 
     def put_back(self, token: Token) -> None:
         self._ahead.append(token)
+
+    def mark(self, offset: int, text: str) -> None:
+        """Respell a sign ahead, whose meaning has been settled."""
+        self._ahead[-1 - offset] = replace(self.peek(offset), text=text)
+
+    def past_group(self, offset: int) -> int:
+        """The offset after the token at `offset`, or after the bracket that it opens."""
+        opener, depth = self.peek(offset).text, 1
+        while opener in OPENERS and depth and self.peek(offset := offset + 1).kind != "end":
+            depth += {opener: 1, OPENERS[opener]: -1}.get(self.peek(offset).text, 0)
+        return offset + 1
+
+    def level(self, offset: int = 0, until: tuple[str, ...] = ()) -> dict[int, Token]:
+        """By offset, the tokens from there to the end of their bracket, without what inner brackets hold."""
+        found = {}
+        while (token := self.peek(offset)).kind != "end" and not token.is_sign(*CLOSERS, *until):
+            found[offset] = token
+            offset = self.past_group(offset)
+            found[offset - 1] = self.peek(offset - 1)
+        return found
+
+    def word(self) -> tuple[str, int]:
+        """The next word as it was typed, and the number of tokens that LaTeX has split it into."""
+        length = 1
+        while self.peek().kind == self.peek(length).kind == "word" and length < _LONGEST_WORD:
+            if self.peek(length).spaced:
+                break
+            length += 1
+        return "".join(self.peek(offset).text for offset in range(length)), length
 
     def accept(self, *texts: str) -> bool:
         """Take the next token if it is one of these signs."""

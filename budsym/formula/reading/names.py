@@ -1,9 +1,10 @@
 """Names with their subscripts, and calls of functions."""
 
 import re
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from budsym.formula.reading import ambiguities
+from budsym.formula.reading import ambiguities, events, laws
 from budsym.formula.reading.spellings import PREFIX_FUNCTIONS
 from budsym.formula.reading.tokens import BRACKETS, NAMES, OPENERS, Token
 from budsym.formula.tree import FormulaError, Node
@@ -13,8 +14,16 @@ if TYPE_CHECKING:
 
 
 def name_or_call(parser: "Parser") -> Node:
+    if special := events.operator_ahead(parser) or laws.density_ahead(parser):
+        return special
     token = parser.take()
     functions, text, exponent = parser.vocabulary.functions, token.text, None
+    if text in ("indicator", "cases") and text in functions:
+        return events.operator(parser, token, text)
+    if text == "B" and "Beta" in functions and _is_beta(parser, token):
+        return _call(parser, "Beta", token)
+    if text in parser.vocabulary.sequences and (element := _element(parser, token)):
+        return element
     if text == "z" and text in functions and parser.accept("_"):
         level = parser.argument()
         ambiguities.require_lower_tail(level, token, parser.source)
@@ -35,7 +44,14 @@ def name_or_call(parser: "Parser") -> Node:
     while parser.at("'") and text + "'" in functions:
         text += parser.take().text
     parser.accept_run("(", "W", "_", "t", ")")  # the paper writes functions of the state as k_a(W_t)
-    if exponent is None and text in functions:
+    if text in ("o_p", "O_p") and text not in parser.vocabulary.names and parser.at(*BRACKETS):
+        text = text.replace("p", "P")
+    # With no bracket of its own, a letter such as P may be the variable of an integral.
+    if (
+        exponent is None
+        and text in functions
+        and not (text in ("E", "P") or (text == "o" and not parser.at(*BRACKETS)))
+    ):
         return _call(parser, text, token)
     node = Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)
     if exponent is not None and parser.at("^"):
@@ -43,28 +59,46 @@ def name_or_call(parser: "Parser") -> Node:
     return node if exponent is None else Node("pow", (node, exponent), at=token.at)
 
 
-def _past_group(parser: "Parser", offset: int) -> int:
-    """The offset after the token at `offset`, or after the bracket that it opens."""
-    opener, depth = parser.peek(offset).text, 1
-    while opener in OPENERS and depth and parser.peek(offset := offset + 1).kind != "end":
-        depth += {opener: 1, OPENERS[opener]: -1}.get(parser.peek(offset).text, 0)
-    return offset + 1
+def _is_beta(parser: "Parser", token: Token) -> bool:
+    if not parser.at("(") or "B" in parser.vocabulary.functions or ("B" in parser.vocabulary.names and not token.font):
+        return False
+    return sum(part.is_sign(",") for part in parser.level(1).values()) == 1
+
+
+def _element(parser: "Parser", token: Token) -> Node | None:
+    """x_{i+1}, x_[i+1] or x[i+1]. A subscript of one piece stays part of the name, which may be declared."""
+    if parser.at("_") and (
+        parser.peek(1).is_sign("(") or (parser.peek(1).is_sign("{") and parser.peek(2).is_sign("("))
+    ):
+        raise FormulaError(
+            f"this may be an order statistic or an element; for the element write {token.text}_[i + 1]", token.at
+        )
+    if parser.accept_run("_", "[") or (token.text not in parser.vocabulary.names and parser.accept("[")):
+        return Node("element", (parser.enclosed("]"),), token.text, token.at)
+    if not (parser.at("_") and parser.peek(1).is_sign("{")):
+        return None
+    parts = list(parser.level(2).values())
+    run_together = any(first.kind in NAMES and second.kind != "sign" for first, second in pairwise(parts))
+    if len(parts) < 2 or run_together or any(part.is_sign(",") for part in parts):
+        return None
+    parser.take()
+    return Node("element", (parser.argument(),), token.text, token.at)
 
 
 def _subscript_follows_exponent(parser: "Parser") -> bool:
     """As in σ^2_0. In x^h_1 the subscript is x's in LaTeX, but h's in plain text."""
     if parser.peek(1).text != "{":
         return parser.peek(2).text == "_" and (parser.latex or parser.peek(1).kind == "number")
-    return parser.peek(_past_group(parser, 1)).text == "_"
+    return parser.peek(parser.past_group(1)).text == "_"
 
 
 def _is_eulers(parser: "Parser", token: Token) -> bool:
     """Γ(x), Γ{x}, Γ[x] and Γ²(x) are Euler's function. Γ alone and Γ[1,3] are the model's."""
-    start = _past_group(parser, 1) if parser.at("^") else int(parser.at("'"))
+    start = parser.past_group(1) if parser.at("^") else int(parser.at("'"))
     start += parser.peek(start).is_sign("{")
     if not parser.peek(start).is_sign("["):
         return parser.peek(start).is_sign(*BRACKETS)
-    inside = range(start, _past_group(parser, start))
+    inside = range(start, parser.past_group(start))
     return token.kind == "letter" and not any(parser.peek(offset).is_sign(",") for offset in inside)
 
 

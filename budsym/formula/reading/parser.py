@@ -1,8 +1,10 @@
 """Tokens to trees: sums, products, powers and brackets. Whatever could be read in two ways is an error."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
-from budsym.formula.reading import ambiguities
+from budsym.formula.reading import ambiguities, evaluations, events, laws
 from budsym.formula.reading.conditions import Clause, condition_error
 from budsym.formula.reading.cursor import Cursor
 from budsym.formula.reading.lexer import tokenize
@@ -32,14 +34,18 @@ class Parser(Cursor):
         self._in_bars = self.in_integral = False
         # Of the power last read: what stands under its exponent, and whether a ! could follow it.
         self._base, self._takes_factorial = number(0), False
+        self._has_law = any(token.is_sign("~") for token in tokens)
+        self._has_series = any(token.kind == "command" and token.text in ("sum", "prod") for token in tokens)
+        self._loose: Node | None = None
+        self._barred: list[Node] = []
 
     def clauses(self) -> list[Clause]:
-        found = [Clause(self._chain(), "row")]
-        while found[-1].tree.kind == "chain" and self.at(";", ",") and not self._is_decimal_comma():
-            joint = self.take().text
-            while self.accept(","):  # as in `, \text{ and }`
+        found = [Clause(self._statement(), "row")]
+        while found[-1].tree.kind == "chain" and self.at(";", ",", "∩") and not self._is_decimal_comma():
+            joint = self.take().text.replace("∩", ",")
+            while self.accept(",", "∩"):  # as in `, \text{ and }`
                 pass
-            found.append(Clause(self._chain(), joint))
+            found.append(Clause(self._statement(), joint))
         if self._is_decimal_comma():
             raise FormulaError("a comma inside a number; write 0.5 and 1000", self.peek().at)
         if found[1:] and found[-1].tree.kind != "chain" and self.at(","):  # as in `, x, y > 0`
@@ -52,13 +58,18 @@ class Parser(Cursor):
         after = self.peek(1)
         return self.at(",") and self.last.kind == after.kind == "number" and not after.spaced
 
-    def _chain(self) -> Node:
+    def _statement(self) -> Node:
+        return (self._has_law and laws.law_statement(self)) or self.chain()
+
+    def chain(self, relations: tuple[str, ...] = RELATIONS) -> Node:
         start = self.peek().at
         sides, signs = [self.sum()], []
-        while self.at(*RELATIONS):
+        while self.at(*relations):
             sign = self.take()
             if self._takes_factorial and not sign.spaced and self.source.startswith("!=", sign.at):
                 raise FormulaError("!= may be a factorial or 'not equal'; write n! = m or n != m, with spaces", sign.at)
+            if sign.text == "~":
+                raise laws.law_error(sign.at)
             signs.append(sign.text)
             sides.append(self.sum())
         if "->" in signs[1:-1]:
@@ -71,8 +82,10 @@ class Parser(Cursor):
         terms = [self._signed_term()]
         while self.at("+", "-"):
             terms.append(self._signed_term())
-        if terms[1:] and "\\sum" in self.source:
+        if terms[1:] and self._has_series:
             ambiguities.require_closed_sums(terms)
+        if self._barred:
+            ambiguities.require_one_evaluated(terms, self._barred)
         return terms[0] if len(terms) == 1 else Node("add", tuple(terms), at=terms[0].at)
 
     def _signed_term(self) -> Node:
@@ -95,8 +108,12 @@ class Parser(Cursor):
                 self.descend()
                 factors, divided = [Node("div", (_product(factors), self._signed_power()), at=at)], True
             elif not self.starts_factor():
-                self.depth = depth
-                return _product(factors)
+                self.depth, product = depth, _product(factors)
+                self._loose = product if divided or factors[1:] else None
+                if self._at_evaluation_bar():
+                    self._barred.append(evaluations.evaluated(self, product, self.take().at))
+                    return self._barred[-1]
+                return product
             elif divided:
                 raise FormulaError("a/bc may mean a/(b*c) or (a/b)*c; add brackets", at)
             else:
@@ -104,11 +121,22 @@ class Parser(Cursor):
                 factors.append(self._adjacent_factor(head, factors[-1]))
                 head = following
 
+    def is_loose(self, term: Node) -> bool:
+        """Whether the term last read is a product or a quotient with no brackets around it."""
+        return term is self._loose
+
+    def _at_evaluation_bar(self) -> bool:
+        scripted = self.peek(1).is_sign("_") or (
+            self.peek(1).is_sign("^") and self.peek(self.past_group(2)).text == "_"
+        )
+        return self.at("|") and not self._in_bars and scripted
+
     def _adjacent_factor(self, head: Token, previous: Node) -> Node:
         """The factor that follows `previous`, whose first token is `head`, with no sign between them."""
         token = self.peek()
         after_group = self.last.kind == "sign" and self.latex and not token.text.startswith(".")
-        if token.kind == "number" and not after_group:
+        indicator = token.text == "1" and self.peek(1).is_sign("_", "\\{") and events.is_indicator(self)
+        if token.kind == "number" and not (after_group or indicator or previous.kind == "dots"):
             raise FormulaError("a number right after a number or name; put *, ^ or _ between them", token.at)
         bracketed = self.at(*BRACKETS) or (self.at("{") and self.peek(1).is_sign(*BRACKETS))
         factor = self.power()
@@ -121,10 +149,11 @@ class Parser(Cursor):
     def starts_factor(self) -> bool:
         token = self.peek()
         if token.kind == "sign":
-            return token.text in OPENERS or (token.text == "|" and not self._in_bars)
+            return token.text in OPENERS or (token.text == "|" and not self._in_bars and not self._at_evaluation_bar())
         if self.in_integral and token.text == "d" and self.peek(1).kind in NAMES:
             return False
-        return token.kind not in ("end", "side") and not (token.kind == "command" and token.text in ("end", "partial"))
+        closes = token.kind == "command" and token.text in ("end", "partial", "choose")
+        return token.kind not in ("end", "side") and not closes
 
     def _signed_power(self) -> Node:
         at = self.peek().at
@@ -137,10 +166,12 @@ class Parser(Cursor):
         self.descend()
         head = self.peek()
         node = base = self.atom()
-        raised = False
+        raised = head.is_sign("[") and evaluations.has_ends(self, head, node)
+        if raised:
+            node = base = evaluations.evaluated(self, node, head.at)
         # In \log(3)! the bracket may be the function's, or only hold what ! applies to.
         applied = head.kind in NAMES and head.text in (*PREFIX_FUNCTIONS, "ln") and node.kind in ("call", "div", "pow")
-        while self.at("^", "'", "_", "!") or (self.at("[") and node.value in self.vocabulary.matrices):
+        while self.at("^", "'", "_", "!") or (self.at("[") and self._is_matrix(node)):
             token = self.take()
             self.descend()
             if token.text == "^" and self._accept_transpose():
@@ -170,6 +201,9 @@ class Parser(Cursor):
                 node = Node("index", (node, *map(number, indices)), at=token.at)
         self.depth, self._base, self._takes_factorial = depth, base, not (raised or applied)
         return node
+
+    def _is_matrix(self, node: Node) -> bool:
+        return node.kind != "call" and node.value in self.vocabulary.matrices
 
     def _accept_transpose(self) -> bool:
         texts = [self.peek(offset).text for offset in range(3)]
@@ -212,9 +246,24 @@ class Parser(Cursor):
         return self._inside(closer, many=True, function=function)
 
     def _inside(self, closer: str, many: bool, function: str = "") -> list[Node]:
-        outer, start = (self._in_bars, self.in_integral), self.last.at
+        with self.within(closer):
+            return self._list(closer, many, function)
+
+    @contextmanager
+    def within(self, closer: str) -> Iterator[None]:
+        """For reading what a bracket holds, after its opener. The closer, if there is one, is then taken."""
+        outer = self._in_bars, self.in_integral
         self._in_bars, self.in_integral = closer == "|", False
+        yield
+        if closer:
+            self.expect(closer)
+        self._in_bars, self.in_integral = outer
+
+    def _list(self, closer: str, many: bool, function: str) -> list[Node]:
+        start = self.last.at
         items, commas = [self.sum()], []
+        if closer == "}" and self.peek().kind == "command" and self.accept_run("choose"):
+            return [Node("call", (items[0], self.sum()), "binomial", start)]
         while many and self.at(","):
             commas.append((self.last, self.peek(1)))
             self.take()
@@ -224,14 +273,12 @@ class Parser(Cursor):
             items.append(side_of_limit(self.take().text))
         if closer == ")" and self.at(*RELATIONS):
             raise condition_error(start, "a relation in brackets")
-        self.expect(closer)
-        self._in_bars, self.in_integral = outer
         return items
 
     def atom(self) -> Node:
         token = self.peek()
         if token.kind == "number":
-            return Node("number", value=self.take().text, at=token.at)
+            return events.operator_ahead(self) or Node("number", value=self.take().text, at=token.at)
         if token.kind in NAMES:
             return name_or_call(self)
         if token.kind == "command":

@@ -63,7 +63,7 @@ def split_words(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
                 Token("word", letter, token.at + offset, token.spaced and not offset)
                 for offset, letter in enumerate(text)
             ]
-        elif all(letter in vocabulary.stems for letter in text):
+        elif vocabulary.operands.issuperset(text[:-1]) and text[-1] in vocabulary.stems:
             spelt = " ".join(text)
             raise FormulaError(f"{text} is ambiguous: write \\mathrm{{{text}}} or the product {spelt}", token.at)
         else:
@@ -90,11 +90,12 @@ def attach_accents(tokens: list[Token]) -> list[Token]:
     return result
 
 
-def require_one_font(tokens: list[Token]) -> None:
+def require_one_font(tokens: list[Token], vocabulary: Vocabulary) -> None:
     """A name does not record its font, so a script L and a plain L would be taken for one symbol."""
     plain = {token.text for token in tokens if token.kind in ("word", "letter") and not token.font}
+    plain -= {"O", "N", *vocabulary.functions.intersection("EPo")}
     for token in tokens:
-        if token.font in ("script", "operator") and token.text in plain - {"O", "N"} and len(token.text) == 1:
+        if token.font in ("script", "operator") and token.text in plain and len(token.text) == 1:
             raise FormulaError(
                 f"{token.text} comes in two fonts, which may be one symbol or two; use one font, or rename one",
                 token.at,

@@ -1,6 +1,7 @@
 """Blank space: which is only layout, and which parts one statement from the next, or from its number."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 from budsym.formula.reading.spellings import PREFIX_FUNCTIONS
@@ -20,19 +21,22 @@ _WIDTHS = {r"\,": 3, r"\thinspace": 3, r"\:": 4, r"\;": 5, r"\!": -3, "~": 6, "\
 _NARROW, _WIDE = 5, 9
 _LABEL = re.compile(r"\((?:(?:[0-9]+|[A-Z]\.?[0-9]+)(?:\.[0-9]+)*[a-f]?'?|[ivx]{2,4}|\*+)\)")
 _LONGEST_LABEL = 20  # tokens
-_INFIX = (*RELATIONS, "+", "*", "/", "^", "_", ",", ";", BREAK)
+_INFIX = (*RELATIONS, "+", "*", "/", "^", "_", ",", ";", "∩", BREAK)
 
 
-def blank(text: str, at: int, latex: bool) -> tuple[int, str] | None:
-    """Where the blank at `at` ends, and its size: wide, line, narrow, or nothing to speak of."""
+def blank(text: str, at: int, latex: bool, is_relation: Callable[[int], bool]) -> tuple[int, str] | None:
+    """Where the blank at `at` ends, and its size: wide, line, narrow, or nothing to speak of.
+
+    `is_relation` tells whether LaTeX's ~ at an offset is meant as 'is distributed as'.
+    """
     if text.startswith("~=", at) and (latex or text.startswith("~=~", at)):
         if text[at - 1 : at].isspace() and not text.startswith("~=~", at):
             raise FormulaError(r"in LaTeX ~= may be a space and =, or ≈; write = or \approx", at)
         return at + 1, ""
     end, width = at, 0.0
     while match := _SPACE.match(text, end):
-        if match[0] == "~" and not latex and text[end - 2 : end] != "~=":
-            raise FormulaError("~ may be a space, 'about' or 'is distributed as'; for 'about' write ~=", end)
+        if match[0] == "~" and (is_relation(end) if latex else text[end - 2 : end] != "~="):
+            break
         end, width = match.end(), width + _width(match[0], latex)
     if end == at:
         return None
@@ -131,7 +135,7 @@ def _ends_operand(kept: list[Token]) -> bool:
     if kept[-1].kind == "sign" and kept[-1].text not in (*CLOSERS, "|", "!", "'"):
         return False
     head = _before_scripts(kept)
-    return head.text not in (PREFIX_FUNCTIONS if head.kind in NAMES else ("int", "sum", "lim"))
+    return head.text not in (PREFIX_FUNCTIONS if head.kind in NAMES else ("int", "sum", "prod", "lim"))
 
 
 def _before_scripts(kept: list[Token]) -> Token:

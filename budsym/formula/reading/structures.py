@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from budsym.formula.alphabet import FUNCTION_LETTERS
+from budsym.formula.reading import events
+from budsym.formula.reading.ambiguities import mentions
 from budsym.formula.reading.names import subscripts
 from budsym.formula.reading.tokens import NAMES, OPENERS, Token
 from budsym.formula.tree import FormulaError, Node, number
@@ -29,14 +31,20 @@ def structure(parser: "Parser", token: Token) -> Node:
         if not bracketed and (parser.starts_factor() or parser.at("^")):
             raise FormulaError("it is unclear where the root ends; add brackets", at)
         return Node("call", (radicand,), "sqrt", at)
-    if command == "sum":
-        return _sum(parser, at)
+    if command in ("sum", "prod"):
+        return _series(parser, "sum" if command == "sum" else "product", at)
+    if command == "binom":
+        return Node("call", (parser.argument(), parser.argument()), "binomial", at)
+    if command in ("E", "Var", "Cov", "P", "indicator"):
+        return events.operator(parser, token, command)
+    if command == "dots":
+        return Node("dots", at=at)
     if command == "lim":
         return _limit(parser, at)
     if command == "int":
         return _integral(parser, at)
     if command == "begin":
-        return _matrix(parser, at)
+        return events.typeset_cases(parser, at) if token.font == "cases" else _matrix(parser, at)
     raise FormulaError(f"\\{command} cannot stand here", at)
 
 
@@ -103,15 +111,34 @@ def _variable(parser: "Parser") -> Node:
     return Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)
 
 
-def _sum(parser: "Parser", at: int) -> Node:
-    parser.expect("_")
-    parser.expect("{")
-    index = parser.power()
-    parser.expect("=")
-    start = parser.enclosed("}")
-    parser.expect("^")
-    end, body = parser.argument(), parser.term()
-    return Node("sum", (start, end, body), index.value, at)
+def _series(parser: "Parser", function: str, at: int) -> Node:
+    end = parser.argument() if parser.accept("^") else None
+    below = None
+    if parser.accept_run("_", "{"):
+        with parser.within("}"):
+            below = parser.chain()
+    end = end or (parser.argument() if parser.accept("^") else None)
+    signs, sides = (below.value, below.args) if below and below.kind == "chain" else ("", ())
+    if signs == "=" and end:
+        index, start = sides
+    elif signs == ">=" and not end:
+        (index, start), end = sides, Node("name", value="oo", at=at)
+    elif signs == "<= <=" and not end:
+        start, index, end = sides
+    else:
+        raise FormulaError(f"a {function} needs its index and both limits, as in _{{i=1}}^{{n}}", at)
+    body = parser.term()
+    series = Node("sum", (body, index, start, end), function, at)
+    if function == "sum" or not parser.is_loose(body):
+        return series
+    # A constant factor may leave a sum, but not a product.
+    *kept, last = body.args
+    starts_again = last.kind == "sum" and last.value == function and last.args[1].value == index.value
+    if starts_again and len(kept) == 1 and mentions(kept[0], index.value) and kept[0].kind not in ("mul", "div"):
+        return Node(body.kind, (Node("sum", (kept[0], index, start, end), function, at), last), at=at)
+    if not mentions(last, index.value):
+        raise FormulaError("this factor may be inside the product or after it; add brackets", last.at)
+    return series
 
 
 def side_of_limit(sign: str) -> Node:
@@ -142,10 +169,12 @@ def _limit(parser: "Parser", at: int) -> Node:
 
 
 def _integral(parser: "Parser", at: int) -> Node:
-    parser.expect("_")
-    low = parser.argument()
-    parser.expect("^")
-    high = parser.argument()
+    ends: dict[str, Node] = {}
+    while parser.at("_", "^") and parser.peek().text not in ends:
+        sign = parser.take().text
+        ends[sign] = parser.argument()
+    if len(ends) == 1:
+        raise FormulaError("an integral needs both of its ends, or neither", at)
     outer, parser.in_integral = parser.in_integral, True
     body = parser.sum()
     parser.in_integral = outer
@@ -159,7 +188,7 @@ def _integral(parser: "Parser", at: int) -> Node:
             "this may belong to the differential, as in dF(x), or apply to the integral; bracket the integral",
             parser.peek().at,
         )
-    return Node("call", (body, variable, low, high), "integrate", at)
+    return Node("call", (body, variable, *(ends[sign] for sign in "_^" if ends)), "integrate", at)
 
 
 def _matrix(parser: "Parser", at: int) -> Node:

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 
 MAX_LENGTH = 50_000
 NAMES = ("word", "letter")
-RELATIONS = ("=", "<", "<=", ">", ">=", "!=", "~=", "->")
+COMPARISONS = ("=", "<", "<=", ">", ">=", "!=")
+RELATIONS = (*COMPARISONS, "~=", "->", "~", "∝")
 OPENERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "(|": "|)", "⌊": "⌋", "⌈": "⌉"}
 CLOSERS = frozenset(OPENERS.values())
 BRACKETS = ("(", "[", "\\{")  # those that may hold a function's argument
 BREAK = "\\\\"
+GIVEN = "given"  # a bar that is known to start a condition; as a font, one that was typeset so
+LEFT_BLANK = "\\left."
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,9 @@ class Vocabulary:
     """What the lexer and the parser need to know of a scope."""
 
     stems: frozenset[str] = frozenset()  # names without their subscripts
+    names: frozenset[str] = frozenset()
+    operands: frozenset[str] = frozenset()  # the stems of names, and not those of functions
+    sequences: frozenset[str] = frozenset()
     subscripts: frozenset[str] = frozenset()
     functions: frozenset[str] = frozenset()
     matrices: frozenset[str] = frozenset()
