@@ -30,6 +30,7 @@ class Domain:
     `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision.
     Varying one of the `coordinates` holds the others fixed. `admits` is shown partial points, which have values
     for the `companions` of their symbols. `favourites` are values that it is likely to accept.
+    `sequences` has the names of each stem's elements, from index 0.
     """
 
     ranges: Mapping[str, Range] = field(default_factory=dict)
@@ -41,9 +42,12 @@ class Domain:
     admits: Callable[[Mapping[str, Fraction]], bool] = lambda point: True
     companions: Mapping[str, frozenset[str]] = field(default_factory=dict)
     favourites: Sequence[Point] = ()
+    sequences: Mapping[str, Sequence[Node]] = field(default_factory=dict)
     _reached: dict[Node, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def _sources(self, node: Node) -> Sequence[Node]:
+        if node.kind == "element":
+            return (*node.args, *self.sequences.get(node.value, ()))
         table = self.definitions if node.kind == "name" else self.functions if node.kind == "call" else {}
         return (*node.args, table[node.value]) if node.value in table else node.args
 

@@ -20,7 +20,7 @@ _CONSTANTS: dict[str, Callable[[int], Real]] = {
     "pi": functions.pi,
     "e": lambda bits: functions.exp(ONE, bits),
 }
-_WITH_LOCAL_VARIABLE = ("limit", "integrate")
+_WITH_LOCAL_VARIABLE = ("limit", "integrate", "sum", "product")
 _TABULATED_COST = 2_000
 
 
@@ -109,9 +109,10 @@ class Frame:
         parts = self.domain.parts(*trees)
         local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
         local.add(apart_from)
+        unread = {item for run in self.domain.sequences.values() for item in run if item.value not in self.shared.read}
         sizes = [0.0]
         for part in parts:
-            if local.isdisjoint(self.domain.reach(part)):
+            if local.isdisjoint(self.domain.reach(part)) and part not in unread:
                 is_given = not part.args and part.value not in self.domain.definitions  # so each digit may matter
                 with suppress(NoValue):
                     sizes += [
@@ -134,6 +135,8 @@ class Frame:
             return Fraction(tree.value)
         if kind == "call" and tree.value in self.shared.operators:
             return self.shared.operators[tree.value](self, tree)
+        if kind == "element":
+            return self.shared.operators["element#"](self, tree)
         if kind == "matrix":
             items = self.values(tuple(item for row in tree.args for item in row.args))
             return Matrix([*map(matrices.scalar, items)], len(tree.args[0].args))

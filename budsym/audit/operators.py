@@ -6,6 +6,8 @@ from budsym.audit.integrals import integral
 from budsym.audit.limits import limit
 from budsym.audit.matrices import Value
 from budsym.audit.piecewise import cases, indicator
+from budsym.audit.sequences import element
+from budsym.audit.sums import product, summation
 from budsym.formula.tree import Node
 
 
@@ -18,3 +20,4 @@ def substitution(frame: Frame, tree: Node) -> Value:
 
 OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}
 OPERATORS |= {"cases": cases, "indicator": indicator}
+OPERATORS |= {"sum": summation, "product": product, "element#": element}

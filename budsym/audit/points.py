@@ -28,6 +28,8 @@ class Sampler:
         self.symbols = self._domain.free(sides)
         self._constants = self._frame({})
         self._random = random.Random(0)
+        sums = (part for part in self._domain.parts(*sides) if part.kind == "call" and part.value in ("sum", "product"))
+        self._small = set(self._domain.free(end for part in sums for end in part.args[2:]))  # they count terms
         self._facts: dict[str, list[Node]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
         for fact in self._domain.positive:
             needed = self._domain.free([fact])
@@ -79,6 +81,7 @@ class Sampler:
         step = Fraction(draw.randint(1, 40), draw.choice((7, 10, 13, 40)))
         if span.whole or (self._strict and draw.random() < 0.5):  # counts and outcomes are whole numbers
             step = Fraction(draw.randint(1, 12) * draw.choice((1, 1, 20)))
+            step = Fraction(draw.randint(1, 4)) if symbol in self._small else step
         if low is not None and high is not None:
             value = low + (high - low) * Fraction(draw.randint(1, 19), draw.choice((20, 23)))
         else:

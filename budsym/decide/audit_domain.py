@@ -12,6 +12,7 @@ from budsym.algebra.space import Point, Range
 from budsym.algebra.special import Tabulated
 from budsym.audit import domain as audit
 from budsym.audit import reals
+from budsym.audit.sequences import with_elements
 from budsym.decide.context import Context
 from budsym.formula.reading.scope import ELEMENTARY
 from budsym.formula.tree import Node, call, name, number
@@ -43,6 +44,7 @@ class Translation:
         self._functions: dict[str, Node] = {}
         self._tabulated: dict[str, Callable[..., reals.Real]] = {}
         ranges = {self.key(symbol): _range(span, self._hidden) for symbol, span in space.ranges.items()}
+        trees = list(trees)
         self._include([*trees, *(end for span in ranges.values() for end in (span.low, span.high))])
         self._include(map(name, ranges))
         positive = [self.tree(fact) for fact in space.positive]
@@ -58,6 +60,8 @@ class Translation:
             {self.key(symbol): frozenset(map(self.key, others)) for symbol, others in space.companions.items()},
             [self.point(point) for point in space.favourites],
         )
+        stems = {part.value for part in self.domain.parts(*trees) if part.kind == "element"}
+        self.domain = with_elements(self.domain, sorted(stems), trees) if stems else self.domain
 
     def key(self, symbol: sp.Symbol) -> str:
         return self.tree(symbol).value
@@ -69,7 +73,8 @@ class Translation:
         return {self.key(symbol): _fraction(x) if x.is_Rational else self.tree(x) for symbol, x in point.items()}
 
     def _admits(self, point: Mapping[str, Fraction]) -> bool:
-        values = {self._symbols[key]: sp.Rational(x.numerator, x.denominator) for key, x in point.items()}
+        known = ((self._symbols[key], x) for key, x in point.items() if key in self._symbols)
+        values = {symbol: sp.Rational(x.numerator, x.denominator) for symbol, x in known}
         return self._context.space.admits(self._fixed | values)
 
     def _include(self, trees: Iterable[Node]) -> None:

@@ -1,0 +1,69 @@
+"""A sequence's first few elements are ordinary symbols, x_0, x_1 and so on, so they are sampled like any other."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from budsym.audit.domain import Domain
+from budsym.audit.frames import Frame
+from budsym.audit.reals import Real, Unclear
+from budsym.audit.sums import whole
+from budsym.formula.tree import Node, name, number
+
+_LENGTH = 10
+_LETTERS = "ijk"
+_VARYING = ("diff", "subs", "limit", "integrate", "bracket")
+
+
+def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Node]) -> Domain:
+    """A sequence gets none if the statement also has a name, such as x_i or x_1, that may or may not be one of them."""
+    used = frozenset().union(*map(domain.reach, trees))
+    varied = (part.args[1::2] for part in domain.parts(*trees) if part.kind == "call" and part.value in _VARYING)
+    if any(variable.kind == "element" for variables in varied for variable in variables):
+        return domain
+    declared = {}
+    for stem in stems:
+        symbols = [f"{stem}_{letter}" for letter in _LETTERS if f"{stem}_{letter}" in domain.ranges]
+        taken = any(f"{stem}_{k}" in table for k in range(_LENGTH) for table in (domain.ranges, domain.definitions))
+        if len(symbols) == 1 and not taken and symbols[0] not in used:
+            declared[symbols[0]] = stem
+    if not declared:
+        return domain
+    letters = {symbol[-1] for symbol in declared}
+    renamings = [
+        {symbol: name(f"{stem}_{k}") for symbol, stem in declared.items()} | dict.fromkeys(letters, number(k))
+        for k in range(_LENGTH)
+    ]
+    if (copied := with_copies(domain, list(declared), renamings)) is None:
+        return domain
+    elements = {stem: tuple(renaming[symbol] for renaming in renamings) for symbol, stem in declared.items()}
+    return replace(copied, sequences=elements)
+
+
+def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapping[str, Node]]) -> Domain | None:
+    """Each renaming makes new symbols with the ranges and facts of the old. None if something else is tied to them."""
+    ranges, positive = dict(domain.ranges), list(domain.positive)
+    originals = frozenset(symbols)
+    facts = [fact for fact in domain.positive if originals & domain.reach(fact)]
+    tied = [end for symbol, span in ranges.items() if symbol not in originals for end in (span.low, span.high)]
+    for renaming in map(dict, renamings):
+        positive += [fact.substitute(renaming) for fact in facts]
+        for symbol, span in domain.ranges.items():
+            if symbol in originals:
+                low, high = span.low.substitute(renaming), span.high.substitute(renaming)
+                ranges[renaming[symbol].value] = replace(span, low=low, high=high)
+                tied += [low, high]
+    tied += positive[len(domain.positive) :]
+    if originals & domain.definitions.keys() or any(originals & domain.reach(tree) for tree in tied):
+        return None
+    return replace(domain, ranges=ranges, positive=positive)
+
+
+def element_name(frame: Frame, tree: Node) -> Node:
+    elements, index = frame.domain.sequences.get(tree.value, ()), whole(frame, tree.args[0])
+    if not 0 <= index < len(elements):
+        raise Unclear(f"the audit has no value for this element of {tree.value}")
+    return elements[index]
+
+
+def element(frame: Frame, tree: Node) -> Real:
+    return frame.scalar(element_name(frame, tree))
