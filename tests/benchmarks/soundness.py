@@ -67,7 +67,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--time-limit", type=float, default=5, help="CPU seconds for one statement")
+    parser.add_argument("--time-limit", type=float, default=2, help="CPU seconds for one statement")
     parser.add_argument("--texts", type=int, help="random texts for the parser; by default five times the count")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
