@@ -14,6 +14,7 @@ from budsym.algebra.special import Tabulated
 
 Value = Any  # flint.fmpq, or a flint.arb that is NaN if nothing is known
 _MAX_EXACT_BITS = 100_000
+_CONSTANTS = {sp.pi: flint.arb.pi, sp.E: flint.arb.const_e, sp.EulerGamma: flint.arb.const_euler}
 
 
 class NotReal(Exception):
@@ -46,14 +47,16 @@ def evaluate_real(expression: sp.Expr, space: Space, point: Point, bits: int) ->
 def _combine(part: sp.Expr, arguments: list[Value]) -> Value:
     if part.is_Rational:
         return to_fmpq(part)
-    if part is sp.pi or part is sp.E:
-        return flint.arb.pi() if part is sp.pi else flint.arb.const_e()
+    if part in _CONSTANTS:
+        return _CONSTANTS[part]()
     if not arguments or not all(map(is_finite, arguments)):
         return flint.arb.nan()
     if part.is_Add or part.is_Mul:
         return reduce(add if part.is_Add else mul, arguments)
     if part.is_Pow:
         return _power(*arguments)
+    if part.func is sp.zeta and len(arguments) == 1:  # SymPy's value of a polygamma function
+        return flint.arb(arguments[0]).zeta()
     if isinstance(part, Tabulated):
         return part.ball(*arguments)
     if part.func is sp.log and certain_sign(arguments[0]) == -1:

@@ -10,6 +10,10 @@ class Phi(sp.Function):
 
     is_positive = True
 
+    @classmethod
+    def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        return {sp.oo: sp.S.One, -sp.oo: sp.S.Zero}.get(x)
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.exp(-(self.args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi)
 

@@ -14,12 +14,14 @@ def growing_variable(sizes: list[sp.Expr], step: Node, context: Context) -> sp.S
     """The t or n that the order terms name, or else their one whole-number symbol. O(1) looks at the whole step."""
     space = context.declared or context.space
     varying = [size for size in sizes if not size.is_number]
-    symbols = space.reach(varying) if varying else context.symbols_behind(step)
+    values = context.scope.values
+    written = varying or [values[name] for name in context.names_behind(step) if name in values]
+    symbols = set().union(*(space.unfold(value).free_symbols for value in written))
     free = [symbol for symbol in space.ranges if symbol in symbols and symbol not in space.definitions]
     unbounded = [symbol for symbol in free if space.ranges[symbol].high is sp.oo]
     clocks = [symbol for symbol in unbounded if symbol.name in ("t", "n")]
     clocks = clocks or [symbol for symbol in unbounded if space.ranges[symbol].whole and isinstance(symbol, sp.Dummy)]
-    if 0 not in sizes and len(clocks) == 1 and all(clocks[0] in space.reach([size]) for size in varying):
+    if 0 not in sizes and len(clocks) == 1 and all(space.unfold(size).has(clocks[0]) for size in varying):
         return clocks[0]
     if 0 not in sizes and not (clocks or varying) and _is_bounded_anyway(step, free, context):
         return POSITIVE.variable("t")

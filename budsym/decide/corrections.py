@@ -95,12 +95,14 @@ def shorthand(trees: Iterable[Node], context: Context) -> tuple[Node, ...]:
 def _remainder(link: Link, context: Context, space: Space) -> Node | None:
     """The order term that would make the link true, if its sides meet as t grows."""
     t, gap = context.scope.values.get("t"), link.left.value - link.right.value
-    if t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
+    if t is None or t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
         return None
+
+    negligible = t**-_NEGLIGIBLE_ORDER
 
     def leading_rate(expander: Expander) -> sp.Expr:
         series = expander.expand(gap)
-        if not series.terms and expander.exceeds(series.size, expander.expand(t**-_NEGLIGIBLE_ORDER).size):
+        if not series.terms and expander.exceeds(series.size, expander.expand(negligible).size):
             raise TooShallow
         return sp.S.Zero if series.size is None else expander.rates.expression(series.size, t)
 

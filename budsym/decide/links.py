@@ -42,6 +42,8 @@ class Link:
     def goal(self) -> tuple[sp.Expr, str]:
         """An expression, and its relation to zero: =, !=, >= or >."""
         left, right = self.left.value, self.right.value
+        if self.relation == "~=" and self.left.is_infinite:
+            return sp.S.NegativeOne, ">="
         if self.left.is_infinite or self.right.is_infinite:  # squeeze the extended line into [-1, 1]
             left, right = (sp.sign(side) if side.is_infinite else side / (1 + abs(side)) for side in (left, right))
         if self.relation == "~=":
@@ -78,6 +80,9 @@ def links_of(left: Node, relation: str, right: Node, context: Context) -> list[L
     if relation != "=":
         raise FormulaError("matrices can only be compared with =", left.at)
     entries = _entrywise(first, second)
+    fitted = [remainder for link in entries for remainder in link.right.remainders]
+    if len(set(fitted)) < len(fitted):
+        raise Undecided("one order term stands in several entries; give each entry its own")
     return [replace(link, time=time) if link.left.remainders or link.right.remainders else link for link in entries]
 
 

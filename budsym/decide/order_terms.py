@@ -16,6 +16,7 @@ from budsym.decide.caveats import Caveats
 from budsym.decide.counterexamples import FULL_SEARCH, Search
 from budsym.decide.links import Link, Side
 from budsym.decide.outcome import NO_POINT, Excess, Outcome, open_conditions, said
+from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
 
@@ -105,9 +106,11 @@ def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outco
     assert time is not None
     if time in case.definitions:
         raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
-    conditions = open_conditions(link.caveats.conditions, case)
-    moving = [item for item in conditions if not case.reach([item.expression]).isdisjoint((time, *unknowns))]
-    steady = tuple(item for item in conditions if item not in moving)
+    written = link.caveats.conditions
+    varying = [item for item in written if not case.reach([item.expression]).isdisjoint((time, *unknowns))]
+    moving = [item for item in varying if find_gap(item.expression, item.relation, case, quick=True)]
+    steady = tuple(open_conditions([item for item in written if item not in varying], case))
+    conditions = [*moving, *steady]
     if doubt := next((item for item in steady if not item.is_divisor), None):
         raise Undecided(f"{said(doubt)} could not be proved")
     excesses, obstacles, divisors = [], [], list(steady)

@@ -6,6 +6,10 @@ from deciding import check, unaudited, verdict
 from budsym import Model, verify_claims
 
 TRUE = """
+    integrate(1/(2 + cos(x)), x, 0, 2*pi) = 2*pi/sqrt(3)
+    integrate(tan(x), x, 0, 1) = -log(cos(1))
+    polygamma(0, 1/3) ~= -3.1320
+    Phi(-oo) = 0
     limit(log(x)/x, x, oo) = 0
     limit(x*log(x), x, 0) = 0
     limit(x^x, x, 0) = 1
@@ -122,6 +126,7 @@ TRUE = """
     integrate(1/(x-a), x, 0, 1) = log(1 - 1/a) for a {-6,-1,2}
 """
 FALSE = """
+    integrate(1/(x*log(x)), x, 2, oo) ~= 4
     limit(x^a*exp(-b*x), x, oo) = 0 for a real; b nonnegative
     limit(r^m, m, oo) = 0 for r [0,1]
     limit((a*x+1)/(a*x+2), x, oo) = 1 for a real
@@ -151,6 +156,10 @@ FALSE = """
 """
 # False because a side has no value somewhere.
 MEANINGLESS = """
+    diff(limit(a*x, x, oo), a) = 0 for a positive
+    limit(x/y, x, oo) = oo for x positive; y (x,oo)
+    [1, 1] = [1, 2]*O(1)
+    integrate(sqrt(x), x, -1, -1) = 0
     integrate(1/x, x, -1, 1) = 0
     integrate(x/(1+x^2), x, -oo, oo) = 0
     integrate(sin(x), x, 0, oo) = 1

@@ -144,6 +144,11 @@ class LocalBuilder(Builder):
             if used & space.reach([fact]) and reached.issuperset(space.free([fact])):
                 yield Condition(fact, ">=", "not real")
 
+    def moving_with(self, binding: Binding, value: sp.Expr) -> list[sp.Symbol]:
+        """The value's free symbols whose declared ranges depend on one of the binding's."""
+        space = self._declared
+        return [symbol for symbol in space.free([value]) if space.reach([symbol]) & binding.hidden.keys() - {symbol}]
+
     def outer_symbol(self, node: Node) -> sp.Symbol | None:
         """The declared symbol that a variable's name stands for."""
         symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
@@ -165,6 +170,8 @@ class LocalBuilder(Builder):
         """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
         with self._binding(variables, moves) as binding:
             value = self.build(body)
+        if value.has(sp.oo, -sp.oo):
+            raise Undecided("what stands under a derivative, limit, integral or substitution is infinite")
         held = self._held(binding)
         others = self._declared.reach(value.free_symbols - held)
         for symbol in binding.hidden.keys() & self._declared.definitions.keys():

@@ -85,6 +85,8 @@ def _limit(builder: LocalBuilder, node: Node) -> sp.Expr:
         raise FormulaError("the side of a limit is 1, from above, or -1, from below", node.at)
     span = builder.declared_range(node.args[1]).interior()
     body, binding = _scalar_inside(builder, node, POSITIVE if point is sp.oo and span == REAL else span)
+    if moving := builder.moving_with(binding, body):
+        raise Undecided(f"the range of {moving[0].name} moves with {node.args[1].value}, so it cannot stay fixed")
     sides = [int(side[0])] if side else [1, -1]
     value, notes = limit(body, binding.needs, binding.variables[0], point, sides, binding.space)
     builder.assumptions += notes

@@ -36,6 +36,8 @@ def integral(
             return primitive.xreplace({x: high}) - primitive.xreplace({x: low})
     direction = order_of(high, low, space)
     if direction == 0:
+        if any(known_sign(need.expression.xreplace({x: low}), space) == -1 for need in needs if need.relation != "!="):
+            raise Undecided("the integrand is not real at the point to which the interval shrinks")
         return sp.S.Zero
     value = direction * _in_pieces(body, needs, x, Range(*(low, high)[::direction]), space, _MAX_CUTS)
     if value is sp.nan:
@@ -59,6 +61,7 @@ def _in_pieces(
         smooth = _without_kinks(body, x, space)
         for condition in (*needs, *smoothness(smooth, x)):
             _demand(condition, space)
+        return _on_smooth_piece(smooth, x, span, space)
     except SignNeeded as needed:
         if not needed.expression.has(x):
             raise
@@ -66,8 +69,9 @@ def _in_pieces(
             if order_of(root, span.low, space) > 0 and order_of(span.high, root, space) > 0:
                 parts = Range(span.low, root), Range(root, span.high)
                 return _total([_in_pieces(body, needs, x, part, space, cuts - 1) for part in parts])
-        raise Undecided(f"the integrand may have a pole or a kink where {show(needed.expression)} = 0") from None
-    return _on_smooth_piece(smooth, x, span, space)
+        raise Undecided(
+            f"the integrand or its antiderivative may have a pole or a kink where {show(needed.expression)} = 0"
+        ) from None
 
 
 def _total(values: list[sp.Expr]) -> sp.Expr:
@@ -145,8 +149,7 @@ def _antiderivative(body: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
             if not find_gap(derivative(primitive, x) - body, "=", space):
                 return primitive
         except (SignNeeded, EndsNeeded) as needed:
-            if not (isinstance(needed, SignNeeded) and needed.expression.has(x)):
-                obstacle = needed
+            obstacle = needed
         except Undecided:
             continue
     raise obstacle
@@ -160,6 +163,7 @@ def _suggestions(body: sp.Expr, x: sp.Symbol, space: Space) -> list[sp.Expr]:
     with suppress(Exception):  # SymPy's integrator fails in many ways; each means that it has no suggestion
         integrand = body.xreplace({symbol: turned[symbol] * plain[symbol] for symbol in plain}).rewrite(sp.erf)
         result = turned.get(x, 1) * sp.integrate(integrand, plain.get(x, x))
+        result = result.replace(sp.floor, lambda _: sp.S.Zero)  # its steps fall where the interval is cut
         result = sp.piecewise_fold(result.rewrite([sp.asinh, sp.acosh, sp.atanh], sp.log))
         found = [branch.expr for branch in result.args] if result.is_Piecewise else [result]
     back = {new: turned[symbol] * symbol for symbol, new in plain.items()}
