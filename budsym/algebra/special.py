@@ -17,6 +17,9 @@ class Phi(sp.Function):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.exp(-(self.args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi)
 
+    def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        return (sp.erfc(-self.args[0] / sp.sqrt(2)) / 2)._eval_evalf(precision) if self.is_number else None
+
     def _eval_rewrite_as_erf(self, x: sp.Expr, **hints: Any) -> sp.Expr:
         return (1 + sp.erf(x / sp.sqrt(2))) / 2
 

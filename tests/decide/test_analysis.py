@@ -6,6 +6,7 @@ from deciding import check, unaudited, verdict
 from budsym import Model, verify_claims
 
 TRUE = """
+    max(Phi(1), 1/2) = Phi(1)
     integrate(1/(2 + cos(x)), x, 0, 2*pi) = 2*pi/sqrt(3)
     integrate(tan(x), x, 0, 1) = -log(cos(1))
     polygamma(0, 1/3) ~= -3.1320
@@ -156,6 +157,7 @@ FALSE = """
 """
 # False because a side has no value somewhere.
 MEANINGLESS = """
+    limit(1/(x - a)^a, x, a) = oo for a (0,5)
     diff(limit(a*x, x, oo), a) = 0 for a positive
     limit(x/y, x, oo) = oo for x positive; y (x,oo)
     [1, 1] = [1, 2]*O(1)
@@ -253,3 +255,10 @@ def test_only_certain_digits_are_shown():
     assert check("cosh(x)^2 - sinh(x)^2 = 2", at={"x": 87}).counterexample.left == "1"
     assert check("1 - Phi(20) = 1").counterexample.left == "2.75362e-89"
     assert check("1 - Phi(900) = 1").counterexample.left.startswith("0 ± ")
+
+
+def test_the_index_of_a_sum_reaches_into_definitions():
+    assert unaudited(r"\sum_{h=1}^{2} J_{1,1} = 8") == "proved"
+    assert unaudited(r"\sum_{h=1}^{2} J_{1,1} = 2 J_{1,1}") == "refuted"
+    assert unaudited(r"\sum_{t=1}^{3} \hat{p}_{t,1} = 3 \hat{p}_{t,1}") == "refused"
+    assert unaudited(r"\sum_{k=1}^{2} \int_0^k k \, dk = 5/2") == "proved"

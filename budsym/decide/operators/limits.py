@@ -1,6 +1,7 @@
 """The value of a limit, taken within the variable's range and where the formula is real."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -22,6 +23,9 @@ def limit(
     within = [side for side in sides if room[side] > 0 and room[-side] >= 0]
     if not within:
         raise Undecided(f"{variable.name} cannot come to this point within its range")
+    # A negative number has real powers at isolated exponents only, and these exponents keep moving.
+    moving = {part.base for part in body.atoms(sp.Pow) if _keeps_moving(part.exp, variable, space)}
+    needs = [replace(need, otherwise="not real") if need.expression in moving else need for need in needs]
     real = [side for side in within if _is_real_near(needs, variable, point, side, space)]
     if not real:
         raise Undecided(f"the formula is not real as {variable.name} comes to this point")
@@ -29,6 +33,11 @@ def limit(
     if any(other != value and known_sign(other - value, space, folded=False) != 0 for other in others):
         raise Undecided("the limits from the two sides are not the same")
     return value, () if real == within else (f"the limit is from {_SIDES[real[0]]}, where the formula is real",)
+
+
+def _keeps_moving(exponent: sp.Expr, variable: sp.Symbol, space: Space) -> bool:
+    rational = exponent.free_symbols == {variable} and exponent.is_rational_function(variable)
+    return bool(rational and known_sign(exponent.diff(variable), space) != 0)
 
 
 def _is_real_near(needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, side: int, space: Space) -> bool:

@@ -93,10 +93,7 @@ class Builder:
         if not exponent.is_Integer:
             # A negative number has whole powers, and by some conventions odd roots.
             even_root = exponent.is_Rational and exponent.q % 2 == 0
-            never_real = even_root or bool(base.free_symbols & exponent.free_symbols)
-            self.require(
-                Condition(base, ">=" if exponent.is_positive else ">", "not real" if never_real else "unknown")
-            )
+            self.require(Condition(base, ">=" if exponent.is_positive else ">", "not real" if even_root else "unknown"))
         elif exponent < 0:
             self.require(divisor(base))
         return base**exponent

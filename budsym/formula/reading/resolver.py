@@ -55,8 +55,9 @@ class Resolver:
                 raise FormulaError(f"{node.value} {where}", node.at)
             if node.value in _BINDERS and len(node.args) > 1:
                 variable = node.args[1].value
-                if variable not in self._scope.values and variable not in self._scope.aliases:
-                    bound = {**bound, variable: None}
+                if variable in bound or not self._known(variable):
+                    inside = [self.resolve(part, {**bound, variable: None}) for part in node.args[:2]]
+                    return replace(node, args=(*inside, *(self.resolve(end, bound) for end in node.args[2:])))
         return node.map(lambda child: self.resolve(child, bound))
 
     def _aliased_call(self, node: Node, bound: Mapping[str, int | None]) -> str | None:
@@ -76,7 +77,7 @@ class Resolver:
         body, index, *ends = node.args
         low, high = (self._whole(to_text(end).replace(" ", ""), bound) for end in ends)
         if low is not None and high is not None and 0 <= high - low < _MAX_TERMS_OF_A_SUM:
-            terms = [self.resolve(body, {**bound, index.value: value}) for value in range(low, high + 1)]
+            terms = [self._term(body, index, value, bound) for value in range(low, high + 1)]
             return Node("add" if node.value == "sum" else "mul", tuple(terms), at=node.at) if terms[1:] else terms[0]
         if node.value not in self._scope.functions:
             raise FormulaError(
@@ -85,6 +86,17 @@ class Resolver:
         body = self.resolve(body, {**bound, index.value: None})
         limits = [self.resolve(end, bound) for end in ends]
         return Node("call", (body, replace(index, kind="name"), *limits), node.value, node.at)
+
+    def _term(self, body: Node, index: Node, value: int, bound: Mapping[str, int | None]) -> Node:
+        """An index that is a known symbol takes its value inside defined names too."""
+        term, scope = self.resolve(body, {**bound, index.value: value}), self._scope
+        symbol = self._known(index.value)
+        if symbol in term.names():
+            raise FormulaError(f"the index {index.value} is also the symbol {symbol}; use another letter", index.at)
+        defined = any(not scope.is_free(name) for name in term.names() if name in scope.values)
+        if symbol and defined and scope.is_free(symbol) and "subs" in scope.functions:
+            return Node("call", (term, Node("name", value=symbol, at=index.at), _signed(value)), "subs", body.at)
+        return term
 
     def _element(self, node: Node, bound: Mapping[str, int | None]) -> Node:
         """A name that is declared by itself, as x_1 may be beside x_i, stays that name."""
