@@ -22,7 +22,7 @@ from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.ring import NEGATIVE, Generator, Ring, RingFull, to_fmpq, to_rational
 from budsym.algebra.signs import SignNeeded, Signs
 from budsym.algebra.space import POSITIVE, REAL, Range, Space
-from budsym.algebra.special import Floor, Phi, Quantile, Tabulated
+from budsym.algebra.special import Binomial, Floor, Phi, Quantile, Tabulated
 from budsym.errors import Undecided
 
 T = TypeVar("T")
@@ -205,6 +205,8 @@ class Field:
         if function is sp.gamma or (function is sp.polygamma and x.constant() in range(_MAX_ORDER)):
             order = None if function is sp.gamma else int(x.constant())
             return self._gammas.setdefault(order, Gammas(self, order)).at(arguments[-1])
+        if function is Binomial:
+            return self._gammas.setdefault(None, Gammas(self, None)).binomial(*arguments)
         if function is Floor:
             return self._floor(x)
         if function is Phi:
@@ -265,10 +267,42 @@ class Field:
             return base ** int(whole.p)
         if self.is_zero(base) and self.sign(exponent) > 0:
             return self.zero
+        if self.is_whole(exponent) and not self.is_positive(base):
+            return self._whole_power(base, exponent)
         if whole is not None and (root := self._exact_root(base, int(whole.q))):
             return root ** int(whole.p)
         parts = (self._raise(factor, exponent * count) for factor, count in self._positive_factors(base))
         return reduce(mul, parts, self.one)
+
+    def _whole_power(self, base: Quotient, exponent: Quotient) -> Quotient:
+        """Of a base that may be negative. Where it is zero, what is derived holds by continuity."""
+        constant, factors = self.ring.factor(base)
+        if not constant:
+            raise Undecided("it divides by zero")
+        result, negative = self.power(self.ring.number(abs(constant)), exponent), constant < 0
+        for factor, count in factors:
+            if self.signs.strict(factor) or (len(self.ring.variables(factor)) == factor.total_degree() == 1):
+                sign = self._factor_sign(factor, strict=True)
+                negative ^= sign < 0 and count % 2 == 1
+                result *= self.power(Quotient.of(factor * sign), exponent.scaled(count))
+                continue
+            for times, direction in self.split(exponent.scaled(count)):
+                part = Quotient.of(factor)
+                result *= (part if direction == self.one else self.opaque(sp.Pow, part, direction)) ** int(times)
+        for times, direction in self.split(exponent) if negative else ():
+            if int(times) % 2:
+                result *= self._alternating(direction)
+        return result
+
+    def _alternating(self, exponent: Quotient) -> Quotient:
+        """(−1)^exponent, whose square is 1."""
+        if exponent == self.one:
+            return -self.one
+        is_new = (sp.Pow, (-self.one).key, exponent.key) not in self._pieces
+        value = self.opaque(sp.Pow, -self.one, exponent)
+        if is_new:
+            self.ring.relate(value * value - self.one)
+        return value
 
     def _exact_root(self, base: Quotient, degree: int) -> Quotient | None:
         """The root of c·f^degree, as c^(1/degree)·|f|, which needs no proof that f avoids zero."""

@@ -11,7 +11,7 @@ import sympy as sp
 
 from budsym.algebra import asymptotics
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Condition, Range, divisor
-from budsym.algebra.special import Floor, Phi, Quantile
+from budsym.algebra.special import MAX_WRITTEN_OUT, Binomial, Floor, Phi, Quantile
 
 Conditions = Callable[..., Sequence[Condition]]
 _ARRAY_MODULES = {"np": "numpy", "special": "scipy.special"}
@@ -102,6 +102,15 @@ def _polygamma(order: Any, x: Any) -> Any:
         return flint.arb(x).digamma()
     return -((-1) ** int(order.p)) * flint.arb(order + 1).gamma() * flint.arb(order + 1).zeta(flint.arb(x))
 
+
+def _binomial(m: Any, k: Any) -> Any:
+    if isinstance(m, flint.fmpq) and isinstance(k, flint.fmpq) and m.q == k.q == 1 and 0 <= m <= 10_000:
+        return flint.fmpq(flint.fmpz.bin_uiui(int(m.p), int(k.p)) if 0 <= k <= m else 0)
+    return flint.arb(m + 1).gamma() * flint.arb(k + 1).rgamma() * flint.arb(m - k + 1).rgamma()
+
+
+# The sine has the sign of the one Γ whose argument may be negative.
+_BINOMIAL = "exp(lgamma(({0}) + 1.0) - lgamma(({1}) + 1.0) - lgamma(({0}) - ({1}) + 1.0))"
 
 CATALOGUE = (
     Function("sqrt", sp.sqrt, domain=lambda x: [Condition(x, ">=", "not real")], smooth=_nonzero, latex=r"\sqrt{{{}}}"),
@@ -228,6 +237,26 @@ CATALOGUE = (
         equals=lambda x: sp.gamma(x + 1),
         numpy="special.gamma(1.0 + ({}))",  # special.factorial is zero below zero
         c="tgamma(1.0 + ({}))",
+    ),
+    Function(
+        "binomial",
+        Binomial,
+        _binomial,
+        domain=lambda m, k: [] if k.is_Integer and 0 <= k <= MAX_WRITTEN_OUT else _positive(m + 1),
+        smooth=lambda m, k: _positive(k + 1) + _positive(m - k + 1),
+        arguments=2,
+        numpy="special.binom({}, {})",
+        c=f"copysign({_BINOMIAL}, sin(acos(-1.0) * fmin(0.5, 1.0 + fmin({{1}}, ({{0}}) - ({{1}})))))",
+        r=f"({_BINOMIAL} * sign(sin(pi * pmin(0.5, 1 + pmin({{1}}, ({{0}}) - ({{1}}))))))",
+    ),
+    Function(
+        "Beta",
+        lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),
+        domain=lambda a, b: _positive(a) + _positive(b),
+        arguments=2,
+        numpy="special.beta({}, {})",
+        c="exp(lgamma({0}) + lgamma({1}) - lgamma(({0}) + ({1})))",
+        r="exp(lbeta({}, {}))",
     ),
     Function(
         "polygamma",

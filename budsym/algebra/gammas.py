@@ -9,11 +9,13 @@ import sympy as sp
 from budsym.algebra.quotient import Quotient
 from budsym.algebra.ring import NEGATIVE
 from budsym.algebra.space import POSITIVE, REAL
+from budsym.algebra.special import Binomial
 
 if TYPE_CHECKING:
     from budsym.algebra.field import Field
 
 _MAX_SHIFT = 200
+_CLEARANCE = 4  # how far 1/Γ is shifted up, in the hope of leaving its zeros behind
 _HALF = flint.fmpq(1, 2)
 
 
@@ -41,6 +43,25 @@ class Gammas:
         for step in range(min(steps, 0), max(steps, 0)):
             value = self._join(value, self._step(start + field.ring.number(step)), 1 if steps > 0 else -1)
         return value
+
+    def binomial(self, m: Quotient, k: Quotient) -> Quotient:
+        """By 1/Γ(x) = x/Γ(x + 1), which holds at the poles too."""
+        field, one = self._field, self._field.one
+        value, shifted = one, []
+        for x in (k + one, m - k + one):
+            if field.is_whole(x) and field.is_positive(one - x):
+                return field.zero
+            steps = _CLEARANCE - int((x - self._least(x)).constant())
+            for _ in range(steps if steps <= _MAX_SHIFT else 0):
+                value, x = value * x, x + one
+            shifted.append(x)
+        a, b = sorted(shifted, key=lambda x: x.key)
+        if field.is_positive(a) and field.is_positive(b):
+            return value * self.at(m + one) / (self.at(a) * self.at(b))
+        top = a + b - one - one
+        for step in range(int((top - m).constant())):
+            value /= top - field.ring.number(step)
+        return value * field.opaque(Binomial, top, a - one)
 
     def _least(self, x: Quotient) -> Quotient:
         constant = (x.top // x.bottom)[(0,) * self._field.ring.context.nvars()]

@@ -23,7 +23,7 @@ from budsym.algebra.growth import CONSTANT, Rate, Rates
 from budsym.algebra.quotient import Quotient
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import REAL, Range, Space
-from budsym.algebra.special import Bounded, Floor
+from budsym.algebra.special import Binomial, Bounded, Floor
 from budsym.errors import Undecided
 
 T = TypeVar("T")
@@ -232,6 +232,10 @@ class Expander:
         field, head, function = self.field, expression.func, BY_HEAD.get(expression.func)
         if function and function.equals:
             return self.expand(function.equals(*expression.args))
+        if function and head is Binomial:
+            if any(self.sign(self.expand(each.expression)) <= 0 for each in function.smooth(*expression.args)):
+                raise Undecided("budsym can expand binomial(m, k) only for k between -1 and m + 1")
+            return self.expand(Binomial.by_gammas(*expression.args))
         *fixed, last = expression.args
         if any(map(self._varies, fixed)) or not (function or head is Bounded):
             raise Undecided(f"budsym cannot expand {getattr(head, 'label', head.__name__)} in {self._variable.name}")

@@ -4,6 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+MAX_WRITTEN_OUT = 30  # factors of a binomial coefficient, which then has a value at every m
+
 
 class Phi(sp.Function):
     """The standard normal distribution function."""
@@ -42,6 +44,28 @@ class Floor(sp.Function):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.S.Zero
+
+
+class Binomial(sp.Function):
+    """Γ(m + 1)/(Γ(k + 1)·Γ(m − k + 1)) for m > −1. It is 0 where a Γ below the line has a pole."""
+
+    is_real = True
+    label = "binomial"
+
+    @classmethod
+    def eval(cls, m: sp.Expr, k: sp.Expr) -> sp.Expr | None:
+        if k.is_Integer and (k <= MAX_WRITTEN_OUT or m.is_Rational) and k <= 1_000:
+            return sp.Mul(*((m - index) / (index + 1) for index in range(k))) if k >= 0 else sp.S.Zero
+        return None
+
+    @staticmethod
+    def by_gammas(m: sp.Expr, k: sp.Expr) -> sp.Expr:
+        return sp.gamma(m + 1) / sp.gamma(k + 1) / sp.gamma(m - k + 1)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        m, k = self.args
+        rest = sp.polygamma(0, m - k + 1)
+        return self * (sp.polygamma(0, m + 1) - rest if argindex == 1 else rest - sp.polygamma(0, k + 1))
 
 
 class Tabulated(sp.Function):

@@ -226,6 +226,25 @@ def gamma(x: Real, bits: int) -> Real:
     return divide(pi(bits), multiply(sine, gamma(subtract(ONE, x, bits), bits), bits), bits)
 
 
+def binomial(m: Real, k: Real, bits: int) -> Real:
+    if isinstance(k, Fraction) and k.denominator == 1 and 0 <= k < 1000:
+        if isinstance(m, Fraction) and m.denominator == 1 and m >= 0:
+            return Fraction(math.comb(m.numerator, k.numerator))
+        factors = (divide(subtract(m, Fraction(j), bits), Fraction(j + 1), bits) for j in range(k.numerator))
+        return reduce(lambda x, y: multiply(x, y, bits), [ONE, *factors])
+    top, below = add(m, ONE, bits), (add(k, ONE, bits), add(subtract(m, k, bits), ONE, bits))
+    _require_moderate_and_positive(top)
+    if any(isinstance(x, Fraction) and x.denominator == 1 and x <= 0 for x in below):
+        return ZERO
+    return divide(gamma(top, bits), multiply(gamma(below[0], bits), gamma(below[1], bits), bits), bits)
+
+
+def beta(a: Real, b: Real, bits: int) -> Real:
+    _require_moderate_and_positive(a)
+    _require_moderate_and_positive(b)
+    return divide(multiply(gamma(a, bits), gamma(b, bits), bits), gamma(add(a, b, bits), bits), bits)
+
+
 def _require_moderate_and_positive(x: Real) -> None:
     if reals.sign(x) != 1 or max(abs(size(end)) for end in reals.ends(x)) > _MAX_EXPONENT_BITS:
         raise Unclear("the argument is not positive, or is extreme")
@@ -301,6 +320,8 @@ _OF_ONE_ARGUMENT: dict[str, Function] = {
 FUNCTIONS: dict[str, Callable[..., Real]] = {
     **_OF_ONE_ARGUMENT,
     "polygamma": polygamma,
+    "binomial": binomial,
+    "Beta": beta,
     "max": lambda *given: reduce(lambda x, y: _larger(x, y, given[-1]), given[:-1]),
     "min": lambda *given: negate(FUNCTIONS["max"](*map(negate, given[:-1]), given[-1])),
 }
@@ -309,4 +330,5 @@ PERIODIC = frozenset({"sin", "cos", "tan", "cot", "floor", "ceil", "ceiling"})
 # Work, in additions of two intervals.
 COSTS = {"abs": 1, "sign": 1, "floor": 1, "ceil": 1, "max": 2, "min": 2, "sqrt": 4, "exp": 6, "log": 6, "ln": 6}
 COSTS |= {"Phi_inv": 400, "z": 400, "polygamma": 400} | dict.fromkeys(("gamma", "loggamma", "factorial"), 40)
+COSTS |= {"binomial": 60, "Beta": 120}
 USUAL_COST = 16

@@ -13,8 +13,10 @@ import sympy as sp
 
 from budsym.algebra.field import known_sign
 from budsym.algebra.functions import BY_NAME
-from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
+from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space, divisor
+from budsym.algebra.whole import is_whole
 from budsym.decide.caveats import Caveats
+from budsym.decide.proof import find_gap
 from budsym.decide.theory import Theory
 from budsym.errors import Undecided
 from budsym.formula.reading.expressions import Builder
@@ -79,6 +81,11 @@ class LocalBuilder(Builder):
         if self._in_a_case and condition.is_divisor and known_sign(condition.expression, self.space, folded=False) == 0:
             raise DividesByZero(condition)
         super().require(condition)
+
+    def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
+        if base.is_positive or not is_whole(exponent, self.space):
+            return None
+        return [divisor(base)] if find_gap(exponent, ">=", self.space, quick=True) else []
 
     def _name(self, node: Node) -> Any:
         abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)

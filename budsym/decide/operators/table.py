@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.decide.operators import calculus, matrices, piecewise
+from budsym.decide.operators import calculus, matrices, piecewise, sequences
 from budsym.decide.operators.bindings import LocalBuilder, Operator
 from budsym.formula.tree import FormulaError, Node
 
@@ -21,6 +21,7 @@ _TABLE = {
     **calculus.OPERATORS,
     **matrices.OPERATORS,
     **piecewise.OPERATORS,
+    **sequences.OPERATORS,
     **{name: Operator(f"{name}(1/t)", (1,), _order) for name in _ORDERS},
     "N": Operator("sqrt(t)*(phat_t_1 - rho_1) -> N(0, variance)", (), _order),
 }

@@ -16,7 +16,7 @@ from budsym.formula.tree import FormulaError, Node
 
 MAX_EXPONENT = 1_000
 MAX_DIGITS = 4_000
-_SLOW_ON_LARGE_NUMBERS = ("gamma", "loggamma", "factorial", "polygamma")  # SymPy works them out exactly
+_SLOW_ON_LARGE_NUMBERS = ("gamma", "loggamma", "factorial", "polygamma", "Beta")  # SymPy works them out exactly
 
 
 class Builder:
@@ -90,13 +90,20 @@ class Builder:
         if base.is_Matrix:
             return self._matrix_power(base, exponent, node)
         _limit_power(base, exponent, node)
-        if not exponent.is_Integer:
+        if not exponent.is_Integer and (needs := self._whole_power(base, exponent)) is not None:
+            for condition in needs:
+                self.require(condition)
+        elif not exponent.is_Integer:
             # A negative number has whole powers, and by some conventions odd roots.
             even_root = exponent.is_Rational and exponent.q % 2 == 0
             self.require(Condition(base, ">=" if exponent.is_positive else ">", "not real" if even_root else "unknown"))
         elif exponent < 0:
             self.require(divisor(base))
         return base**exponent
+
+    def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
+        """What the power needs, if its exponent is known to be a whole number."""
+        return None
 
     def _matrix_power(self, base: Any, exponent: sp.Expr, node: Node) -> Any:
         if not (base.is_square and exponent.is_Integer and 0 < abs(exponent) <= 4):
