@@ -314,6 +314,46 @@ ORDERS = table("""
     F(t)/t = O(1/t)
     log(t)/t^K = O(1/t)
 """)
+PIECEWISE = table("""
+    cases(A, A @ B, B) = max(A, B)
+    cases(A, A @ 0, -A) = abs(A)
+    cases(A, A > 0, -A, A < 0) = abs(A)
+    exp(cases(log(A), A @ 0, 0)) = cases(A, A > 0, 1)
+    A*cases(1/A, x != 0, 0) = indicator(x != 0)
+    indicator(A @ C) + indicator(A < C) = 1
+    indicator(x > C)*indicator(x > y) = indicator(x @ max(C, y))
+    integrate(indicator(s @ y), s, 0, 1) = max(0, min(1, 1 - y))
+    integrate(cases(s^K, s @ 0, 0), s, -1, 1) = 1/(K + 1)
+    limit(cases(F(x), x @ C, F(C)), x, C) = F(C)
+    diff(cases((x - C)^K, x @ C, 0), x) = cases(K*(x - C)^K/(x - C), x > C, 0)
+""")
+LITTLE_ORDERS = table("""
+    y/t^K = o(1/t)
+    o(1/t^K) = O(1/t^2)
+    O(1/t^K) = o(1/t^2)
+    o(1/t)*O(1/t^K) = o(1/t^3)
+    F(y + o(1/t)) = F(y) + o(1)
+    F(1/t) = 1/t + o(1/t^K)
+    (t + y)/(t + x) = 1 + o(1/t^K)
+    t^y = o(t^K)
+    t + y*log(t) = t*(1 + o(1))
+""")
+UP_TO_A_CONSTANT = table("""
+    integrate(x^R, x) = x^(R + 1)/(R + 1) + c
+    integrate(1/(x - C), x) = log(abs(x - C))
+    integrate(x*exp(y*x), x) = x*exp(y*x)/y - integrate(exp(y*x), x)/y
+    integrate(abs(x), x) = x^2/2 + c
+    integrate(F(x), x) = x*F(x) - integrate(x*diff(F(x), x), x)
+    bracket(s^y, s, 0, 1) = 1
+    bracket(-exp(-y*s), s, 0, oo) = 1
+    bracket(F(s), s, C, y) = F(y) - F(C)
+    bracket(s^K*log(s), s, 0, y) = y^K*log(y)
+    P*F(x) ∝ F(x)
+    (C*x)^R ∝ x^R
+    abs(X) ∝ X
+    exp(-(x - y)^2) ∝ exp(K*x*y - x^2)
+    x*indicator(x @ C) ∝ x
+""")
 MODEL = table("""
     rho_0 + rho_1 = 1
     rho_1 @ 1/2
@@ -332,6 +372,7 @@ MODEL = table("""
     var_allocation @ rho_0*rho_1/(1 + 4*h)
     var_randomization = Gamma[1,1]/(1 + 4*h)
     Sigma[2,2] = eta_1
+    b'''(psi_1) = diff(sigma_1^2, theta_1)*b''(psi_1)
     det(J) = 1 + 2*h
     Y_next^2 @ Y_next
     A_next^K = A_next
@@ -442,6 +483,9 @@ class _Writer:
             text.replace("U", self.pick(["(1/t)", "(x/t)", "(1/(t + x))", "(x/t^2)", "(1/sqrt(t))"]))
         ), symbols
 
+    def little_order(self):
+        return self.fill(self.pick(LITTLE_ORDERS)), self.ranges() | {"t": self.pick(["positive integer", "positive"])}
+
     def digits(self):
         left = self.fill(self.pick(["F(C)", "F(C + 1/7)", "F(K)/K", "P^C"]))
         left = re.sub(r"\b[xy]\b", "2", left)
@@ -468,6 +512,9 @@ KINDS = {
     "limits": (8, _Writer.limit),
     "integrals": (4, _Writer.integral),
     "orders": (7, _Writer.order),
+    "little orders": (3, _Writer.little_order),
+    "piecewise": (4, lambda writer: writer.plain(PIECEWISE)),
+    "up to a constant": (4, lambda writer: (writer.fill(writer.pick(UP_TO_A_CONSTANT)), writer.ranges())),
     "digits": (2, _Writer.digits),
     "model": (3, _Writer.model),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from importlib import import_module
 from typing import Any
 
@@ -268,6 +268,31 @@ CATALOGUE = (
         numpy="special.polygamma({}, {})",
         c="polygamma({}, {})",
         r="psigamma({1}, {0})",
+    ),
+    *(
+        Function(
+            name,
+            partial(sp.polygamma, order),
+            domain=_positive,
+            numpy=f"special.polygamma({order}, {{}})",
+            c=f"polygamma({order}.0, {{}})",
+        )
+        for order, name in enumerate(("digamma", "trigamma"))
+    ),
+    Function(
+        "logit",
+        lambda p: sp.log(p / (1 - p)),
+        domain=lambda p: [Condition(p, ">", "not real"), Condition(1 - p, ">", "not real")],
+        numpy="special.logit({})",
+        c="(log({0}) - log1p(-({0})))",
+        r="stats::qlogis({})",
+    ),
+    Function(
+        "expit",
+        lambda x: 1 / (1 + sp.exp(-x)),
+        numpy="special.expit({})",
+        c="(1.0 / (1.0 + exp(-({}))))",
+        r="stats::plogis({})",
     ),
 )
 BY_NAME = {spelling: function for function in CATALOGUE for spelling in (function.name, *function.aliases)}

@@ -18,6 +18,7 @@ class Condition:
     expression: sp.Expr
     relation: str
     otherwise: Literal["divides by zero", "not real", "unknown"] = "unknown"
+    words: str = ""  # for a reader, if the formula would tell them little
 
     @property
     def is_divisor(self) -> bool:

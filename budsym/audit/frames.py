@@ -20,7 +20,7 @@ _CONSTANTS: dict[str, Callable[[int], Real]] = {
     "pi": functions.pi,
     "e": lambda bits: functions.exp(ONE, bits),
 }
-_WITH_LOCAL_VARIABLE = ("limit", "integrate", "sum", "product")
+_WITH_LOCAL_VARIABLE = ("limit", "bracket", "integrate", "sum", "product")
 _TABULATED_COST = 2_000
 
 

@@ -288,6 +288,10 @@ def _arcsine(x: Real, bits: int) -> Real:
     return _odd(libmp.mpf_asin, x, bits, 2)
 
 
+def _logit(p: Real, bits: int) -> Real:
+    return subtract(log(p, bits), log(subtract(ONE, p, bits), bits), bits)
+
+
 _OF_ONE_ARGUMENT: dict[str, Function] = {
     "sqrt": lambda x, bits: power(x, HALF, bits),
     "exp": exp,
@@ -314,6 +318,10 @@ _OF_ONE_ARGUMENT: dict[str, Function] = {
     "z": normal_quantile,
     "gamma": gamma,
     "loggamma": loggamma,
+    "digamma": lambda x, bits: polygamma(Fraction(0), x, bits),
+    "trigamma": lambda x, bits: polygamma(ONE, x, bits),
+    "logit": _logit,
+    "expit": lambda x, bits: divide(ONE, add(ONE, exp(negate(x), bits), bits), bits),
     "factorial": lambda x, bits: gamma(add(x, ONE, bits), bits),
 }
 # Each takes its arguments and then the precision.
@@ -331,4 +339,5 @@ PERIODIC = frozenset({"sin", "cos", "tan", "cot", "floor", "ceil", "ceiling"})
 COSTS = {"abs": 1, "sign": 1, "floor": 1, "ceil": 1, "max": 2, "min": 2, "sqrt": 4, "exp": 6, "log": 6, "ln": 6}
 COSTS |= {"Phi_inv": 400, "z": 400, "polygamma": 400} | dict.fromkeys(("gamma", "loggamma", "factorial"), 40)
 COSTS |= {"binomial": 60, "Beta": 120}
+COSTS |= {"digamma": 400, "trigamma": 400}
 USUAL_COST = 16

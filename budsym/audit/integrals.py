@@ -100,7 +100,17 @@ def _piece(frame: Frame, integrand: Callable[[Real, float], Real], a: Real, b: R
         reals.multiply(Fraction(reals.certain_sign(x)), _REMOTE, ROUGH) if isinstance(x, float) else x for x in (a, b)
     )
     stretch = reals.hull(next(reach), next(reach), ROUGH)
-    return reals.widened(ZERO, reals.multiply(integrand(stretch, 0), reals.width(stretch), ROUGH), ROUGH)
+    try:
+        bound = integrand(stretch, 0)
+    except Unclear:  # it may jump at an end, where the nodes were dense
+        low, high = reals.ends(stretch)
+        margins = (
+            ZERO if isinstance(x, float) else reals.power_of_two(int(max(size(x), 0)) - _ACCURACY) for x in (a, b)
+        )
+        bound = integrand(
+            reals.hull(reals.add(low, next(margins), ROUGH), reals.subtract(high, next(margins), ROUGH), ROUGH), 0
+        )
+    return reals.widened(ZERO, reals.multiply(bound, reals.width(stretch), ROUGH), ROUGH)
 
 
 def _bulk(integrand: Callable[[Fraction], Real]) -> Fraction:

@@ -111,3 +111,20 @@ def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, wh
     if size(spread(near[-1])) >= max(size(spread(near[0])) - 1, -ROUGH // 2):
         raise NoLimit("there is no limit")
     raise Unclear("it oscillates")
+
+
+def bracket(frame: Frame, tree: Node) -> Real:
+    """The change from one end to the other. Where an end gives no value, the limit from inside stands in."""
+    body, variable = tree.args[0], tree.args[1].value
+
+    def at(end: Node, other: Node) -> Real:
+        if not isinstance(place := frame.scalar(end), float):
+            with suppress(LeftOut, NotReal):
+                return frame.varying({variable: frame.later(end)}).scalar(body)
+        if not (side := compare(frame.scalar(other), place, frame.bits)):
+            raise Unclear("the ends cannot be told apart")
+        return one_sided(frame, body, variable, frame.later(end), side)
+
+    terms = at(tree.args[3], tree.args[2]), reals.negate(at(tree.args[2], tree.args[3]))
+    infinite = {term for term in terms if isinstance(term, float)}
+    return infinite.pop() if len(infinite) == 1 else reals.add(*terms, frame.bits)

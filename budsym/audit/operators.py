@@ -3,7 +3,7 @@
 from budsym.audit.derivatives import derivative
 from budsym.audit.frames import Frame, Operator
 from budsym.audit.integrals import integral
-from budsym.audit.limits import limit
+from budsym.audit.limits import bracket, limit
 from budsym.audit.matrices import Value
 from budsym.audit.piecewise import cases, indicator
 from budsym.audit.sequences import element
@@ -19,5 +19,5 @@ def substitution(frame: Frame, tree: Node) -> Value:
 
 
 OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}
-OPERATORS |= {"cases": cases, "indicator": indicator}
+OPERATORS |= {"bracket": bracket, "cases": cases, "indicator": indicator}
 OPERATORS |= {"sum": summation, "product": product, "element#": element}

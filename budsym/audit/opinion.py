@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import islice
 from typing import Literal
 
@@ -12,7 +13,8 @@ from budsym.audit.orders import order_at
 from budsym.audit.points import Sampler
 from budsym.audit.reals import ZERO, LeftOut, Real, Unclear
 from budsym.audit.relations import relation_at
-from budsym.formula.tree import Node
+from budsym.audit.up_to_constants import increments_at, proportion_at
+from budsym.formula.tree import Node, indefinite_integrals
 
 # Work is counted in additions of two intervals, so that an opinion never depends on the machine's speed.
 USUAL_WORK = 1_000
@@ -20,16 +22,18 @@ _WORK_AT_A_POINT = 150_000
 _WORK_PER_TURN = 25
 _MAX_POINTS = 300
 _FIRST_BITS = 128
+_PARTNER_TRIES = 4
 
 
 @dataclass(frozen=True)
 class Relation:
-    """`clock` is the symbol that grows, if there are order terms."""
+    """`clock` is the symbol that grows, if there are order terms. For ∝ it is the variable, also put at `other`."""
 
     left: Node
     sign: str
     right: Node
     clock: str | None = None
+    other: Fraction | Node | None = None
 
 
 @dataclass(frozen=True)
@@ -68,9 +72,22 @@ class _Audit:
         self._relation, self._domain = relation, domain
         self._sampling = Evaluation(domain, OPERATORS, _WORK_AT_A_POINT)
         self._work = 0
+        self._partners: Sampler | None = None
 
     def _sampler(self, strict: bool) -> Sampler:
         return Sampler(self._sampling, (self._relation.left, self._relation.right), strict)
+
+    def _other(self, point: Point, variable: str) -> Fraction | Node:
+        """A second value for the variable, which the other symbols' values allow."""
+        if self._relation.other is not None:
+            return self._relation.other
+        self._partners = self._partners or self._sampler(strict=True)
+        held = {symbol: value for symbol, value in point.items() if symbol != variable}
+        for _ in range(_PARTNER_TRIES):
+            moved = self._partners.complete(held, special=0.2, insist=True)
+            if moved is not None and moved[variable] != point[variable]:
+                return moved[variable]
+        raise Unclear("no second value of the variable was found")
 
     def _at(self, point: Point) -> Opinion:
         """The opinion's point has only the symbols that mattered."""
@@ -81,7 +98,13 @@ class _Audit:
             return {symbol: value for symbol, value in point.items() if symbol in evaluation.read}
 
         try:
-            if relation.clock:
+            if relation.sign == "∝" and relation.clock:
+                finding = proportion_at(
+                    frame, relation.left, relation.right, relation.clock, self._other(point, relation.clock)
+                )
+            elif indefinite_integrals(relation.left) or indefinite_integrals(relation.right):
+                finding = increments_at(frame, relation.left, relation.right)
+            elif relation.clock:
                 finding = order_at(frame, relation.left, relation.right, relation.clock)
             else:
                 finding = relation_at(frame, relation.left, relation.sign, relation.right)

@@ -1,7 +1,8 @@
 """Whether an equation with order terms holds as the clock grows.
 
 Each O(g) becomes c·|g|. On the left, c takes several values in turn. On the right it is an interval, and the
-equation holds if the interval that is needed to reach the left side stays bounded.
+equation holds if the interval that is needed to reach the left side stays bounded. For o(g), c is
+divided by log t on the left, and on the right the interval must shrink to nothing.
 """
 
 from collections.abc import Callable
@@ -18,9 +19,11 @@ from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
 from budsym.audit.relations import Finding
-from budsym.formula.tree import Node, call, name
+from budsym.formula.tree import Node, call, name, number
 
-ORDER_TERMS = ("O", "O_P")
+_LITTLE = ("o", "o_P")
+ORDER_TERMS = ("O", "O_P", *_LITTLE)
+_SLOW = ("log", "ln", "logit", "loggamma", "polygamma", "digamma", "z", "Phi_inv")
 Choice = Callable[[int, Real, int], Real]  # the factor c, from the term's number, 1/t and the precision
 _CHOICES: tuple[Choice, ...] = (
     lambda index, small, bits: Fraction(97 + 31 * index**2),
@@ -36,6 +39,17 @@ def _opened(tree: Node, factors: list[str]) -> Node:
         factors.append(f"#{len(factors)}")
         return Node("mul", (name(factors[-1]), call("abs", _opened(tree.args[0], factors))))
     return tree.map(lambda child: _opened(child, factors))
+
+
+def _kinds(tree: Node) -> set[bool]:
+    """Whether each of its order terms is little."""
+    return {node.value in _LITTLE for node in tree.walk() if node.kind == "call" and node.value in ORDER_TERMS}
+
+
+def _vanishing(tree: Node, clock: str) -> Node:
+    tree = tree.map(lambda child: _vanishing(child, clock))
+    is_little = tree.kind == "call" and tree.value in _LITTLE
+    return Node("div", (tree, Node("mul", (number(64), call("log", name(clock)))))) if is_little else tree
 
 
 @dataclass(frozen=True)
@@ -62,7 +76,14 @@ class _Equation:
         self._frame, self._clock, self._precision = frame, clock, precision
         self._ours: list[str] = []
         self._theirs: list[str] = []
-        self._left, self._right = _opened(left, self._ours), _opened(right, self._theirs)
+        self._left, self._right = _opened(_vanishing(left, clock), self._ours), _opened(right, self._theirs)
+        self._shrinks = _kinds(right) == {True}
+        # Here only a failure counts: the right side mixes O and o, or 1/log t is not the slowest rate in sight.
+        has_slow_rates = any(
+            part.value in _SLOW or (part.kind == "pow" and clock in frame.domain.reach(part.args[1]))
+            for part in frame.domain.parts(left, right)
+        )
+        self._lenient = len(_kinds(right)) == 2 or (True in _kinds(left) and has_slow_rates)
         self._near = trends.depths(frame, frame.scale(self._left, self._right, apart_from=clock))
         self._at, self._right_at = cache(self._frame_at), cache(self._right_side)
 
@@ -103,8 +124,8 @@ class _Equation:
                     return Finding(False, f"as {self._clock} grows, {failure}")
             except Unclear as reason:
                 doubt = reason
-        if doubt:
-            raise doubt
+        if doubt or self._lenient:
+            raise doubt or Unclear("a term that vanishes may do so more slowly than any that was tried")
         return Finding(True, f"as {self._clock} grows, the sides stay within the order terms")
 
     def _failure(self, entries: Callable[[int], list[_Entry]]) -> str | None:
@@ -148,6 +169,9 @@ class _Equation:
             sizes = [reals.least_size(entry(depth).need) for depth in near]
             by_chance = oscillates and not all(8 < b - a < inf for a, b in pairwise(sizes))
             if not by_chance and not reaches(reals.multiply(reals.HALF, last.need, ROUGH)):
+                return False
+        elif self._shrinks and reals.sign(need):
+            if not oscillates and not reaches(reals.multiply(Fraction(1, 64), need, ROUGH)):
                 return False
         elif not oscillates:
             enough = reals.add(ONE, reals.multiply(Fraction(8), last.need, ROUGH), ROUGH)

@@ -36,6 +36,8 @@ def _is_bounded_anyway(step: Node, free: list[sp.Symbol], context: Context) -> b
     """Whether it makes no difference: the user's own symbols, if any, stand only in bounded sides."""
     if not any(isinstance(symbol, sp.Dummy) for symbol in free):
         return True
+    if any(node.kind == "call" and node.value in ("o", "o_P") for node in step.walk()):
+        return False
     for side in step.args:
         builder = context.builder()
         value = builder.build(side)

@@ -139,7 +139,7 @@ def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | No
         return None
     remainder = Node("call", (to_tree(link.time ** -(order + 1)),), "O")
     kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
-    kept = tuple(term for term in kept if term.value not in ("O", "O_P"))
+    kept = tuple(term for term in kept if term.value not in ("O", "O_P", "o", "o_P"))
     return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
 
 

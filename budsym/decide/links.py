@@ -33,6 +33,7 @@ class Link:
     relation: str
     right: Side
     time: sp.Symbol | None = None  # the variable that grows, if there are order terms
+    subject: str = ""  # what the two values are, if not the sides as written
 
     @property
     def caveats(self) -> Caveats:

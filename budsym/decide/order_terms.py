@@ -29,10 +29,31 @@ class _Comparison:
 
     def __call__(self, case: Space) -> Excess | None:
         """The first term that the remainders cannot absorb."""
-        left, right = self.link.left, self.link.right
-        parts = [left.value, right.value, *(condition.expression for condition in self.eventually)]
-        unknowns = (*left.remainders, *right.remainders)
-        return expanding(case, parts, self.time, lambda expander: self._compare(expander, case), unknowns)
+        self = self._with_vanishing_factors(case)
+        unknowns = (*self.link.left.remainders, *self.link.right.remainders)
+        return expanding(case, self._parts, self.time, lambda expander: self._compare(expander, case), unknowns)
+
+    @property
+    def _parts(self) -> list[sp.Expr]:
+        return [self.link.left.value, self.link.right.value, *(condition.expression for condition in self.eventually)]
+
+    def _with_vanishing_factors(self, case: Space) -> "_Comparison":
+        """o(g) is O(g·ε) for an ε that tends to zero, and that may be taken to do so as slowly as we please.
+
+        Once it is slower than every rate in the statement, no comparison depends on which it is. On the right we
+        may choose, and choose one that is slower still.
+        """
+        changes: dict[sp.Symbol, sp.Expr] = {}
+        slow, sides = self.time, (self.link.left, self.link.right)
+        if not any(map(_little, sides)):
+            return self
+        for _ in range(2 * max(_nesting(case.unfold(part), self.time) for part in self._parts)):
+            slow = sp.log(slow)
+        for side in sides:
+            slow = sp.log(slow)
+            changes |= {unknown: unknown / slow for unknown in _little(side)}
+        left, right = (replace(side, value=side.value.xreplace(changes)) for side in sides)
+        return _Comparison(Link(left, "=", right), self.time, [condition.at(changes) for condition in self.eventually])
 
     def _compare(self, expander: Expander, case: Space) -> Excess | None:
         for condition in self.eventually:
@@ -76,6 +97,18 @@ class _Comparison:
         if any(not slope.has(*right.remainders) and _is_bounded_multiple(gap, slope, expander) for slope in may_vanish):
             return True
         raise next(iter(may_vanish.values()))
+
+
+def _little(side: Side) -> list[sp.Symbol]:
+    return [unknown for unknown in side.remainders if unknown.name == "o"]
+
+
+def _nesting(part: sp.Expr, time: sp.Symbol) -> int:
+    """How deeply functions of time are nested. Each brings at most two more logarithms into an expansion."""
+    if not (part.args and part.has(time)):
+        return 0
+    is_function = part.is_Function or (part.is_Pow and part.exp.has(time))
+    return int(is_function) + max(_nesting(argument, time) for argument in part.args)
 
 
 def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bool:
@@ -162,7 +195,8 @@ def _holds_near_zero(link: Link, case: Space) -> bool:
     flipped = _Comparison(Link(next(sides), "=", next(sides)), time, [])
 
     def grows(expander: Expander) -> bool:
-        return expander.exceeds(expander.expand(slack).size, CONSTANT)
+        size = expander.expand(slack).size
+        return expander.exceeds(size, CONSTANT) or (size == CONSTANT and bool(_little(right)))
 
     try:
         return expanding(case, [slack], time, grows, right.remainders) and flipped(case) is None

@@ -35,13 +35,14 @@ class Outcome:
     assumptions: tuple[str, ...] = ()
     excesses: tuple[Excess, ...] = ()
     vacuous: bool = False  # it has a proof, and lacks only a point
+    varied: tuple[tuple[sp.Symbol, sp.Expr | None], ...] = ()  # the variables of ∝, and a witness's second value
 
 
 NO_POINT = Outcome("undecided", "no admissible point was found at which both sides have a value", vacuous=True)
 
 
 def said(condition: Condition) -> str:
-    return f"{show(condition.expression)} {_SYMBOLS[condition.relation]} 0"
+    return condition.words or f"{show(condition.expression)} {_SYMBOLS[condition.relation]} 0"
 
 
 def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condition]:

@@ -1,6 +1,7 @@
 """The audit's veto: a verdict with which it clearly disagrees is withdrawn, as a fault in budsym."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import log2
@@ -37,10 +38,15 @@ def opinions(
     for link, outcome in refuted or (links if is_arrow else links[:1]):
         left, right = (link.left.tree, link.right.tree) if is_arrow else step.args
         relation = Relation(left, "=" if is_arrow else step.value, right, clock)
-        if outcome.witness:
-            yield outcome, at_point(relation, translation.domain, translation.point(outcome.witness.point))
-        else:
-            yield outcome, over_domain(relation, translation.domain, work)
+        proportions = [
+            replace(relation, clock=translation.key(x), other=None if other is None else translation.tree(other))
+            for x, other in outcome.varied
+        ]
+        for each in proportions or [relation]:
+            if outcome.witness:
+                yield outcome, at_point(each, translation.domain, translation.point(outcome.witness.point))
+            else:
+                yield outcome, over_domain(each, translation.domain, work)
 
 
 def objection(outcome: Outcome, opinion: Opinion) -> str | None:
@@ -111,7 +117,7 @@ def _without_order_terms(tree: Node) -> Node:
 
 def evidence(step: Node, obstacle: Outcome, context: Context) -> Outcome:
     """What numbers alone say of a step whose sides have no formula."""
-    if step.value == "->" or any(node.kind == "call" and node.value in ORDER_TERMS for node in step.walk()):
+    if step.value in ("->", "∝") or any(node.kind == "call" and node.value in ORDER_TERMS for node in step.walk()):
         return obstacle
     relation = Relation(step.args[0], step.value, step.args[1])
     opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)

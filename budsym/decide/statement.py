@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from budsym.algebra.cases import by_cases
 from budsym.algebra.space import Point, Space
+from budsym.decide.antiderivatives import differentiated
+from budsym.decide.caveats import Caveats
 from budsym.decide.context import Context
 from budsym.decide.corrections import correction, difference_and_ratio, shorthand
 from budsym.decide.domain import describe_domain
@@ -13,10 +15,11 @@ from budsym.decide.links import Link, links_of
 from budsym.decide.operators.bindings import DividesByZero
 from budsym.decide.order_terms import decide_order
 from budsym.decide.outcome import Outcome, decide_exactly, said
+from budsym.decide.proportions import decide_proportion
 from budsym.decide.second_opinion import evidence, misprint, veto
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import FormulaError, Node, relation
+from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 
@@ -104,7 +107,7 @@ def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]
         elif isinstance(links, Undecided):
             decided.append(Decided(None, Outcome("undecided", str(links)), case))
         else:
-            decided += [Decided(link, _outcome(link, context.space, case, example), case) for link in links]
+            decided += [Decided(link, _outcome(link, context, case, example), case) for link in links]
     # A case that is proved needs no point of its own, so long as another has one.
     pointed = {each.link.left.tree for each in decided if each.link and each.outcome.verdict == "proved"}
     return [
@@ -115,14 +118,26 @@ def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]
 
 
 def _links_in(tree: Node, context: Context) -> list[Link]:
-    return links_of(tree.args[0], tree.value, tree.args[1], context)
+    if not indefinite_integrals(tree):
+        return links_of(tree.args[0], tree.value, tree.args[1], context)
+    slopes, jumps = differentiated(tree, context)
+    needs = Caveats(tuple(jumps), ("up to a constant, on each interval where both sides have values",))
+    return [
+        replace(link, left=replace(link.left, caveats=link.left.caveats + needs), subject="the derivative")
+        for link in _links_in(slopes, context)
+    ]
 
 
-def _outcome(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+def _outcome(link: Link, context: Context, case: Space, example: Point) -> Outcome:
     try:
-        outcome = (decide_order if link.time else decide_exactly)(link, space, case, example)
+        if link.relation == "∝":
+            outcome = decide_proportion(link, context, case, example)
+        else:
+            outcome = (decide_order if link.time else decide_exactly)(link, context.space, case, example)
     except Undecided as reason:
         return Outcome("undecided", str(reason))
+    if link.subject and outcome.witness:
+        outcome = replace(outcome, witness=replace(outcome.witness, of=link.subject))
     return replace(outcome, assumptions=link.caveats.assumptions + outcome.assumptions)
 
 
@@ -147,6 +162,8 @@ def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str,
         return {}, ()  # what is true in one case need not be in the others
     link, outcome = refuted[0]
     assert outcome.witness is not None
+    if link.subject or outcome.varied:
+        return {}, ()  # the sides were never meant to be equal
     difference, ratio = difference_and_ratio(link, space)
     trees: dict[str, tuple[Node, ...]] = {
         key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None

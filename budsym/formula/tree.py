@@ -71,6 +71,10 @@ def relation(left: Node, right: Node, sign: str = "=") -> Node:
     return Node("chain", (left, right), sign)
 
 
+def indefinite_integrals(tree: Node) -> list[Node]:
+    return [node for node in tree.walk() if node.kind == "call" and node.value == "integrate" and len(node.args) == 2]
+
+
 class FormulaError(InputError):
     """An error at an offset into a formula."""
 

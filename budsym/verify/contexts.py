@@ -45,7 +45,8 @@ def uses_model(context: Context) -> bool:
 @lru_cache(maxsize=32)
 def model_context(setting: Setting) -> Context:
     derivation = derive_model(setting.model)
-    scope = replace(derivation_scope(derivation), macros=dict(setting.macros))
+    has_own_b = any(declaration.name.strip() == "b" for declaration in (*setting.symbols, *setting.abbreviations))
+    scope = replace(derivation_scope(derivation, has_own_b), macros=dict(setting.macros))
     context = Context(scope, derivation._space, TrialTheory(derivation, scope.values))
     return _with_declarations(context, setting, "cannot be used with this claim's model" if setting.own_model else "")
 

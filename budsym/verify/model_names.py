@@ -2,14 +2,20 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
+from budsym.algebra.derivative import smoothness
+from budsym.algebra.space import Condition
 from budsym.decide.operators.table import OPERATORS
 from budsym.derive.record import Derivation
+from budsym.errors import InputError
 from budsym.formula.reading.scope import ELEMENTARY, Scope
-from budsym.model.symbols import THETA
+from budsym.model.family import Family
+from budsym.model.model import Model
+from budsym.model.symbols import PSI, THETA
 
 _ALIASES = {
     "n": "t",
@@ -24,6 +30,7 @@ _ALIASES = {
     "acov(phat_t)": "cov_allocation",
     "acov(p_t)": "cov_randomization",
 }
+_MAX_CUMULANT = 4
 _ARM_ALIASES = {
     "b'(psi_{})": "theta_{}",
     "theta_0_{}": "theta_{}",
@@ -51,7 +58,48 @@ def _function_of(formula: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
     return lambda x: formula.xreplace({THETA: x})
 
 
-def derivation_scope(derivation: Derivation) -> Scope:
+@dataclass(frozen=True)
+class _Cumulant:
+    """A derivative of the family's cumulant function, which has values only where the function has."""
+
+    family: Family
+    order: int
+
+    def __call__(self, x: sp.Expr) -> sp.Expr:
+        assert self.family.cumulant is not None
+        if any(re.fullmatch("psi_[0-9]+", symbol.name) for symbol in x.free_symbols):
+            raise InputError(
+                "b'(psi_a) is an arm's mean, and b(psi_a) is not read; use a symbol with no arm, as in b(psi)"
+            )
+        return self.family.cumulant.diff(PSI, self.order).xreplace({PSI: x})
+
+    def domain(self, x: sp.Expr) -> list[Condition]:
+        morris, cumulant = self.family.morris, self.family.cumulant
+        conditions = smoothness(cumulant, PSI)
+        if morris and morris.kind == "ghs" and self.family.given_cumulant is None:  # the cosine's first arch only
+            conditions = [Condition(sp.pi / 2 + side * morris.scale * PSI, ">") for side in (1, -1)]
+        return [replace(condition, otherwise="unknown").at({PSI: x}) for condition in conditions]
+
+
+def _add_cumulants(model: Model, values: dict[str, Any], functions: dict[str, Any], aliases: dict[str, str]) -> None:
+    """An arm's cumulants come from V alone, since the next is V times the derivative of the last in the mean."""
+    for a, outcome in enumerate(model.outcomes):
+        assert outcome.variance is not None
+        last = THETA
+        for order in range(2, _MAX_CUMULANT + 1):
+            slope = last.diff(THETA)
+            values.setdefault(
+                f"kappa_{order}_{a}", values[f"sigma_{a}"] ** 2 * slope.xreplace({THETA: values[f"theta_{a}"]})
+            )
+            aliases["b" + "'" * order + f"(psi_{a})"] = f"kappa_{order}_{a}"
+            last = outcome.variance * slope
+    if len({outcome.cumulant for outcome in model.outcomes} - {None}) == 1 and all(
+        each.cumulant is not None for each in model.outcomes
+    ):
+        functions |= {"b" + "'" * order: _Cumulant(model.outcomes[0], order) for order in range(_MAX_CUMULANT + 1)}
+
+
+def derivation_scope(derivation: Derivation, has_own_b: bool = False) -> Scope:
     model, space = derivation.model, derivation._space
     values: dict[str, Any] = {symbol.name: symbol for symbol in (*space.ranges, *space.definitions)}
     values |= derivation._quantities
@@ -79,6 +127,8 @@ def derivation_scope(derivation: Derivation) -> Scope:
             absent[name] = f"{name} differs between the arms here; use one arm's own, such as sigma_1 or D_1"
     values |= {f"w_{a}": weight for a, weight in enumerate(model.weights) if f"w_{a}" not in values}
     aliases = dict(_ALIASES)
+    if model.family.density is None and not has_own_b and "b" not in {*values, *absent}:
+        _add_cumulants(model, values, functions, aliases)
     for a in range(model.arms):
         aliases |= {alias.format(a): name.format(a) for alias, name in _ARM_ALIASES.items()}
     aliases = {alias: name for alias, name in aliases.items() if name in values and alias not in values}

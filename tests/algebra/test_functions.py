@@ -29,6 +29,9 @@ POINTS = ["-0.6", "0.3", "0.85", "2.5", "31.25"]
 NOT_BY_NAME_IN_MPMATH = {
     **{"abs": abs, "min": min, "max": max, "Phi": mpmath.ncdf, "Beta": mpmath.beta},
     "z": lambda p: mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1),
+    "trigamma": lambda x: mpmath.psi(1, x),
+    "logit": lambda p: mpmath.log(p / (1 - p)),
+    "expit": mpmath.sigmoid,
 }
 every_function = pytest.mark.parametrize("function", CATALOGUE, ids=lambda function: function.name)
 

@@ -14,7 +14,7 @@ _KEYWORDS = (
     "using and or not xor linux unix i386 errno math_errhandling"
 )
 _OURS = "count out i inside square positive_power normal_cdf normal_quantile"
-_LIBM = "pow fabs fmin fmax tgamma lgamma erfc floor ceil"
+_LIBM = "pow fabs fmin fmax tgamma lgamma erfc floor ceil log1p"
 _MACROS_AND_TYPES = (r"[A-Z][A-Z0-9]+(_.*)?", r"M_.*", r".*_t", r"compute_.*")
 
 

@@ -111,6 +111,9 @@ class LocalBuilder(Builder):
         value = super()._call(node)
         if node.value in BY_NAME:
             return value
+        if domain := getattr(self.scope.functions[node.value], "domain", None):
+            for condition in domain(self.scalar(node.args[0])):
+                self.require(replace(condition, expression=self._localised(condition.expression, self._bindings)))
         value = self._localised(value, self._bindings)  # a defined function, such as the root of a variance
         for root in value.atoms(sp.Pow):
             if not root.exp.is_Integer:

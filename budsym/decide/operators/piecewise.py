@@ -49,7 +49,7 @@ def _cases(builder: LocalBuilder, node: Node) -> sp.Expr:
         remaining = _settled(builder, remaining - chosen)
     if len(node.args) % 2:
         return total + _where(builder, remaining, partial(builder.scalar, node.args[-1]))
-    builder.require(Condition(1 - remaining, ">", "not real"))
+    builder.require(Condition(1 - remaining, ">", "not real", "some case applies"))
     return total
 
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.decide.operators import calculus, matrices, piecewise, sequences
+from budsym.decide.operators import brackets, calculus, matrices, piecewise, sequences
 from budsym.decide.operators.bindings import LocalBuilder, Operator
 from budsym.formula.tree import FormulaError, Node
 
-_ORDERS = ("O", "O_P")
+_ORDERS = ("O", "O_P", "o", "o_P")
 
 
 def _order(builder: LocalBuilder, node: Node) -> sp.Expr:
@@ -18,6 +18,7 @@ def _order(builder: LocalBuilder, node: Node) -> sp.Expr:
 
 
 _TABLE = {
+    **brackets.OPERATORS,
     **calculus.OPERATORS,
     **matrices.OPERATORS,
     **piecewise.OPERATORS,

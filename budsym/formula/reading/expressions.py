@@ -16,7 +16,8 @@ from budsym.formula.tree import FormulaError, Node
 
 MAX_EXPONENT = 1_000
 MAX_DIGITS = 4_000
-_SLOW_ON_LARGE_NUMBERS = ("gamma", "loggamma", "factorial", "polygamma", "Beta")  # SymPy works them out exactly
+# SymPy works these out exactly.
+_SLOW_ON_LARGE_NUMBERS = ("gamma", "loggamma", "factorial", "polygamma", "digamma", "trigamma", "Beta")
 
 
 class Builder:
@@ -149,7 +150,7 @@ class Builder:
         large = any(argument.is_Rational and abs(argument) > MAX_EXPONENT for argument in arguments)
         if large and name in _SLOW_ON_LARGE_NUMBERS:
             raise FormulaError(f"{name} is limited to numbers up to {MAX_EXPONENT:,}", node.at)
-        if name == "exp":
+        if name in ("exp", "expit"):
             _limit_power(sp.E, arguments[0], node)
         for condition in record.domain(*arguments) if record else ():
             self.require(condition)

@@ -50,7 +50,7 @@ def name_or_call(parser: "Parser") -> Node:
     if (
         exponent is None
         and text in functions
-        and not (text in ("E", "P") or (text == "o" and not parser.at(*BRACKETS)))
+        and not (text in ("E", "P") or (text in ("o", "b") and not parser.at(*BRACKETS)))
     ):
         return _call(parser, text, token)
     node = Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)

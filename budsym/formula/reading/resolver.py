@@ -9,13 +9,14 @@ from budsym.errors import suggestion
 from budsym.formula.alphabet import CONSTANT_NAMES
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading.ambiguities import dots_error
-from budsym.formula.tree import FormulaError, Node, entry, number
+from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number
 
 if TYPE_CHECKING:
     from budsym.formula.reading.scope import Scope
 
 ARM_INDEX = "a"
 _BINDERS = ("limit", "integrate", "bracket")
+_CONSTANTS_OF_INTEGRATION = ("C", "c", "K")
 _MAX_TERMS_OF_A_SUM = 1_000
 _MAX_NODES = 100_000
 
@@ -26,14 +27,17 @@ class Resolver:
         self._scope, self._text, self._arm, self._missing = scope, text, arm, missing
         self.used_arm = False
         self._nodes = 0
+        self._integrated: Node | None = None  # the variable of the statement's indefinite integrals
 
     def resolve(self, node: Node, bound: Mapping[str, int | None]) -> Node:
         """`bound` holds the values of summation indices, and None for other bound variables."""
         self._nodes += 1
         if self._nodes > _MAX_NODES:
             raise FormulaError(f"the formula expands past the limit of {_MAX_NODES:,} parts", node.at)
+        if node.kind == "chain" and (integrals := indefinite_integrals(node)):
+            self._integrated = integrals[0].args[1]
         if node.kind in ("name", "letter"):
-            return replace(self._name(node, bound), at=node.at)
+            return replace(self._constant(node, bound) or self._name(node, bound), at=node.at)
         if node.kind in ("sum", "call") and node.value in ("sum", "product"):
             return self._series(node, bound)
         if node.kind == "element":
@@ -59,6 +63,13 @@ class Resolver:
                     inside = [self.resolve(part, {**bound, variable: None}) for part in node.args[:2]]
                     return replace(node, args=(*inside, *(self.resolve(end, bound) for end in node.args[2:])))
         return node.map(lambda child: self.resolve(child, bound))
+
+    def _constant(self, node: Node, bound: Mapping[str, int | None]) -> Node | None:
+        """The constant of integration is the integral of zero."""
+        taken = node.value in bound or node.value in self._scope.vocabulary.names
+        if self._integrated is None or node.value not in _CONSTANTS_OF_INTEGRATION or taken:
+            return None
+        return Node("call", (number(0), self._name(self._integrated, bound)), "integrate")
 
     def _aliased_call(self, node: Node, bound: Mapping[str, int | None]) -> str | None:
         argument = node.args[0]

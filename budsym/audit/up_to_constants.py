@@ -1,0 +1,47 @@
+"""Relations that hold up to a constant term or factor. Each compares two values of its variable."""
+
+from fractions import Fraction
+
+from budsym.audit import reals
+from budsym.audit.frames import Frame
+from budsym.audit.reals import NoValue, Unclear
+from budsym.audit.relations import Finding, relation_at
+from budsym.formula.tree import Node, call, indefinite_integrals, name, number
+
+_START = "#start"
+
+
+def proportion_at(frame: Frame, left: Node, right: Node, variable: str, other: Fraction | Node) -> Finding:
+    """The two sides are in the same ratio here and at the variable's `other` value."""
+    place = number(other) if isinstance(other, Fraction) else other
+    pairs = (left, right), (right, left)
+    first, second = (Node("mul", (here, call("subs", there, name(variable), place))) for here, there in pairs)
+    return relation_at(frame, first, "=", second)
+
+
+def increments_at(frame: Frame, left: Node, right: Node) -> Finding:
+    """The sides of an equation with indefinite integrals change alike over a short step from here."""
+    integrals = indefinite_integrals(left) + indefinite_integrals(right)
+    variable = integrals[0].args[1]
+    frame.values(tuple(each.args[0] for each in integrals))  # a pole of an integrand is left out
+    step = Fraction(1, 2 ** (8 + frame.scale(variable, *(_definite(side) for side in (left, right)))))
+    high = frame.scalar(frame.domain.ranges[variable.value].high)
+    if reals.compare(reals.add(frame.scalar(variable), step, frame.bits), high, frame.bits) != -1:
+        step = -step
+    inner = frame.varying({_START: frame.later(variable)})
+    slopes = []
+    for side in map(_definite, (left, right)):
+        there = call("subs", side, variable, Node("add", (variable, number(step))))
+        inner.value(side)
+        try:
+            inner.value(there)
+        except NoValue:
+            raise Unclear("it has no value a short step away") from None
+        slopes.append(Node("div", (Node("add", (there, Node("neg", (side,)))), number(step))))
+    return relation_at(inner, slopes[0], "=", slopes[1])
+
+
+def _definite(tree: Node) -> Node:
+    if tree.kind == "call" and tree.value == "integrate" and len(tree.args) == 2:
+        return number(0) if tree.args[0] == number(0) else call("integrate", *tree.args, name(_START), tree.args[1])
+    return tree.map(_definite)
