@@ -39,7 +39,7 @@ def decide_proportion(link: Link, context: Context, case: Space, example: Point)
         if "_" in failing[0].name or context.scope.derived & context.symbols_behind(link.left.tree):
             raise Undecided(f"it fails as a function of {_listed(failing)}, but may be meant across an index; {advice}")
         return refutations[failing[0]] or Outcome("undecided")
-    assumptions = [f"as a function of {_listed(likely)}"]
+    assumptions = [f"as a function of {x.name}" for x in likely]
     for x in likely:
         assumptions += _proof(link, x, space, case, example)
     return Outcome("proved", assumptions=tuple(assumptions), varied=tuple((x, None) for x in likely))
@@ -76,10 +76,18 @@ def _variables(link: Link, context: Context) -> tuple[list[sp.Symbol], list[sp.S
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
         likely = evident & kernel & within(laws) or evident & kernel or evident
     else:
-        likely = kernel & usual or kernel | usual
-    likely = {symbol for symbol in likely if not space.ranges[symbol].whole} or likely
+        likely = _continuous(kernel & usual, space) or kernel | usual
+        if kernel & usual:  # in Bayes' rule it has a factor to itself on the left, its prior
+            alone = (within([factor]) & likely for factor in _factors(sides[0]))
+            likely = {symbol for symbols in alone if len(symbols) == 1 for symbol in symbols} or likely
+    likely = _continuous(likely, space)
     possible = likely | (evident | kernel if evident else shared)
     return [x for x in space.ranges if x in likely], [x for x in space.ranges if x in possible]
+
+
+def _continuous(symbols: set[sp.Symbol], space: Space) -> set[sp.Symbol]:
+    """Beside a continuous symbol, a count is data."""
+    return {symbol for symbol in symbols if not space.ranges[symbol].whole} or symbols
 
 
 def _factors(tree: Node) -> Iterator[Node]:
@@ -118,17 +126,18 @@ def _refutation(link: Link, x: sp.Symbol, space: Space, case: Space) -> Outcome 
 def _proof(link: Link, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
     """What it assumes. A multiple that is free of x is guessed, and then f = multiple·g is proved."""
     ratio = _in_terms_of(x, link.left.value / link.right.value, space)
-    guesses, span = [ratio], space.ranges[x]
-    with suppress(Undecided):
-        guesses.append(factored(ratio, case, folded=False))
+    span = space.ranges[x]
     ends = [end for end in (span.low, span.high) if not end.is_infinite]
     inside = sum(ends) / 2 if len(ends) == 2 else span.low + 1 if span.high is sp.oo and ends else sum(ends) - 1
-    guesses += [ratio.xreplace({x: value}) for value in (inside, -inside)]
+    samples = [ratio.xreplace({x: value}) for value in (inside, -inside)]
+    guesses = [ratio.as_independent(x, as_Add=False)[0], *samples]
+    with suppress(Undecided):  # last, since a normal form has divisors of its own, as k·Γ(k) for k!
+        guesses.append(factored(ratio, case, folded=False))
     for index, multiple in enumerate(guesses):
         if multiple.has(x, sp.nan, sp.zoo, sp.I):
             continue
         needs = (*smoothness(multiple), divisor(multiple))
-        if index >= len(guesses) - 2 and open_conditions(needs, case):  # these would be the guess's own assumptions
+        if 0 < index <= len(samples) and open_conditions(needs, case):  # these would be the sample's own assumptions
             continue
         right = replace(link.right, value=multiple * link.right.value, caveats=link.right.caveats + Caveats(needs))
         if (outcome := decide_exactly(Link(link.left, "=", right), space, case, example)).verdict == "proved":

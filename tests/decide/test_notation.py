@@ -31,6 +31,7 @@ TRUE = """
     logit(expit(x)) = x
     diff(digamma(p), p) = trigamma(p)
     2*x ∝ x
+    exp(-(y - x)^2/2)*exp(-x^2/2) ∝ exp(-(x - y/2)^2)
     q*exp(-q*x)*indicator(x > 0) ∝ exp(-q*x)*indicator(x > 0)
     exp(-(x - y)^2/2) ∝ exp(x*y - x^2/2)
     q^r*p^(r - 1)*exp(-q*p)/gamma(r) ∝ p^(r - 1)*exp(-q*p)
@@ -115,6 +116,9 @@ def test_what_has_no_clear_meaning_is_refused(line, symbols):
 
 def test_a_proportion_names_its_variable_and_needs_a_multiple_that_is_not_zero():
     assert set(check("a*x^2 ∝ x^2", symbols={"a": "real", "x": "real"}).assumptions) == {"as a function of x", "a ≠ 0"}
+    counts = check("p^k/factorial(k) ∝ p^k", symbols={"p": "positive", "k": "integer [0, oo)"})
+    assert counts.verdict == "proved"
+    assert "k ≠ 0" not in counts.assumptions
     assert unaudited("0*x ∝ x", x="real") != "proved"
 
 
