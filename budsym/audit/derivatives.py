@@ -6,7 +6,7 @@ from functools import partial, reduce
 from itertools import pairwise
 
 from budsym.audit import matrices, reals
-from budsym.audit.domain import Range
+from budsym.audit.domain import EXPECTATIONS, Range
 from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
@@ -22,7 +22,8 @@ def derivative(frame: Frame, tree: Node) -> Value:
     centre, parts = frame.value(body), frame.domain.parts(body)
     scale = frame.scale(body, variable)
     depth = frame.bits // 2 + 2 * scale
-    by_quadrature = any(part.value in ("integrate", *frame.domain.tabulated) for part in parts)
+    inexact = ("integrate", *frame.domain.tabulated, *(EXPECTATIONS if frame.domain.laws else ()))
+    by_quadrature = any(part.value in inexact or _is_inexact(part) for part in parts)
     if by_quadrature and scale > _STEPS_FOR_QUADRATURE[0] - 3:
         raise Unclear("the steps are too coarse for its constants")
     depths = _STEPS_FOR_QUADRATURE if by_quadrature else (depth, depth + 32)
@@ -55,6 +56,10 @@ def derivative(frame: Frame, tree: Node) -> Value:
         return reals.widened(found, reals.width(found), bits)
 
     return matrices.shaped_like(centre, [*map(settled, *map(quotients, depths))])
+
+
+def _is_inexact(tree: Node) -> bool:
+    return tree.kind == "density" or (tree.value in ("sum", "product") and "oo" in tree.names())
 
 
 def _at_a_kink(frame: Frame, parts: list[Node], variable: Node) -> bool:

@@ -9,6 +9,7 @@ from budsym.formula.tree import Node, name
 
 Point = Mapping[str, Fraction | Node]  # a tree for an irrational value, such as the end of [0, pi]
 ARGUMENT = "#"  # the variable in the formula of a defined function
+EXPECTATIONS = ("E", "Var", "Cov", "P")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Domain:
     `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision.
     Varying one of the `coordinates` holds the others fixed. `admits` is shown partial points, which have values
     for the `companions` of their symbols. `favourites` are values that it is likely to accept.
-    `sequences` has the names of each stem's elements, from index 0.
+    `sequences` has the names of each stem's elements, from index 0. `laws` has a node of kind law or table for
+    each random variable, and `parameters` are the names behind these, on which any expectation may depend.
     """
 
     ranges: Mapping[str, Range] = field(default_factory=dict)
@@ -43,6 +45,8 @@ class Domain:
     companions: Mapping[str, frozenset[str]] = field(default_factory=dict)
     favourites: Sequence[Point] = ()
     sequences: Mapping[str, Sequence[Node]] = field(default_factory=dict)
+    laws: Mapping[str, Node] = field(default_factory=dict)
+    parameters: frozenset[str] = frozenset()
     _reached: dict[Node, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def _sources(self, node: Node) -> Sequence[Node]:
@@ -55,6 +59,7 @@ class Domain:
         """The names in the tree and in the definitions behind it."""
         if (names := self._reached.get(tree)) is None:
             own = frozenset([tree.value] if tree.kind == "name" else ())
+            own = self.parameters if tree.kind == "call" and tree.value in EXPECTATIONS else own
             names = self._reached[tree] = own.union(*map(self.reach, self._sources(tree)))
         return names
 

@@ -8,7 +8,7 @@ from functools import reduce
 from math import inf
 
 from budsym.audit import functions, matrices, reals
-from budsym.audit.domain import ARGUMENT, Domain, Point
+from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain, Point
 from budsym.audit.matrices import Matrix, Value
 from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
 from budsym.formula.tree import Node, name
@@ -73,6 +73,10 @@ class Frame:
             self._by_bits[bits]._by_bits = self._by_bits
         return self._by_bits[bits]
 
+    def origin(self) -> "Frame":
+        """The frame of the point itself, in which nothing varies."""
+        return self._outer.origin() if self._outer else self
+
     def later(self, tree: Node) -> Callable[[int], Real]:
         return lambda bits: self.to(bits).scalar(tree)
 
@@ -109,6 +113,9 @@ class Frame:
         parts = self.domain.parts(*trees)
         local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
         local.add(apart_from)
+        if any(part.kind == "call" and part.value in EXPECTATIONS for part in parts):
+            parts += map(name, sorted(self.domain.parameters))
+            local.update(self.domain.laws)
         unread = {item for run in self.domain.sequences.values() for item in run if item.value not in self.shared.read}
         sizes = [0.0]
         for part in parts:
@@ -135,11 +142,13 @@ class Frame:
             return Fraction(tree.value)
         if kind == "call" and tree.value in self.shared.operators:
             return self.shared.operators[tree.value](self, tree)
-        if kind == "element":
-            return self.shared.operators["element#"](self, tree)
+        if kind in ("element", "density"):
+            return self.shared.operators[f"{kind}#"](self, tree)
         if kind == "matrix":
             items = self.values(tuple(item for row in tree.args for item in row.args))
             return Matrix([*map(matrices.scalar, items)], len(tree.args[0].args))
+        if not tree.args:
+            raise Unclear(f"the audit has no rule for {kind}")
         if kind == "div":  # first, since a zero here leaves the point out whatever is above it
             with suppress(NotReal):
                 reals.divide(reals.ZERO, self.scalar(tree.args[1]), bits)

@@ -1,6 +1,9 @@
 """The calls that bind a variable. Each is given the frame and its own tree, with no argument yet evaluated."""
 
 from budsym.audit.derivatives import derivative
+from budsym.audit.distributions import density, mean_of_test
+from budsym.audit.domain import EXPECTATIONS
+from budsym.audit.expectations import expectation
 from budsym.audit.frames import Frame, Operator
 from budsym.audit.integrals import integral
 from budsym.audit.limits import bracket, limit
@@ -21,3 +24,4 @@ def substitution(frame: Frame, tree: Node) -> Value:
 OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}
 OPERATORS |= {"bracket": bracket, "cases": cases, "indicator": indicator}
 OPERATORS |= {"sum": summation, "product": product, "element#": element}
+OPERATORS |= dict.fromkeys(EXPECTATIONS, expectation) | {"density#": density, "test mean#": mean_of_test}

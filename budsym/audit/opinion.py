@@ -1,11 +1,12 @@
 """The audit's opinion on a relation: over its whole domain, or at one point."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Literal
 
+from budsym.audit.distributions import as_mean, law_at
 from budsym.audit.domain import Domain, Point
 from budsym.audit.frames import Evaluation, Exhausted
 from budsym.audit.operators import OPERATORS
@@ -52,11 +53,14 @@ class Opinion:
 def over_domain(relation: Relation, domain: Domain, work: int = USUAL_WORK) -> Opinion:
     """Tries points until the work is done, and up to four times as long for a second point or a clear answer."""
     work *= 1 if relation.sign == "=" else 3  # a false equation fails almost everywhere, and an inequality need not
+    work *= 8 if domain.laws else 1  # one value takes a whole quadrature
     return _guarded(lambda: _Audit(relation, domain).search(work))
 
 
 def at_point(relation: Relation, domain: Domain, point: Point) -> Opinion:
     """Symbols that the point leaves open get seeded values, and it holds only if it does so with each."""
+    if any(law.kind == "table" for law in domain.laws.values()):
+        return Opinion("unclear", "it depends on a joint law that the audit is not told")
     return _guarded(lambda: _Audit(relation, domain).examine(point))
 
 
@@ -69,7 +73,8 @@ def _guarded(audit: Callable[[], Opinion]) -> Opinion:
 
 class _Audit:
     def __init__(self, relation: Relation, domain: Domain) -> None:
-        self._relation, self._domain = relation, domain
+        self._relation = replace(relation, left=as_mean(relation.left)) if relation.sign == "~" else relation
+        self._domain = domain
         self._sampling = Evaluation(domain, OPERATORS, _WORK_AT_A_POINT)
         self._work = 0
         self._partners: Sampler | None = None
@@ -106,6 +111,8 @@ class _Audit:
                 finding = increments_at(frame, relation.left, relation.right)
             elif relation.clock:
                 finding = order_at(frame, relation.left, relation.right, relation.clock)
+            elif relation.sign == "~":
+                finding = law_at(frame, relation.left, relation.right)
             else:
                 finding = relation_at(frame, relation.left, relation.sign, relation.right)
         except LeftOut as reason:
@@ -130,6 +137,8 @@ class _Audit:
                     return Opinion("fails", opinion.detail) if opinion.answer == "outside" else opinion
             spent = self._work + self._sampling.work + turn * _WORK_PER_TURN
             has_answer = any(earlier.answer == "holds" for earlier in seen)
+            if self._domain.laws and self._work > _WORK_AT_A_POINT:  # the next point would be as slow
+                break
             if spent > work * (1 if has_answer and turn >= 2 else 4) and (has_answer or turn >= 2):
                 break
         clear = (opinion for opinion in seen if opinion.answer == "holds")
@@ -146,6 +155,8 @@ class _Audit:
                 opinions.append(opinion := self._at(point))
                 if opinion.answer == "fails" or opinion.point.keys() <= given.keys():
                     return opinion
+                if opinion.answer == "unclear":
+                    break
         if opinions and all(opinion.answer == "holds" for opinion in opinions):
             return opinions[0]
         return Opinion("unclear", "no clear answer with the other symbols' values")

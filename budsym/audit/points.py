@@ -30,6 +30,7 @@ class Sampler:
         self._random = random.Random(0)
         sums = (part for part in self._domain.parts(*sides) if part.kind == "call" and part.value in ("sum", "product"))
         self._small = set(self._domain.free(end for part in sums for end in part.args[2:]))  # they count terms
+        self._small.update(self._domain.parameters, self._domain.laws)
         self._facts: dict[str, list[Node]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
         for fact in self._domain.positive:
             needed = self._domain.free([fact])
@@ -79,7 +80,8 @@ class Sampler:
             return draw.choice(span.values)
         low, high = self._ends(point, symbol)
         step = Fraction(draw.randint(1, 40), draw.choice((7, 10, 13, 40)))
-        if span.whole or (self._strict and draw.random() < 0.5):  # counts and outcomes are whole numbers
+        often_whole = self._strict or symbol in self._domain.laws
+        if span.whole or (often_whole and draw.random() < 0.5):  # counts and outcomes are whole numbers
             step = Fraction(draw.randint(1, 12) * draw.choice((1, 1, 20)))
             step = Fraction(draw.randint(1, 4)) if symbol in self._small else step
         if low is not None and high is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
@@ -55,7 +56,21 @@ def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapp
     tied += positive[len(domain.positive) :]
     if originals & domain.definitions.keys() or any(originals & domain.reach(tree) for tree in tied):
         return None
-    return replace(domain, ranges=ranges, positive=positive)
+    copies = [{symbol: renaming[symbol].value for symbol in symbols} for renaming in renamings]
+    linked = {symbol: domain.companions[symbol] for symbol in symbols if symbol in domain.companions}
+    companions = {
+        copy[symbol]: frozenset(copy.get(other, other) for other in others)
+        for copy in copies
+        for symbol, others in linked.items()
+    }
+
+    def admits(point: Mapping[str, Fraction]) -> bool:
+        views = ({**point, **{old: point[new] for old, new in copy.items() if new in point}} for copy in copies)
+        return domain.admits(point) and (not linked or all(map(domain.admits, views)))
+
+    return replace(
+        domain, ranges=ranges, positive=positive, admits=admits, companions=companions | {**domain.companions}
+    )
 
 
 def element_name(frame: Frame, tree: Node) -> Node:

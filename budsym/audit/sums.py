@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import cache, reduce
 from itertools import accumulate, pairwise
 from math import comb, inf
 
@@ -110,7 +110,7 @@ def _settled_from(frame: Frame, parts: list[Node], variable: str, start: int) ->
 
 def _extrapolated(term: Callable[[int], Real], place: int, bits: int) -> Real:
     """Levin's u transform: it takes the tail after term j to be that term, times j, times a polynomial in 1/j."""
-    sums = list(accumulate(map(term, range(place + _ORDER + 1)), partial(reals.add, bits=bits)))[place:]
+    sums = list(accumulate(map(term, range(place + _ORDER + 1)), lambda x, y: reals.add(x, y, bits)))[place:]
     if not all(reals.sign(term(place + k)) for k in range(_ORDER + 1)):
         raise Unclear("some terms vanish")
     weights = [

@@ -20,6 +20,7 @@ from budsym.formula.tree import Node, call, name, number
 _ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
 _HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden
 _FUNCTION_NAMES = {"Abs": "abs", "Min": "min", "Max": "max", "Quantile": "z", "Floor": "floor", "ceiling": "ceil"}
+_FUNCTION_NAMES |= {label: f"the prover's {label}" for label in ("E", "sum", "product")}  # their arguments differ
 # A user may have taken the names pi and e.
 _CONSTANTS = {
     sp.oo: name("oo"),

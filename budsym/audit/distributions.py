@@ -1,0 +1,96 @@
+"""Densities, the relation `~`, and the random variables of a domain."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from math import inf, log2
+
+from budsym.audit import functions, means, rough
+from budsym.audit.domain import Domain
+from budsym.audit.expectations import Joint
+from budsym.audit.frames import Frame
+from budsym.audit.laws import LAWS, Law
+from budsym.audit.outcomes import loose, written_out
+from budsym.audit.reals import Real, Unclear
+from budsym.audit.relations import Finding, relation_at
+from budsym.audit.sequences import with_copies
+from budsym.formula.tree import Node, call, name, number
+
+UNKNOWN_LAW = Node("law", value="this law")
+
+
+def with_laws(domain: Domain, laws: Mapping[str, Node | None]) -> Domain:
+    """Parents come first. A variable with no law gets a table, whose values are sampled as symbols of their own."""
+    runs = {f"{stem}_{letter}": run for stem, run in domain.sequences.items() for letter in "ijk"}
+    general = {symbol for symbol in laws if symbol[-2:] in ("_i", "_j", "_k")}
+    found: dict[str, Node] = {}
+    lawless: list[Node] = []
+    for symbol, law in laws.items():
+        if law is None and symbol in runs:
+            law = Node("table", (Node("earlier"), *runs[symbol][1:4]), symbol)
+        elif law is None:
+            atoms = [name(f"{word} {symbol}") for word in ("a second", "a third")]
+            copied = with_copies(domain, [symbol], [{symbol: atom} for atom in atoms])
+            facts = [fact for fact in domain.positive if symbol in domain.reach(fact)]
+            if copied and len(laws.keys() & domain.free([name(symbol), *facts])) == 1:
+                domain, law = copied, Node("table", (Node("earlier", tuple(lawless)), name(symbol), *atoms), symbol)
+                lawless.append(name(symbol))
+        found[symbol] = law = law or UNKNOWN_LAW
+        for k, element in enumerate(runs.get(symbol, ())):
+            own = law.substitute({other: run[k] for other, run in runs.items()} | {symbol[-1]: number(k)})
+            found[element.value] = UNKNOWN_LAW if domain.reach(own) & {*general, *runs} else own
+    return replace(domain, laws=found, parameters=frozenset().union(*map(domain.reach, found.values())))
+
+
+def _law_here(frame: Frame, tree: Node) -> Law:
+    tree = written_out(frame, tree, {})
+    names = loose(frame.domain, tree) & frame.domain.laws.keys()
+    try:
+        return Joint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(name(each))) for each in names})
+    except (ArithmeticError, ValueError):
+        raise Unclear("its numbers are too extreme") from None
+
+
+def density(frame: Frame, tree: Node) -> Real:
+    """Outside the support it is unclear, since a text may mean zero there, or the formula."""
+    x, law = rough.rough(frame.scalar(tree.args[0])), tree.args[1]
+    given = {keyword.value: rough.rough(frame.scalar(keyword.args[0])) for keyword in law.args}
+    numbers = {key: value for key, (value, _) in given.items()}
+    nudges = [{key: value + 2 * error} for key, (value, error) in given.items() if error]
+    frame.spend(10)
+    try:
+        (value, error), *others = (LAWS[law.value](**numbers | nudge).log_likelihood(x) for nudge in ({}, *nudges))
+    except (ArithmeticError, ValueError):
+        raise Unclear("its numbers are too extreme") from None
+    if value == -inf or x[1] > 1e-12 * max(abs(x[0]), 1):
+        raise Unclear("a density is taken outside its support")
+    return functions.exp(rough.real((value, error + sum(abs(other - value) for other, _ in others))), frame.bits)
+
+
+def as_mean(side: Node) -> Node:
+    """The left side of `~` as an expectation, which depends on the same symbols."""
+    return call("E", *side.args) if side.kind == "conditional" else call("E", side)
+
+
+def law_at(frame: Frame, left: Node, right: Node) -> Finding:
+    """Whether a test function has the same mean under both laws. `left` is from `as_mean`."""
+    if not loose(frame.domain, written_out(frame, right, {})) <= {
+        "y#",
+        *loose(frame.domain, written_out(frame, left, {})),
+    }:
+        raise Unclear("the law names a variable that is not given")
+    law = _law_here(frame, right)
+    unit = Fraction(2) ** round(log2(2 * abs(law.scale) * (law.spread + law.whole)))
+    offset = round(law.value(law.centre)[0] / unit)
+    standard = Node("add", (Node("div", (left.args[0], number(unit))), number(-offset)))
+    sides = call("E", call("test#", standard), *left.args[1:]), call("test mean#", right, number(unit), number(offset))
+    finding = relation_at(frame, sides[0], "=", sides[1])
+    return replace(finding, detail=f"for the mean of a test function, {finding.detail}")
+
+
+def mean_of_test(frame: Frame, tree: Node) -> Real:
+    law, (unit, offset) = _law_here(frame, tree.args[0]), (float(Fraction(part.value)) for part in tree.args[1:])
+    frame.spend(200)
+    moved = law.moved(-offset, 1 / unit)
+    blur = 8 * rough.EPSILON * abs(offset)
+    return rough.real(means.mean(law, lambda z: rough.FUNCTIONS["test#"](rough.add(moved.value(z), (0, blur)))))

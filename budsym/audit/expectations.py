@@ -1,0 +1,230 @@
+"""E, Var, Cov and P, by nested sums and quadrature over the variables' laws, and by Bayes' rule for conditions."""
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, reduce
+from math import exp, fsum, inf, isinf, log, prod
+
+from budsym.audit import functions, means, reals, rough
+from budsym.audit.formulas import Diverges, Formulas
+from budsym.audit.frames import Frame
+from budsym.audit.landmarks import critical_parts
+from budsym.audit.laws import Law
+from budsym.audit.outcomes import BINDING, degree, loose, written_out
+from budsym.audit.reals import NoValue, Real, Unclear
+from budsym.audit.rough import Formula, Rough, Values
+from budsym.formula.tree import Node, call, name, number, relation
+
+BITS = 128
+_UNSEEN = 1e-60  # what may lie where a density is too small to be looked at
+_MAX_DEGREE = 8
+_KINKS = frozenset({"abs", "sign", "sgn", "min", "max", "floor", "ceil", "ceiling", "binomial"})
+
+
+def expectation(frame: Frame, tree: Node) -> Real:
+    if frame.bits != BITS:  # more bits would change nothing
+        return frame.to(BITS).scalar(tree)
+    tree = written_out(frame, tree, {})
+    values = {symbol: rough.rough(frame.scalar(name(symbol))) for symbol in loose(frame.domain, tree)}
+    try:
+        return rough.real(Joint(frame).formulas.of(tree)(values))
+    except (ArithmeticError, ValueError):
+        raise Unclear("its numbers are too extreme") from None
+
+
+class Joint:
+    """The variables' joint law, with the parameters that a frame gives."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._domain = frame, frame.domain
+        self.formulas = Formulas(frame, self._expectation)
+        self._law = cache(lambda symbol: written_out(frame, frame.domain.laws[symbol], {}))
+        self._rules: dict[object, list[tuple[float, Rough]]] = {}
+
+    def _parents(self, symbol: str) -> frozenset[str]:
+        law = self._law(symbol)
+        sources = law.args[0].args if law.kind == "table" else law.args
+        return frozenset(each for part in sources for each in loose(self._domain, part) if each in self._domain.laws)
+
+    def _expectation(self, tree: Node) -> Formula:
+        body, given = tree.args
+        known: dict[str, Formula] = {}
+        events = []
+        for item in (each for part in given.args for each in (part.args if part.kind == "all" else [part])):
+            left, right = item.args if item.kind == "chain" and item.value == "=" else (item, None)
+            is_variable = left.kind == "name" and left.value in self._domain.laws and left.value not in known
+            if is_variable and not (right and loose(self._domain, right)):
+                known[left.value] = self.formulas.of(right or left)
+                continue
+            if item.kind != "chain":  # a function of the variables, which keeps the value that it has now
+                known[held := f"given {len(known)}#"] = self.formulas.of(item)
+            events.append(call("indicator", item if item.kind == "chain" else relation(item, name(held))))
+        order, observed = self._relevant([body, *events], known)
+        top, bottom = (
+            self._total(Node("mul", (each, *events)) if events else each, order, observed) for each in (body, number(1))
+        )
+
+        @cache
+        def at(*numbers: Rough) -> Rough:
+            values = dict(zip(known, numbers, strict=True))
+            if events or observed:
+                return rough.divide(*(rough.add(total(dict(values)), (0, _UNSEEN)) for total in (top, bottom)))
+            if len(order) == 1 and not loose(self._domain, tree):
+                self._require_convergence(body, order[0], values)
+            return rough.add(top(values), (0, _UNSEEN))
+
+        return lambda values: at(*(formula(values) for formula in known.values()))
+
+    def _relevant(self, trees: list[Node], known: dict[str, Formula]) -> tuple[list[str], list[str]]:
+        """The variables to sum over, parents first, and the known ones whose likelihood depends on those."""
+        order: list[str] = []
+
+        def behind(symbols: frozenset[str]) -> Iterator[str]:
+            for symbol in sorted(symbols - known.keys()):
+                yield from (*behind(self._parents(symbol)), symbol)
+
+        order += behind(frozenset().union(*(loose(self._domain, tree) for tree in trees)))
+        ancestors = {symbol: list(behind(self._parents(symbol))) for symbol in known if symbol in self._domain.laws}
+        for _ in ancestors:
+            order += [each for line in ancestors.values() if set(line) & set(order) for each in line]
+        return list(dict.fromkeys(order)), [symbol for symbol, line in ancestors.items() if set(line) & set(order)]
+
+    def _total(self, body: Node, order: list[str], observed: list[str]) -> Formula:
+        """The mean of the body times the likelihood of what is observed."""
+        value, likelihoods = self.formulas.of(body), [self._likelihood(symbol) for symbol in observed]
+        cost = 2 + len(set(body.walk())) // 8 + 2 * len(observed)
+
+        def leaf(values: Values) -> Rough:
+            self._frame.spend(cost)
+            if not likelihoods:
+                return value(values)
+            logarithms, errors = zip(*(likelihood(values) for likelihood in likelihoods), strict=True)
+            weight = exp(fsum(logarithms))
+            return rough.multiply(value(values), (weight, weight * 2 * sum(errors))) if weight else (0.0, 0.0)
+
+        total: Formula = leaf
+        for place in reversed(range(len(order))):
+            total = self._over(order[place], total, body, order[place + 1 :], observed, len(order) > 1)
+        return total
+
+    def _table(self, symbol: str) -> Callable[[Values], list[tuple[Rough, float]]]:
+        """A variable with no law takes three values. Their chances are seeded, and depend on earlier such variables."""
+        law, origin = self._domain.laws[symbol], self._frame.origin()
+        atoms = [rough.rough(origin.scalar(atom)) for atom in law.args[1:]]
+
+        @cache
+        def rows(*earlier: float) -> list[tuple[Rough, float]]:
+            counts = random.Random(repr((law.value, earlier))).sample(range(1, 20), len(atoms))
+            return [(atom, each / sum(counts)) for atom, each in zip(atoms, counts, strict=True)]
+
+        return lambda values: rows(*(values[parent.value][0] for parent in law.args[0].args))
+
+    def _likelihood(self, symbol: str) -> Formula:
+        if self._law(symbol).kind != "table":
+            law = self.formulas.law(self._law(symbol))
+            return lambda values: law(values).log_likelihood(values[symbol])
+        table = self._table(symbol)
+        return lambda values: (log(sum(chance for x, chance in table(values) if x[0] == values[symbol][0])), 1e-15)
+
+    def _over(
+        self, symbol: str, inner: Formula, body: Node, later: list[str], observed: list[str], nested: bool
+    ) -> Formula:
+        if self._law(symbol).kind == "table":
+            table = self._table(symbol)
+            return lambda values: _combined([(inner(values | {symbol: x}), (p, 1e-15)) for x, p in table(values)])
+        make, power = self.formulas.law(self._law(symbol)), degree(self._domain, body, symbol)
+        children = [child for child in (*later, *observed) if symbol in self._parents(child)]
+        limits = [each.args[0] for child in children for each in self._law(child).args if each.value in ("low", "high")]
+        ends = [relation(name(child), end) for child in set(children) & set(observed) for end in limits]
+        parts = self._critical([body, *ends] if isinf(power) else ends, symbol, later)
+        kinked = bool(limits) or any(part.kind == "chain" or part.value in _KINKS for part in body.walk())
+
+        def formula(values: Values) -> Rough:
+            law = make(values)
+
+            def along(formula: Formula) -> means.Integrand:
+                return lambda z: formula(values | {symbol: law.value(z)})
+
+            if nested and not children and power <= _MAX_DEGREE and not (law.whole and law.high <= power):
+                return _combined([(along(inner)(z), weight) for z, weight in self._rule(law, int(power))])
+            if law.whole or not parts:
+                return means.mean(law, along(inner), kinked=kinked)
+            self._frame.spend(40 * len(parts))
+            return means.mean(law, along(inner), means.edges(law, [(along(part), mark) for part, mark in parts]))
+
+        return formula
+
+    def _critical(self, trees: list[Node], symbol: str, later: list[str]) -> list[tuple[Formula, bool]]:
+        """What may have a zero at which to cut, inner parts first, and whether it is the edge of an event."""
+        found = []
+        for node in reversed([node for tree in trees for node in _outside_expectations(tree)]):
+            for part in critical_parts([node]):
+                if symbol in (names := loose(self._domain, part)) and names.isdisjoint(later):
+                    if degree(self._domain, part, symbol) == 2:
+                        found.append((_slope(self.formulas.of(part), symbol), False))
+                    found.append((self.formulas.of(part), node.kind == "chain"))
+        return list(dict.fromkeys(found))
+
+    def _rule(self, law: Law, power: int) -> list[tuple[float, Rough]]:
+        """Places and weights that are exact for a polynomial, so that a mean over a whole sample stays cheap."""
+        places = [law.centre + (k - power // 2) * (law.spread + law.whole) for k in range(power + 1)]
+        places = [round(place) for place in places] if law.whole else places
+
+        def weight(place: float) -> Rough:
+            def basis(z: float) -> Rough:
+                self._frame.spend(1)
+                return prod((z - other) / (place - other) for other in places if other != place), 1e-14
+
+            return means.mean(law, basis)
+
+        if (key := (law.key, power)) not in self._rules:
+            self._rules[key] = [(place, weight(place)) for place in places]
+        return self._rules[key]
+
+    def _require_convergence(self, body: Node, symbol: str, values: Values) -> None:
+        """It diverges at an end where the integrand times the distance stays level, or grows like a power at least."""
+        if self._law(symbol).kind == "table" or self._frame.scale(call("E", body)) > 32:
+            return
+        law, frame = self.formulas.law(self._law(symbol))(values), self._frame.to(3 * BITS)
+        bound = {other: rough.real(x) for other, x in values.items()}
+
+        def mass(end: float, side: int, depth: int) -> Rough:
+            z = Fraction(-side * 2**depth) if isinf(end) else Fraction(end) + Fraction(side, 2**depth)
+            x = Fraction(law.shift) + Fraction(law.scale) * z
+            size = rough.rough(functions.log(reals.absolute(frame.varying({**bound, symbol: x}).scalar(body)), BITS))
+            density = law.log_density(float(z), inf if isinf(law.high) else float(Fraction(law.high) - z))
+            return reduce(rough.add, [size, density, (log(2) * (depth if isinf(end) else -depth), 1e-13)])
+
+        for end, side in ((law.low, 1), (law.high, -1)):
+            waves, diverges = frame.shared.waves, False
+            with suppress(NoValue, *rough.FAILURES):
+                if isinf(end) or not law.whole:
+                    (a, _), (b, near), (c, far) = (mass(end, side, depth) for depth in (64, 128, 192))
+                    level = far < 1e-11 and abs(b - a) + abs(c - b) < 1e-11
+                    diverges = level or (b - a > 8 * near and c - b > max(8 * far, b - a - 1e-9))
+            if diverges and frame.shared.waves == waves:
+                raise Diverges("the expectation does not converge")
+
+
+def _combined(terms: list[tuple[Rough, Rough]]) -> Rough:
+    return reduce(rough.add, (rough.multiply(*term) for term in terms))
+
+
+def _outside_expectations(tree: Node) -> Iterator[Node]:
+    yield tree
+    if tree.kind != "call" or tree.value not in ("E", *BINDING):
+        for part in tree.args:
+            yield from _outside_expectations(part)
+
+
+def _slope(parabola: Formula, symbol: str) -> Formula:
+    """A multiple of its derivative."""
+
+    def formula(values: Values) -> Rough:
+        x = values[symbol][0]
+        before, after = (parabola(values | {symbol: (x + side * (1 + abs(x)), 0.0)}) for side in (-1, 1))
+        return rough.add(after, rough.negate(before))
+
+    return formula
