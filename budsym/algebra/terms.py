@@ -11,17 +11,19 @@ Terms = dict[sp.Expr, sp.Expr]  # each varying part with its constant coefficien
 _MAX_TERMS, _MAX_POWER = 300, 12
 
 
-def terms_of(body: sp.Expr, k: sp.Symbol, rewrite: Callable[[sp.Expr], sp.Expr] = lambda part: part) -> Terms:
+def terms_of(
+    body: sp.Expr, varies: Callable[[sp.Expr], bool], rewrite: Callable[[sp.Expr], sp.Expr] = lambda part: part
+) -> Terms:
     """Products and whole powers are multiplied out. Any other part is first given to `rewrite`."""
-    if not body.has(k):
+    if not varies(body):
         return {sp.S.One: body}
     if body.is_Add:
-        return _collected([pair for part in body.args for pair in terms_of(part, k, rewrite).items()])
+        return _collected([pair for part in body.args for pair in terms_of(part, varies, rewrite).items()])
     if body.is_Mul:
-        return reduce(_times, (terms_of(part, k, rewrite) for part in body.args))
+        return reduce(_times, (terms_of(part, varies, rewrite) for part in body.args))
     if body.is_Pow and body.exp.is_Integer and 1 < body.exp <= _MAX_POWER:
-        return reduce(_times, [terms_of(body.base, k, rewrite)] * int(body.exp))
-    return {body: sp.S.One} if (changed := rewrite(body)) == body else terms_of(changed, k, rewrite)
+        return reduce(_times, [terms_of(body.base, varies, rewrite)] * int(body.exp))
+    return {body: sp.S.One} if (changed := rewrite(body)) == body else terms_of(changed, varies, rewrite)
 
 
 def _times(first: Terms, second: Terms) -> Terms:

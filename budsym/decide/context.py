@@ -45,10 +45,15 @@ class Context:
 
     def names_behind(self, tree: Node) -> set[str]:
         """The tree's names, and those in the abbreviations that it uses."""
-        names = tree.names()
+        names = self._names_in(tree)
         for name, abbreviation in reversed(self.abbreviations.items()):
-            names |= abbreviation.tree.names() if name in names else set()
+            names |= self._names_in(abbreviation.tree) if name in names else set()
         return names
+
+    def _names_in(self, tree: Node) -> set[str]:
+        """An element counts as the name by which its sequence was declared."""
+        stems = {node.value for node in tree.walk() if node.kind == "element"}
+        return tree.names() | {name for stem in stems for name in self.scope.declarations_of(stem)}
 
     def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
         """Every symbol on which the tree depends as it is written, even if it cancels."""

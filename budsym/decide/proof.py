@@ -8,10 +8,12 @@ from itertools import count
 import sympy as sp
 
 from budsym.algebra.field import Field, known_sign
+from budsym.algebra.indexed import Indexed
 from budsym.algebra.region import Region, connected_facts
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Range, Space, satisfies
 from budsym.decide.inequalities import Inequalities
+from budsym.decide.sequence_proofs import proves_over_sequences
 from budsym.errors import Undecided
 
 _MAX_CASES = 300
@@ -34,6 +36,13 @@ def find_gap(
 
     If `quick`, only normal forms are tried.
     """
+    if expression.has(Indexed):
+
+        def proves(goal: sp.Expr, sign: str, part: Space, quick: bool) -> bool:
+            return not find_gap(goal, sign, part, [each for each in nonzero if not each.has(Indexed)], quick=quick)
+
+        is_proved = proves_over_sequences(expression, relation, space, quick, proves)
+        return None if is_proved else Gap(space, "it could not be proved for every sequence")
     gap = None
     for inequalities in [None] if quick else [None, Inequalities()]:
         for folding in space.foldings(expression):

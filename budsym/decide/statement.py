@@ -17,6 +17,7 @@ from budsym.decide.order_terms import decide_order
 from budsym.decide.outcome import Outcome, decide_exactly, said
 from budsym.decide.proportions import decide_proportion
 from budsym.decide.second_opinion import evidence, misprint, veto
+from budsym.decide.short_sequences import decide_over_sequences, has_sequences
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
@@ -133,7 +134,8 @@ def _outcome(link: Link, context: Context, case: Space, example: Point) -> Outco
         if link.relation == "∝":
             outcome = decide_proportion(link, context, case, example)
         else:
-            outcome = (decide_order if link.time else decide_exactly)(link, context.space, case, example)
+            decide = decide_over_sequences if has_sequences(link) else decide_order if link.time else decide_exactly
+        outcome = decide(link, context.space, case, example)
     except Undecided as reason:
         return Outcome("undecided", str(reason))
     if link.subject and outcome.witness:
@@ -161,6 +163,8 @@ def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str,
     if any(decided.case is not space for decided in decision.worst.links):
         return {}, ()  # what is true in one case need not be in the others
     link, outcome = refuted[0]
+    if any(has_sequences(each) for each, _ in refuted):
+        return {}, ()
     assert outcome.witness is not None
     if link.subject or outcome.varied:
         return {}, ()  # the sides were never meant to be equal

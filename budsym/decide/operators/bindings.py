@@ -13,6 +13,7 @@ import sympy as sp
 
 from budsym.algebra.field import known_sign
 from budsym.algebra.functions import BY_NAME
+from budsym.algebra.indexed import Element, Indexed, everywhere, sequence
 from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space, divisor
 from budsym.algebra.whole import is_whole
 from budsym.decide.caveats import Caveats
@@ -98,6 +99,24 @@ class LocalBuilder(Builder):
         self.assumptions += abbreviation.caveats.assumptions
         return super()._name(node)
 
+    def sequence(self, stem: str) -> Any:
+        """The function that gives each index its element."""
+        space, scope = self._declared, self.scope
+        symbol, *others = (scope.values[name] for name in scope.declarations_of(stem))
+        span = space.ranges[symbol]
+        if any(space.ranges[other] != span for other in others):
+            raise Undecided(f"the sequence {stem} is declared with two different ranges")
+        running = {symbol.name[-1], *(name for each in scope.sequences for name in scope.declarations_of(each))}
+        if any(each.name in running for each in space.reach([span.low, span.high])):
+            raise Undecided(f"budsym needs the same range for every element of {stem}")
+        return sequence(stem, symbol, span)
+
+    def _element(self, node: Node) -> sp.Expr:
+        index = sp.expand(self.space.unfold(self.scalar(node.args[0]), lambda each: each not in self.space.ranges))
+        if not is_whole(index, self.space) or index.has(Indexed):
+            raise Undecided(f"an index of {node.value} is not known to be a whole number")
+        return self.sequence(node.value)(index)
+
     def _built_again(self, abbreviation: Abbreviation) -> Any:
         built = self._bindings[-1].built if self._bindings else {}
         if id(abbreviation) not in built:
@@ -182,6 +201,9 @@ class LocalBuilder(Builder):
             value = self.build(body)
         if value.has(sp.oo, -sp.oo):
             raise Undecided("what stands under a derivative, limit, integral or substitution is infinite")
+        for part in (part for part in everywhere(value) if isinstance(part, Element)):
+            if binding.hidden.keys() & (self._declared.reach([part.symbol]) if moves else {part.symbol}):
+                raise Undecided(f"the elements of {part.stem} cannot stay fixed while this variable moves")
         held = self._held(binding)
         others = self._declared.reach(value.free_symbols - held)
         for symbol in binding.hidden.keys() & self._declared.definitions.keys():

@@ -13,6 +13,7 @@ from budsym.algebra.cases import EndsNeeded
 from budsym.algebra.derivative import derivative, smoothness
 from budsym.algebra.field import known_sign
 from budsym.algebra.functions import BY_HEAD
+from budsym.algebra.indexed import Indexed
 from budsym.algebra.limits import one_sided_limit
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
@@ -156,6 +157,8 @@ def _antiderivative(body: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
 
 
 def _suggestions(body: sp.Expr, x: sp.Symbol, space: Space) -> list[sp.Expr]:
+    if body.has(Indexed):  # no suggestion with a sum over a sequence in it could be checked
+        return []
     signs = {symbol: known_sign(symbol, space) or 0 for symbol in body.free_symbols}
     plain = {symbol: (POSITIVE if sign else REAL).variable(symbol.name) for symbol, sign in signs.items()}
     turned = {symbol: -1 if sign < 0 else 1 for symbol, sign in signs.items()}

@@ -59,7 +59,7 @@ def _falling(x: sp.Expr, count: int) -> sp.Expr:
 def standard_sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space, absolute: bool) -> sp.Expr:
     """For a body that has a value from low to high, and high ≥ low − 1."""
     weights: dict[sp.Expr, sp.Expr] = {}
-    for part, coefficient in terms_of(body, k).items():
+    for part, coefficient in terms_of(body, lambda each: each.has(k)).items():
         rest = sp.Mul(*(factor for factor in sp.Mul.make_args(part) if not factor.is_rational_function(k)))
         weights[rest] = weights.get(rest, sp.S.Zero) + coefficient * part / rest
     series = (_Series(k, low, high, space, rest, weight) for rest, weight in weights.items() if weight != 0)

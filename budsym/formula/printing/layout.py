@@ -1,10 +1,12 @@
 """SymPy to trees, with terms and factors in the order that a person would write them."""
 
+from string import ascii_lowercase, ascii_uppercase
 from typing import Any
 
 import sympy as sp
 
 from budsym.algebra.functions import BY_HEAD
+from budsym.algebra.indexed import Element, Total
 from budsym.algebra.space import Range
 from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, call, name, number
@@ -31,6 +33,12 @@ def to_tree(value: Any) -> Node:
         return Node("add", tuple(sorted(map(to_tree, value.args), key=_term_order)))
     if value.is_Mul or value.is_Pow or value.is_Number:
         return _product(value)
+    if isinstance(value, Element):
+        return Node("element", (to_tree(value.args[0]),), value.stem)
+    if isinstance(value, Total):
+        taken = {symbol.name for symbol in value.free_symbols}
+        index = next(sp.Symbol(text) for text in ascii_lowercase[8:] + ascii_uppercase if text not in taken)
+        return call(value.label, *map(to_tree, (value.at(index), index, *value.args[:2])))
     function = BY_HEAD[value.func].name if value.func in BY_HEAD else getattr(value, "label", value.func.__name__)
     return call(function, *map(to_tree, value.args))
 

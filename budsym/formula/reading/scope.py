@@ -41,6 +41,9 @@ class Scope:
         """The stems of the symbols that are declared as in x_i, x_j or x_k."""
         return frozenset(name[:-2] for name in self.values if re.fullmatch("[^_]+_[ijk]", name) and self.is_free(name))
 
+    def declarations_of(self, stem: str) -> list[str]:
+        return [name for letter in "ijk" if self.is_free(name := f"{stem}_{letter}")]
+
     @cached_property
     def vocabulary(self) -> Vocabulary:
         names = [*self.values, *self.absent, *(alias for alias in self.aliases if "(" not in alias)]
