@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, reduce
-from math import exp, fsum, inf, isinf, log, prod
+from math import exp, fsum, inf, isinf, log, log2, prod
 
 from budsym.audit import functions, means, reals, rough
 from budsym.audit.formulas import Diverges, Formulas
@@ -184,7 +184,7 @@ class Joint:
         return self._rules[key]
 
     def _require_convergence(self, body: Node, symbol: str, values: Values) -> None:
-        """It diverges at an end where the integrand times the distance stays level, or grows like a power at least."""
+        """It diverges at an end where the integrand times the distance never falls."""
         if self._law(symbol).kind == "table" or self._frame.scale(call("E", body)) > 32:
             return
         law, frame = self.formulas.law(self._law(symbol))(values), self._frame.to(3 * BITS)
@@ -201,11 +201,18 @@ class Joint:
             waves, diverges = frame.shared.waves, False
             with suppress(NoValue, *rough.FAILURES):
                 if isinf(end) or not law.whole:
-                    (a, _), (b, near), (c, far) = (mass(end, side, depth) for depth in (64, 128, 192))
-                    level = far < 1e-11 and abs(b - a) + abs(c - b) < 1e-11
-                    diverges = level or (b - a > 8 * near and c - b > max(8 * far, b - a - 1e-9))
+                    diverges = _never_falls(*(mass(end, side, depth) for depth in (64, 128, 192)))
             if diverges and frame.shared.waves == waves:
                 raise Diverges("the expectation does not converge")
+
+
+def _never_falls(first: Rough, second: Rough, third: Rough) -> bool:
+    """From logarithms at distances 2^64 apart. Any other growth may yet turn round, as 100^k/k! does."""
+    (a, _), (b, near), (c, far) = first, second, third
+    if far < 1e-10 and abs(c - 2 * b + a) < 1e-10:  # a power of the distance
+        return c - b > -2 * far
+    exponent = log2(c / b) / 64 if b > 8 * near and c > 8 * far else 0  # or the exponential of one
+    return exponent > 0.5 and abs(exponent - round(exponent)) < 1e-13
 
 
 def _combined(terms: list[tuple[Rough, Rough]]) -> Rough:

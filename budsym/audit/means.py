@@ -101,7 +101,8 @@ def _integrated(law: Law, f: Integrand, node: Callable[[float], tuple[float, flo
     peak = max(sizes.values())
     for side in (-0.5, 0.5):
         last = next(k for k in count() if side * (k + 1) not in sizes)
-        if sizes[side * last] > 1e-9 * peak or last < 4:
+        chance = _weighted(law, lambda z: (1, 0), *node(side * last))[0]
+        if last < 4 or chance > 1e-9 or sizes[side * last] > min(1e-9 * peak, sizes[side * (last - 1)] / 2):
             raise Blurred("the integrand does not die out")
         needed = max(k + 1 for k in range(last + 1) if k <= 4 or sizes[side * k] > _NEGLIGIBLE * peak)
         reach.append(side * min(needed, last))
