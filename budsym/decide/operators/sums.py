@@ -135,6 +135,8 @@ def _antidifferences(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, s
             end = sp.Dummy(positive=True)
             inside = space.narrowed(end, index_range(low, high + 1))
             yield sp.log(_finite_product(body.args[0], k, low, end - 1, inside).xreplace({end: k}))
+    if len(body.free_symbols - {k}) > 1:  # Gosper's algorithm would take too long
+        return
     found = []
     with suppress(Exception):  # SymPy fails in many ways; each means that it has no suggestion
         j = sp.Dummy(integer=True, positive=True)
