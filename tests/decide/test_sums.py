@@ -32,6 +32,7 @@ def verdict(statement, **symbols):
         ("sum((-1)^(k + 1)/k, k, 1, oo)", "log(2)"),
         ("sum(1/(k*(k + 1)), k, 1, m)", "m/(m + 1)"),
         ("sum(k*k!, k, 1, m)", "(m + 1)! - 1"),
+        ("limit(sum(k^2, k, 1, m)/m^3, m, oo)", "1/3"),
         ("sum(log(k), k, 1, m)", "log(m!)"),
         ("product(1 - 1/k^2, k, 2, m)", "(m + 1)/(2*m)"),
         ("binomial(m, j) + binomial(m, j + 1)", "binomial(m + 1, j + 1)"),

@@ -1,5 +1,6 @@
 """Derivatives, substitutions, limits and integrals, from their trees."""
 
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -84,7 +85,11 @@ def _limit(builder: LocalBuilder, node: Node) -> sp.Expr:
     if side and side[0] not in (1, -1):
         raise FormulaError("the side of a limit is 1, from above, or -1, from below", node.at)
     span = builder.declared_range(node.args[1]).interior()
-    body, binding = _scalar_inside(builder, node, POSITIVE if point is sp.oo and span == REAL else span)
+    span = POSITIVE if point is sp.oo and span == REAL else span
+    sums = (part for part in node.args[0].walk() if part.kind == "call" and part.value in ("sum", "product"))
+    if point is sp.oo and any(part.args[3:] == node.args[1:2] for part in sums):  # it counts terms
+        span = replace(span, whole=True)
+    body, binding = _scalar_inside(builder, node, span)
     if moving := builder.moving_with(binding, body):
         raise Undecided(f"the range of {moving[0].name} moves with {node.args[1].value}, so it cannot stay fixed")
     sides = [int(side[0])] if side else [1, -1]
