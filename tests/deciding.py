@@ -7,16 +7,23 @@ from budsym.decide.declarations import Declaration
 from budsym.decide.statement import decide_statement, read_statement
 from budsym.model.model import as_model
 from budsym.verify import stages
-from budsym.verify.claims import Claim, Setting, frozen
+from budsym.verify.claims import Claim, Setting, frozen, premises
 from budsym.verify.contexts import context_for
 
 ROOT = Path(__file__).parents[1]
 SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0, 1)"}
 
 
-def claim_of(statement, model="qvf", symbols=None, at=None):
+def claim_of(statement, model="qvf", symbols=None, at=None, given=()):
     declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
-    return Claim("test", statement, Setting(as_model(model), declared), "the statement", at=frozen(at or {}))
+    return Claim(
+        "test",
+        statement,
+        Setting(as_model(model), declared),
+        "the statement",
+        at=frozen(at or {}),
+        given=premises(given, "given"),
+    )
 
 
 def decide(claim):

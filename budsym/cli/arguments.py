@@ -111,6 +111,8 @@ def _check(parser: Parser) -> None:
     parser.add_argument("statement", metavar="'LHS = RHS'", help="in single quotes")
     _model(parser)
     _named_values(parser, "--symbol", "NAME=RANGE", "a symbol of your own, as in x=positive or 'x=(0, 1)'")
+    premise = "a law, a definition or a condition, as in 'X ~ Poisson(mu)'"
+    parser.add_argument("--given", action="append", default=[], metavar="PREMISE", help=premise)
     _named_values(parser, "--at", "NAME=VALUE", "fix a symbol's value")
     _time_limit(parser)
     _json(parser)

@@ -21,6 +21,7 @@ def check(arguments: Namespace) -> int:
         arguments.statement,
         model_of(arguments),
         symbols=by_name(arguments.symbol, "--symbol"),
+        given=arguments.given,
         at=by_name(arguments.at, "--at"),
         time_limit=_time_limit(arguments),
     )

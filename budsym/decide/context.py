@@ -7,14 +7,16 @@ import sympy as sp
 
 from budsym.algebra.points import is_admissible, lies_in
 from budsym.algebra.space import Point, Space
-from budsym.decide.operators.bindings import Abbreviation
+from budsym.decide.operators.bindings import Abbreviation, names_behind
 from budsym.decide.operators.table import OPERATORS, StatementBuilder
+from budsym.decide.rewriting import Rewriter
 from budsym.decide.theory import Theory
 from budsym.errors import InputError, suggestion
 from budsym.formula.printing.layout import describe_range
 from budsym.formula.reading.expressions import read_number
 from budsym.formula.reading.scope import ELEMENTARY, Scope, read_name
 from budsym.formula.tree import Node
+from budsym.probability.population import Population
 
 
 @dataclass(frozen=True)
@@ -36,24 +38,21 @@ class Context:
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     clashes: tuple[Clash, ...] = ()
     declared: Space | None = None  # the space before any symbol was fixed, if one was
+    population: Population = field(default_factory=Population)
+    rewrite: Rewriter = field(default_factory=lambda: Rewriter(Theory()))
+    premises: tuple[str, ...] = ()  # in words
+    undeclared: frozenset[str] = frozenset()  # the names that premises may declare
 
     def builder(self) -> StatementBuilder:
-        return StatementBuilder(self.scope, self.space, self.declared or self.space, self.abbreviations, self.theory)
+        return StatementBuilder(
+            self.scope, self.space, self.declared or self.space, self.abbreviations, self.theory, self.population
+        )
 
     def within(self, case: Space) -> "Context":
         return self if case == self.space else replace(self, space=case, declared=self.declared or self.space)
 
     def names_behind(self, tree: Node) -> set[str]:
-        """The tree's names, and those in the abbreviations that it uses."""
-        names = self._names_in(tree)
-        for name, abbreviation in reversed(self.abbreviations.items()):
-            names |= self._names_in(abbreviation.tree) if name in names else set()
-        return names
-
-    def _names_in(self, tree: Node) -> set[str]:
-        """An element counts as the name by which its sequence was declared."""
-        stems = {node.value for node in tree.walk() if node.kind == "element"}
-        return tree.names() | {name for stem in stems for name in self.scope.declarations_of(stem)}
+        return names_behind(tree, self.abbreviations, self.scope)
 
     def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
         """Every symbol on which the tree depends as it is written, even if it cancels."""

@@ -12,7 +12,8 @@ from budsym.decide.proof import find_gap
 from budsym.errors import InputError, Undecided
 from budsym.formula.reading.ranges import read_range
 from budsym.formula.reading.scope import ELEMENTARY, Scope
-from budsym.formula.tree import FormulaError
+from budsym.formula.tree import FormulaError, Node
+from budsym.probability.population import Population
 
 
 @dataclass(frozen=True)
@@ -92,17 +93,20 @@ def with_abbreviation(context: Context, name: str, declaration: Declaration) -> 
         if len(trees) != (context.scope.arms if generic else 1):
             raise FormulaError("an abbreviation is one expression; its name ends in _a if, and only if, it uses arm a")
         for arm, tree in enumerate(trees):
-            builder = context.builder()
-            try:
-                value, caveats = builder.build(tree), builder.caveats()
-            except Undecided:  # each use builds it again, in the case at hand
-                value, caveats = sp.Dummy(name), None
-            if builder.remainders:
-                raise FormulaError("an order term belongs in the statement, not in an abbreviation")
-            own_name = f"{name[:-1]}{arm}" if generic else name
-            abbreviation = Abbreviation(tree, caveats, context.scope, context.abbreviations)
-            abbreviations = context.abbreviations | {own_name: abbreviation}
-            context = replace(context, scope=_named(context, own_name, value), abbreviations=abbreviations)
+            context = define(context, f"{name[:-1]}{arm}" if generic else name, tree)
     except FormulaError as error:
         raise error.pointing(text) from None
     return context
+
+
+def define(context: Context, name: str, tree: Node) -> Context:
+    tree = context.rewrite(tree)
+    builder = replace(context, population=Population()).builder()  # what is random is settled only later
+    try:
+        value, caveats = builder.build(tree), builder.caveats()
+    except Undecided:  # each use builds it again, in the case at hand
+        value, caveats = sp.Dummy(name), None
+    if builder.remainders:
+        raise FormulaError("an order term belongs in the statement, not in an abbreviation")
+    abbreviations = context.abbreviations | {name: Abbreviation(tree, caveats, context.scope, context.abbreviations)}
+    return replace(context, scope=_named(context, name, value), abbreviations=abbreviations)

@@ -11,6 +11,7 @@ from budsym.algebra.signs import SignNeeded
 from budsym.decide.caveats import Caveats
 from budsym.decide.clock import growing_variable
 from budsym.decide.context import Context
+from budsym.decide.law_statements import law_equations
 from budsym.errors import InputError, Undecided
 from budsym.formula.tree import FormulaError, Node, number
 
@@ -65,6 +66,12 @@ def half_unit(printed: Node) -> sp.Expr:
 
 def links_of(left: Node, relation: str, right: Node, context: Context) -> list[Link]:
     """One step of a chain. It has several links if it relates matrices, or states a limit law."""
+    if relation == "~":
+        equations, caveats = law_equations(left, right, context)
+        return [
+            Link(Side(left, each.derived, caveats), "=", Side(right, each.claimed, caveats), subject=each.subject)
+            for each in equations
+        ]
     if relation == "->":
         return _convergence(left, right, context)
     if relation == "~=" and _digits(right).kind != "number":

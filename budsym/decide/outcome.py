@@ -1,7 +1,7 @@
 """The verdict on one link."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -78,7 +78,11 @@ def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Out
         fails = f"fails at {where}; narrow the ranges" if where else "fails"
         return Outcome("undecided", f"budsym can give it a value only if {said(condition)}, which {fails}")
     if gap is None and not doubts:
-        return Outcome("proved", assumptions=assumptions) if search.agreeing else NO_POINT
+        return (
+            Outcome("proved", assumptions=assumptions)
+            if search.agreeing
+            else replace(NO_POINT, assumptions=assumptions)
+        )
     if not search.agreeing:
         return Outcome("undecided", NO_POINT.reason)
     reason = gap.reason if gap else f"{said(doubts[0])} could not be proved"

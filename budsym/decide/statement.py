@@ -18,6 +18,7 @@ from budsym.decide.outcome import Outcome, decide_exactly, said
 from budsym.decide.proportions import decide_proportion
 from budsym.decide.second_opinion import evidence, misprint, veto
 from budsym.decide.short_sequences import decide_over_sequences, has_sequences
+from budsym.decide.tables import with_tables
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
@@ -60,10 +61,13 @@ class Decision:
     @property
     def assumptions(self) -> tuple[str, ...]:
         links = [decided for step in self.steps for decided in step.links]
-        symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(step.tree)]
+        rewrite = self.context.rewrite
+        symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(rewrite(step.tree))]
         symbols += [side.value for link, *_ in links if link for side in (link.left, link.right)]
         stated = [text for decided in links for text in decided.outcome.assumptions]
-        return tuple(dict.fromkeys([*describe_domain(symbols, self.context.space), *stated]))
+        conventions = [f"the convention {convention}" for convention in rewrite.conventions]
+        domain = describe_domain(symbols, self.context.space)
+        return tuple(dict.fromkeys([*domain, *self.context.premises, *conventions, *stated]))
 
 
 def read_statement(text: str, context: Context) -> tuple[Node, ...]:
@@ -87,8 +91,11 @@ def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, 
     return Decision(context, tuple(steps))
 
 
-def _decide_step(tree: Node, context: Context, example: Point, audited: bool) -> Step:
+def _decide_step(written: Node, context: Context, example: Point, audited: bool) -> Step:
+    tree = context.rewrite(written)
     decided = _in_each_case(tree, context, example)
+    if context.population.lawless and {each.outcome.verdict for each in decided} <= {"proved", "undecided"}:
+        decided = _under_some_laws(tree, context, decided)
     pairs = [(link, outcome) for link, outcome, _ in decided if link]
     if audited and (len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs)):
         fault = veto(tree, pairs, context)
@@ -96,7 +103,9 @@ def _decide_step(tree: Node, context: Context, example: Point, audited: bool) ->
     elif audited:
         numerical = evidence(tree, next(outcome for link, outcome, _ in decided if link is None), context)
         decided = [each if each.link else each._replace(outcome=numerical) for each in decided]
-    return Step(tree, tuple(each._replace(outcome=_minding_clashes(each.outcome, tree, context)) for each in decided))
+    return Step(
+        written, tuple(each._replace(outcome=_minding_clashes(each.outcome, tree, context)) for each in decided)
+    )
 
 
 def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]:
@@ -116,6 +125,22 @@ def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]
         for link, outcome, case in decided
         if not (outcome.vacuous and link and link.left.tree in pointed)
     ] or [Decided(None, Outcome("undecided", "it divides by zero"), context.space)]
+
+
+def _under_some_laws(tree: Node, context: Context, general: list[Decided]) -> list[Decided]:
+    """A proof by the general rules has no point, and a failed one no counterexample; small laws give both."""
+    if all(each.outcome.verdict == "proved" for each in general):
+        return general
+    agreeing = 0
+    for special, law in with_tables(context):
+        found = _in_each_case(tree, special, {})
+        if refuted := next((each for each in found if each.outcome.witness), None):
+            return [refuted._replace(outcome=replace(refuted.outcome, reason=f"it fails if {law}"))]
+        agreeing += all(each.outcome.verdict in ("proved", "supported") for each in found)
+        if agreeing and all(each.outcome.vacuous or each.outcome.verdict == "proved" for each in general):
+            return [each._replace(outcome=Outcome("proved", assumptions=each.outcome.assumptions)) for each in general]
+    reason = f"it holds under the {agreeing} laws tried, but does not follow from the general rules that budsym knows"
+    return [each._replace(outcome=Outcome("supported", reason)) for each in general] if agreeing else general
 
 
 def _links_in(tree: Node, context: Context) -> list[Link]:
@@ -163,7 +188,7 @@ def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str,
     if any(decided.case is not space for decided in decision.worst.links):
         return {}, ()  # what is true in one case need not be in the others
     link, outcome = refuted[0]
-    if any(has_sequences(each) for each, _ in refuted):
+    if any(has_sequences(each) for each, _ in refuted) or context.rewrite(decision.worst.tree) != decision.worst.tree:
         return {}, ()
     assert outcome.witness is not None
     if link.subject or outcome.varied:

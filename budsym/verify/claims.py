@@ -19,9 +19,9 @@ IMPORTANCE = ("design", "proof", "slip")
 BASES = {"printed": "as printed", "repaired": "repaired", "paraphrase": "paraphrased"}  # with their words in a sentence
 REMARK_KINDS = ("typo", "gap")
 _MODEL_KEYS = ("family", "params", "arms", "weights")
-_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "claim", "remark")
+_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "given", "claim", "remark")
 _TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "basis", "importance")
-_CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "at", "example", *_MODEL_KEYS)
+_CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "given", "at", "example", *_MODEL_KEYS)
 _REMARK_KEYS = ("id", "source", "kind", "note")
 
 Pairs = tuple[tuple[str, Any], ...]
@@ -53,6 +53,7 @@ class Claim:
     at: Pairs = ()
     example: Pairs = ()
     basis: str = ""
+    given: tuple[Declaration, ...] = ()  # the file's premises, and then its own
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,8 @@ def read_claims(path: Path) -> ClaimsFile:
         section = replace(section, label=f"claim {identifier!r}")
         if identifier in claims:
             raise section.error("id", "another claim has this id")
-        claims[identifier] = _claim(identifier, section, setting, table.values)
+        claim = _claim(identifier, section, setting, table.values)
+        claims[identifier] = replace(claim, given=_given(table) + _given(section))
     if not claims:
         raise InputError(f"{path}: it has no claims; start each with a line [[claim]]")
     for claim in claims.values():
@@ -131,6 +133,18 @@ def _declarations(table: Table, key: str) -> tuple[Declaration, ...]:
     return tuple(
         Declaration(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {}))
     )
+
+
+def premises(given: object, place: str) -> tuple[Declaration, ...]:
+    """One text, or a list of them."""
+    texts = [given] if isinstance(given, str) else given
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{place}: premises are a list of texts, as in ['X ~ Poisson(mu)', 'mu > 1']")
+    return tuple(Declaration("", text, place) for text in texts)
+
+
+def _given(table: Table) -> tuple[Declaration, ...]:
+    return premises(table.values.get("given", []), f"{table.place('given')}, given")
 
 
 def _macro_name(macro: Declaration) -> str:

@@ -1,11 +1,13 @@
 """The context of a claim: the user's declarations, over a model's names only if the claim needs them."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from budsym.decide.context import Context
 from budsym.decide.declarations import with_abbreviation, with_symbol, without
+from budsym.decide.premises import readings
 from budsym.derive.driver import derive_model
 from budsym.errors import InputError, located
 from budsym.formula.reading.scope import read_name
@@ -21,10 +23,21 @@ _MODEL_VARIABLE = re.compile(r"h|t|n|alpha|beta|\w+_([0-9]+|next)")
 
 @lru_cache(maxsize=64)
 def context_for(claim: Claim) -> Context:
+    """With its premises, each law following its commonest convention."""
+    return next(contexts_for(claim))
+
+
+def contexts_for(claim: Claim) -> Iterator[Context]:
+    return readings(_base_context(claim), claim.given, claim.statement, claim.place)
+
+
+@lru_cache(maxsize=64)
+def _base_context(claim: Claim) -> Context:
     plain = _plain_context(claim.setting)
     try:
-        plain.point(claim.at + claim.example)
-        if not any(_needs_model(tree, plain) for tree in plain.scope.read(claim.statement)):
+        premised = next(readings(plain, claim.given, claim.statement, claim.place))
+        premised.point(claim.at + claim.example)
+        if not any(_needs_model(tree, premised) for tree in premised.scope.read(claim.statement)):
             return plain
     except InputError:
         pass  # the model may have the missing name

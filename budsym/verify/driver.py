@@ -1,7 +1,7 @@
 """Checking a file of claims, or one statement."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from budsym.errors import InputError, Undecided
 from budsym.formula.tree import Node
 from budsym.model.model import ModelSource, as_model
 from budsym.verify import stages
-from budsym.verify.claims import Claim, ClaimsFile, Setting, frozen, paper_path, read_claims
+from budsym.verify.claims import Claim, ClaimsFile, Setting, frozen, paper_path, premises, read_claims
 from budsym.verify.results import Result, Verification
 from budsym.verify.team import team_for
 from budsym.workers import Progress, Worker
@@ -32,12 +32,20 @@ def check_statement(
     model: ModelSource = "qvf",
     *,
     symbols: Mapping[str, object] | None = None,
+    given: Sequence[str] | str = (),
     at: Mapping[str, object] | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> Result:
-    """Decide one statement. `symbols` maps new names to ranges, and `at` fixes the values of some symbols."""
+    """Decide one statement. `symbols` maps new names to ranges, `given` lists premises, and `at` fixes values."""
     declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
-    claim = Claim("check", statement, Setting(as_model(model), declared), "the statement", at=frozen(at or {}))
+    claim = Claim(
+        "check",
+        statement,
+        Setting(as_model(model), declared),
+        "the statement",
+        at=frozen(at or {}),
+        given=premises(given, "given"),
+    )
     return _verify(ClaimsFile("", "", claim.setting, (claim,)), time_limit, None).claims[0]
 
 

@@ -16,7 +16,7 @@ from budsym.formula.printing.text import to_text
 from budsym.formula.reading.scope import read_name
 from budsym.formula.tree import FormulaError, Node, name, relation
 from budsym.verify.claims import Claim, Setting
-from budsym.verify.contexts import context_for, declared_context, uses_model
+from budsym.verify.contexts import context_for, contexts_for, declared_context, uses_model
 from budsym.verify.results import Counterexample, Result
 
 
@@ -76,12 +76,17 @@ def read(claim: Claim) -> Result:
 
 @lru_cache(maxsize=1)
 def _decided(claim: Claim) -> Decision:
-    context = context_for(claim)
-    with _placed(claim):
-        at = _point(claim, "at", context)
-        example = {symbol: value for symbol, value in _point(claim, "example", context).items() if symbol not in at}
-        context = context.within(context.space.fixed(at))
-        return decide_statement(read_statement(claim.statement, context), context, example)
+    """Under the first convention that proves it. It is refuted only if it fails under all."""
+    decisions = []
+    for context in contexts_for(claim):
+        with _placed(claim):
+            at = _point(claim, "at", context)
+            example = {key: value for key, value in _point(claim, "example", context).items() if key not in at}
+            context = context.within(context.space.fixed(at))
+            decisions.append(decide_statement(read_statement(claim.statement, context), context, example))
+        if decisions[-1].worst.worst.outcome.verdict == "proved":
+            break
+    return max(decisions, key=lambda decision: decision.worst.worst.rank)
 
 
 def judge(claim: Claim, result: Result) -> Result:

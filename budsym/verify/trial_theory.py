@@ -6,11 +6,12 @@ from typing import Any
 import sympy as sp
 
 from budsym.algebra.space import Point, Space
-from budsym.decide.theory import Theory
+from budsym.decide.theory import OutcomeLaw, Theory
 from budsym.derive.record import Derivation
 from budsym.formula.tree import Node
 from budsym.model.symbols import H
 from budsym.verify.limit_laws import CONVERGES, limit_law_equations
+from budsym.verify.outcome_laws import outcome_law
 
 _CONJECTURED = frozenset(["var_allocation", "var_randomization", "cov_allocation", "cov_randomization", "E"])
 _SHORTHAND = ("Q", "D", "C", "E", "S")  # ours, and not the paper's
@@ -19,6 +20,8 @@ _SHORTHAND = ("Q", "D", "C", "E", "S")  # ours, and not the paper's
 class TrialTheory(Theory):
     def __init__(self, derivation: Derivation, values: Mapping[str, Any]) -> None:
         self._values, self._is_density = values, derivation.model.family.density is not None
+        self._derivation = derivation
+        self.random = frozenset(values[name] for name in ("Y_next", "A_next") if name in values)
         ranged = derivation._space.ranges
         self.coordinates = frozenset(symbol for symbol in ranged if symbol.name.startswith(("p_t_", "ytilde_t_")))
 
@@ -30,6 +33,9 @@ class TrialTheory(Theory):
 
     def convergence(self, left: Node, value: sp.Expr, right: Node) -> tuple[list[tuple[Node, Node]], str]:
         return limit_law_equations(left, value, right, self._values["t"]), CONVERGES
+
+    def outcome_law(self, node: Node) -> OutcomeLaw | None:
+        return outcome_law(node, self._derivation.model, self._derivation._space, self._values)
 
     def assumptions(self, names: Collection[str]) -> tuple[str, ...]:
         conjectured = self._is_density and not _CONJECTURED.isdisjoint(names)

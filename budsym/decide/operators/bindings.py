@@ -23,6 +23,7 @@ from budsym.errors import Undecided
 from budsym.formula.reading.expressions import Builder
 from budsym.formula.reading.scope import Scope
 from budsym.formula.tree import FormulaError, Node
+from budsym.probability.population import Population
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,19 @@ class Abbreviation:
     caveats: Caveats | None
     scope: Scope
     earlier: Mapping[str, "Abbreviation"]
+
+
+def names_behind(tree: Node, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
+    """The tree's names, and those in the abbreviations that it uses. An element counts as its sequence's name."""
+
+    def own(tree: Node) -> set[str]:
+        stems = {node.value for node in tree.walk() if node.kind == "element"}
+        return tree.names() | {name for stem in stems for name in scope.declarations_of(stem)}
+
+    names = own(tree)
+    for name, abbreviation in reversed(list(abbreviations.items())):
+        names |= own(abbreviation.tree) if name in names else set()
+    return names
 
 
 @dataclass(frozen=True)
@@ -66,10 +80,17 @@ class LocalBuilder(Builder):
     """`space` is the case at hand, and `declared` the domain before any symbol was fixed."""
 
     def __init__(
-        self, scope: Scope, space: Space, declared: Space, abbreviations: Mapping[str, Abbreviation], theory: Theory
+        self,
+        scope: Scope,
+        space: Space,
+        declared: Space,
+        abbreviations: Mapping[str, Abbreviation],
+        theory: Theory,
+        population: Population,
     ) -> None:
         super().__init__(scope)
         self.space, self._declared, self._abbreviations, self._theory = space, declared, abbreviations, theory
+        self.population = population
         self._in_a_case = space is not declared
         self._bindings: list[Binding] = []
         self.assumptions: list[str] = []
@@ -178,6 +199,23 @@ class LocalBuilder(Builder):
         space = self._declared
         return [symbol for symbol in space.free([value]) if space.reach([symbol]) & binding.hidden.keys() - {symbol}]
 
+    def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
+        names, values = names_behind(tree, self._abbreviations, self.scope), self.scope.values
+        return self._declared.reach(values[name] for name in names if name in values)
+
+    def random_in(self, tree: Node) -> set[str]:
+        """The random variables on which the tree depends."""
+        reached = self.symbols_behind(tree)
+        return {name for name in self.population.names if self.scope.values.get(name) in reached}
+
+    def unlawful_in(self, tree: Node) -> list[str]:
+        """Names that look random, but are neither given a law nor taken as variables without one."""
+        sequences = {
+            name for stem in self.scope.sequences if stem[0].isupper() for name in self.scope.declarations_of(stem)
+        }
+        found = (each for each in self.symbols_behind(tree) if each in self._theory.random or each.name in sequences)
+        return sorted({symbol.name for symbol in found} - self.population.names)
+
     def outer_symbol(self, node: Node) -> sp.Symbol | None:
         """The declared symbol that a variable's name stands for."""
         symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
@@ -185,6 +223,15 @@ class LocalBuilder(Builder):
         if (symbol is not None and not symbol.is_Symbol) or (abbreviation and abbreviation.caveats is None):
             raise FormulaError("expected a single symbol", node.at)
         return None if node.value in self.bound else symbol
+
+    def random_symbols(self) -> set[sp.Symbol]:
+        outer = {self.scope.values[name] for name in self.population.names if name in self.scope.values}
+        return outer | {binding.hidden[each] for binding in self._bindings for each in outer & binding.hidden.keys()}
+
+    def declared_support(self, node: Node) -> Range:
+        """Its declared range, whole numbers and all."""
+        span = self._declared.ranges[self.outer_symbol(node)]
+        return replace(self.declared_range(node), whole=span.whole, values=span.values)
 
     def declared_range(self, node: Node) -> Range:
         """As an interval of real numbers."""
@@ -197,7 +244,7 @@ class LocalBuilder(Builder):
         self, body: Node, variables: Sequence[tuple[Node, Range]], moves: bool = True
     ) -> tuple[Any, Binding]:
         """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
-        with self._binding(variables, moves) as binding:
+        with self.binding(variables, moves) as binding:
             value = self.build(body)
         if value.has(sp.oo, -sp.oo):
             raise Undecided("what stands under a derivative, limit, integral or substitution is infinite")
@@ -212,7 +259,7 @@ class LocalBuilder(Builder):
         return value, binding
 
     @contextmanager
-    def _binding(self, variables: Sequence[tuple[Node, Range]], moves: bool) -> Iterator[Binding]:
+    def binding(self, variables: Sequence[tuple[Node, Range]], moves: bool) -> Iterator[Binding]:
         outer = self.space, self.bound, self.conditions
         binding, bound = Binding([], {}, self.space, moves), dict(self.bound)
         for node, span in variables:

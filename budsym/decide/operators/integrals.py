@@ -120,15 +120,11 @@ def _compounds(expression: sp.Expr) -> Iterator[sp.Expr]:
 def _on_smooth_piece(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
     try:
         return standard_integral(body, x, span, space)
-    except Undecided as obstacle:
-        first = obstacle
-    try:
-        primitive = _antiderivative(body, x, space)
-        return _total([_at_end(primitive, x, span.high, -1, space), -_at_end(primitive, x, span.low, 1, space)])
-    except Undecided:
-        if isinstance(first, SignNeeded | EndsNeeded):
-            raise first from None
+    except (SignNeeded, EndsNeeded):
         raise
+    except Undecided:
+        primitive = _antiderivative(body, x, space)
+    return _total([_at_end(primitive, x, span.high, -1, space), -_at_end(primitive, x, span.low, 1, space)])
 
 
 def _at_end(primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, space: Space) -> sp.Expr:

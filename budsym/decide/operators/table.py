@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.decide.operators import brackets, calculus, matrices, piecewise, sequences
+from budsym.decide.operators import brackets, calculus, expectations, matrices, piecewise, sequences
 from budsym.decide.operators.bindings import LocalBuilder, Operator
 from budsym.formula.tree import FormulaError, Node
 
@@ -20,6 +20,7 @@ def _order(builder: LocalBuilder, node: Node) -> sp.Expr:
 _TABLE = {
     **brackets.OPERATORS,
     **calculus.OPERATORS,
+    **expectations.OPERATORS,
     **matrices.OPERATORS,
     **piecewise.OPERATORS,
     **sequences.OPERATORS,
@@ -30,6 +31,9 @@ OPERATORS = dict.fromkeys(_TABLE)  # as a scope lists them
 
 
 class StatementBuilder(LocalBuilder):
+    def _density(self, node: Node) -> sp.Expr:
+        return expectations.density(self, node)
+
     def _call(self, node: Node) -> Any:
         operator = _TABLE.get(node.value)
         if operator is None:

@@ -22,6 +22,8 @@ _NAMED_RANGES = {
 
 def read_range(given: object, scope: Scope) -> Range:
     """A word such as `positive`, an interval such as `(0, 1]`, a set `{0, 1}`, or two numbers (open)."""
+    if isinstance(given, Range):
+        return given
     if isinstance(given, list | tuple) and len(given) == 2:
         return _interval(read_number(given[0], scope), read_number(given[1], scope), "()", whole=False)
     text = " ".join(str(given).split())

@@ -1,0 +1,75 @@
+"""A statement such as `p | Y ~ Beta(a + Y, b + m - Y)`, as equations that hold exactly if it does."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from budsym.algebra.space import Range
+from budsym.decide.caveats import Caveats
+from budsym.decide.context import Context
+from budsym.decide.operators.expectations import Conditional, distribution_of, require_parameters, total
+from budsym.errors import Undecided
+from budsym.formula.tree import FormulaError, Node
+from budsym.probability.distribution import Distribution
+
+TILT = "s#"  # the positive s in the generating function E exp(−s·X)
+
+
+@dataclass(frozen=True)
+class Equation:
+    subject: str
+    derived: sp.Expr
+    claimed: sp.Expr
+
+
+def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equation], Caveats]:
+    """A variable's law is compared by its score or its density, and a formula's by its generating function."""
+    body, bar = (left.args[0], left.args[1].args) if left.kind == "conditional" else (left, ())
+    builder = context.builder()
+    if law.kind != "law" or not builder.random_in(body):
+        raise FormulaError("a law is claimed for a random variable, whose own law is a premise", left.at)
+    conditional, claimed = Conditional(builder, [body], bar), distribution_of(builder, law)
+    unconditioned = builder.random_in(law) - context.population.ancestry(conditional.joint.given)
+    if unconditioned:
+        raise FormulaError(f"the law depends on {min(unconditioned)}, which should then stand after the bar", law.at)
+    require_parameters(builder, claimed)
+    own = conditional.joint.laws.get(body.value) if body.kind == "name" else None
+    if own is not None and not own.support.free_symbols & set(conditional.joint.symbols.values()):
+        equations = _of_variable(conditional, body.value, builder.scalar(body), claimed)
+    else:
+        equations = _of_formula(conditional, claimed, builder.scope.values[TILT], context)
+    equations = [replace(each, derived=conditional.settled(each.derived)) for each in equations]
+    return equations, builder.caveats()
+
+
+def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: Distribution) -> list[Equation]:
+    joint = conditional.joint
+    own, local = joint.laws[variable], joint.symbols[variable]
+    if conditional.has_events or variable in joint.given:
+        raise Undecided("a law given an event, or given the variable itself, is not one that budsym can derive")
+    if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
+        raise Undecided("an NEF is known by its variance function alone; compare its moments")
+    supports = _same_support(own.support, claimed.support)
+    if own.support.whole != claimed.support.whole:
+        return supports
+    if not own.support.whole and (score := joint.posterior_score(variable)) is not None:
+        return [*supports, Equation("the slope of the log density", score.xreplace({local: x}), claimed.score(x, x))]
+    if joint.is_informed(variable):
+        raise Undecided(f"the posterior of {variable} is not one that budsym can derive")
+    return [*supports, Equation("the density", conditional.mean(own.density(x)), claimed.density(x))]
+
+
+def _same_support(own: Range, claimed: Range) -> list[Equation]:
+    kinds = Equation("being discrete (1) or not (0)", sp.Integer(int(own.whole)), sp.Integer(int(claimed.whole)))
+    ends = (("lower", own.low, claimed.low), ("upper", own.high, claimed.high))
+    return [kinds, *(Equation(f"the {which} end of the support", *values) for which, *values in ends)]
+
+
+def _of_formula(conditional: Conditional, claimed: Distribution, tilt: sp.Symbol, context: Context) -> list[Equation]:
+    """Generating functions that are finite and equal on an interval belong to one law."""
+    if claimed.key in ("nef", "conjugate"):
+        raise Undecided("an NEF is known by its variance function alone; compare its moments")
+    x, space = sp.Dummy("x", real=True), context.space
+    derived = conditional.mean(sp.exp(-tilt * conditional.values[0]))
+    value, _ = claimed.mean(sp.exp(-tilt * x), x, space, total)
+    return [Equation("E exp(−s·X)", derived, value)]

@@ -1,0 +1,200 @@
+"""Premises added to a context: laws, definitions of names and of functions, and conditions."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import islice, product
+
+import sympy as sp
+
+from budsym.algebra.space import POSITIVE, REAL
+from budsym.decide.context import Context
+from budsym.decide.declarations import Declaration, define, without
+from budsym.decide.law_statements import TILT
+from budsym.decide.links import links_of
+from budsym.decide.random_variables import CAPITAL, declare, subject_of, with_law, with_lawless
+from budsym.decide.restrictions import restricted
+from budsym.decide.rewriting import Rewriter
+from budsym.errors import InputError, Undecided, located
+from budsym.formula.printing.text import to_text
+from budsym.formula.reading.scope import read_name
+from budsym.formula.tree import FormulaError, Node, name
+from budsym.probability.conventions import Convention
+
+MAX_PREMISES = 200
+_MAX_READINGS = 24
+_MAX_PRIMES = 4
+_FUNCTION = re.compile(r"\s*\$?\s*([^\s=<>()|~]+)\s*(?:\\left)?\(([^()]*?)(?:\\right)?\)\s*:?=(.+)", re.DOTALL)
+
+
+def readings(context: Context, given: Sequence[Declaration], text: str, place: str) -> Iterator[Context]:
+    """One context for each convention that the laws may follow, the commonest first."""
+    if len(given) > MAX_PREMISES:
+        raise InputError(f"{given[0].place}: more premises than the limit of {MAX_PREMISES}")
+    statement = Declaration("", text, place)
+    first = _with_premises(context, given, statement, {})
+    yield first
+    options = first.rewrite.open
+    if len(list(islice(product(*options.values()), _MAX_READINGS + 1))) > _MAX_READINGS:
+        raise InputError(
+            "its laws can be read in too many ways; name their parameters, as in Gamma(shape = a, rate = b)"
+        )
+    for choice in islice(product(*options.values()), 1, None):
+        with suppress(InputError):  # the parameters do not fit this convention
+            yield _with_premises(context, given, statement, dict(zip(options, choice, strict=True)))
+
+
+@contextmanager
+def _placed(premise: Declaration) -> Iterator[None]:
+    with located(premise.place):
+        try:
+            yield
+        except FormulaError as error:
+            raise error.pointing(premise.value) from None
+
+
+def _with_premises(
+    context: Context, given: Sequence[Declaration], statement: Declaration, chosen: Mapping[str, Convention]
+) -> Context:
+    context = replace(context, rewrite=Rewriter(context.theory, chosen))
+    functions = {premise: found for premise in given if (found := _function_in(premise.value, context))}
+    for function, variables, _ in functions.values():
+        context = _with_function_name(context, function, len(variables))
+    texts = [premise.value for premise in given if premise not in functions]
+    unknown = dict.fromkeys(word for text in (*texts, statement.value) for word in context.scope.unknown_names(text))
+    context = replace(context, undeclared=frozenset(unknown))
+    provisional = context.scope.with_values({word: sp.Dummy(word) for word in unknown})
+    for premise, definition in functions.items():
+        with _placed(premise):
+            _define_function(replace(context, scope=provisional), *definition)
+    pending: list[tuple[Declaration, Node]] = []
+    for premise in given:
+        with _placed(premise):
+            pending += (
+                [] if premise in functions else [(premise, tree) for tree in provisional.read_premise(premise.value)]
+            )
+    context = _in_order(context, pending)
+    with _placed(statement):
+        return _with_random_capitals(context, statement.value)
+
+
+def _subject(premise: Node, context: Context) -> str | None:
+    """The name that a law or a definition introduces."""
+    if premise.kind != "chain":
+        raise FormulaError("a premise is a law, a definition or a condition, as in a > 1", premise.at)
+    if "~" in premise.value.split():
+        return subject_of(premise)[0]
+    left = premise.args[0]
+    value = context.scope.values.get(left.value)
+    is_free = value is not None and value in context.space.ranges and value not in context.space.definitions
+    defines = premise.value == "=" and left.kind == "name" and left.value not in premise.args[1].names()
+    return left.value if defines and not is_free and left.value not in context.abbreviations else None
+
+
+def _in_order(context: Context, pending: list[tuple[Declaration, Node]]) -> Context:
+    """Laws first, since they declare names, but each after whatever introduces a name that it uses."""
+    subjects = {}
+    for premise, tree in pending:
+        with _placed(premise):
+            subjects[premise, tree] = _subject(tree, context)
+    pending = sorted(subjects, key=lambda pair: (pair[1].value != "~", subjects[pair] is not None))
+    while pending:
+        later = {subjects[pair] for pair in pending}
+        uses = {pair: _names_in(context.rewrite(pair[1]), context) - {subjects[pair]} for pair in pending}
+        premise, tree = ready = next((pair for pair in pending if not uses[pair] & later), pending[0])
+        with _placed(premise):
+            if circle := uses[ready] & later:
+                raise FormulaError(f"the premises depend on each other, through {min(circle)}", tree.at)
+            context = _with_premise(context, tree, subjects[ready])
+        pending.remove(ready)
+    return context
+
+
+def _names_in(tree: Node, context: Context) -> set[str]:
+    stems = {node.value for node in tree.walk() if node.kind == "element"}
+    return tree.names() | {word for word in context.undeclared if word.rpartition("_")[0] in stems}
+
+
+def _with_premise(context: Context, tree: Node, subject: str | None) -> Context:
+    context = replace(context, premises=(*context.premises, to_text(tree)))
+    if tree.value == "~":
+        return with_law(context, tree)
+    missing = [node for node in tree.walk() if node.kind == "name" and node.value in context.undeclared - {subject}]
+    for node in missing:
+        if node.value not in context.scope.values:
+            if subject and not CAPITAL.fullmatch(node.value):
+                raise FormulaError(f"unknown name {node.value}; it has not been declared", node.at)
+            context = declare(context, node.value, REAL)
+    return define(context, subject, tree.args[1]) if subject else _with_condition(context, context.rewrite(tree))
+
+
+def _with_condition(context: Context, tree: Node) -> Context:
+    builder, space = context.builder(), context.space
+    if with_laws := sorted(builder.random_in(tree) - set(context.population.lawless)):
+        raise FormulaError(f"{with_laws[0]} has a law; to condition on an event, write E(... | event)", tree.at)
+    for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
+        try:
+            links = links_of(left, sign, right, context) if sign in ("=", "!=", "<", "<=", ">", ">=") else []
+        except Undecided as reason:
+            raise FormulaError(f"this condition has no one formula: {reason}", tree.at) from None
+        if not links or any(link.time for link in links):
+            raise FormulaError("a condition is an exact equation or inequality", tree.at)
+        for link in links:
+            for need in link.caveats.conditions:
+                space = restricted(space, need.expression, need.relation)
+            space = restricted(space, *link.goal)
+    return replace(context, space=space)
+
+
+def _with_random_capitals(context: Context, statement: str) -> Context:
+    """A capital in an expectation needs no declaration."""
+    capitals = [word for word in context.scope.unknown_names(statement) if CAPITAL.fullmatch(word)]
+    widened = context
+    for word in capitals:
+        widened = declare(widened, word, REAL)
+    trees = [context.rewrite(tree) for tree in widened.scope.read(statement)]
+    widened = with_lawless(widened, trees)
+    if any("~" in tree.value.split() for tree in trees):
+        tilt = POSITIVE.variable("s")
+        space, scope = widened.space.narrowed(tilt, POSITIVE), widened.scope.with_values({TILT: tilt})
+        widened = replace(widened, space=space, scope=scope)
+    return widened if widened.population.names >= set(capitals) else context
+
+
+def _function_in(text: str, context: Context) -> tuple[str, list[str], str] | None:
+    """The name, the arguments' names and the body of a definition such as f(x) = x^2."""
+    if match := _FUNCTION.fullmatch(text):
+        with suppress(InputError):
+            function, variables = read_name(match[1]), [read_name(part) for part in re.split("[,;]", match[2])]
+            if function not in context.scope.functions or function in ("V", "v", "b", "z", "gamma", "N"):
+                return function, variables, match[3].rstrip("$ ")
+    return None
+
+
+def _with_function_name(context: Context, function: str, count: int) -> Context:
+    scope = without(context, function, "").scope
+    names = [function + "'" * order for order in range(1 + _MAX_PRIMES * (count == 1))]
+    functions = {key: value for key, value in scope.functions.items() if key.rstrip("'") != function}
+    aliases = {alias: known for alias, known in scope.aliases.items() if not re.match(rf"{function}'*\(", alias)}
+    scope = replace(scope, functions=functions | dict.fromkeys(names), aliases=aliases, absent=context.scope.absent)
+    return replace(context, scope=scope)
+
+
+def _define_function(context: Context, function: str, variables: list[str], text: str) -> None:
+    """An argument that is no declared symbol gets a name that nothing can capture."""
+    if function in context.rewrite.functions or len(set(variables)) < len(variables):
+        raise InputError(f"{function} is defined twice, or names an argument twice")
+    fresh = [each for each in variables if context.scope.values.get(each) not in context.space.ranges]
+    try:
+        body, *rest = context.scope.with_values({each: sp.Dummy(each) for each in fresh}).read(text)
+        later = {
+            node.value.rstrip("'") for node in body.walk() if node.kind == "call"
+        } - context.rewrite.functions.keys()
+        if rest or body.kind == "chain" or function in later:
+            raise FormulaError("a function's definition is one expression, which does not call the function", body.at)
+    except FormulaError as error:
+        raise error.pointing(text) from None
+    renamed = {each: f"{each}#{function}" for each in fresh}
+    body = context.rewrite(body).substitute({old: name(new) for old, new in renamed.items()})
+    context.rewrite.functions[function] = [renamed.get(each, each) for each in variables], body

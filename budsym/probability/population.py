@@ -1,0 +1,49 @@
+"""The random variables of a statement."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from budsym.formula.tree import Node
+
+
+@dataclass(frozen=True)
+class RandomVariable:
+    name: str  # for a sequence, that of its general term, such as x_i
+    law: str | None = None
+    arguments: Mapping[str, Node] = field(default_factory=dict)
+    is_sequence: bool = False
+    parents: frozenset[str] = frozenset()  # the random variables in its arguments
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition("_")[0]
+
+
+@dataclass(frozen=True)
+class Population:
+    """Parents come first, and variables are independent given their parents.
+
+    With a `table`, the variables that have no law take the values of one of its rows, with its weight.
+    """
+
+    variables: tuple[RandomVariable, ...] = ()
+    table: tuple[tuple[int, tuple[object, ...]], ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        return {variable.name for variable in self.variables}
+
+    @property
+    def lawless(self) -> list[str]:
+        return [variable.name for variable in self.variables if variable.law is None]
+
+    def __getitem__(self, name: str) -> RandomVariable:
+        return next(variable for variable in self.variables if variable.name == name)
+
+    def ancestry(self, names: Iterable[str], stopping_at: Iterable[str] = ()) -> set[str]:
+        """These variables and their ancestors, but for those behind `stopping_at`."""
+        found, stops = set(names) & self.names, set(stopping_at)
+        for variable in reversed(self.variables):
+            if variable.name in found - stops:
+                found |= variable.parents
+        return found
