@@ -70,8 +70,9 @@ def _variables(link: Link, context: Context) -> tuple[list[sp.Symbol], list[sp.S
     # What is free of the variable has been dropped from the right, so the variable is in each of its factors.
     kernel = shared.intersection(*filter(None, (within([factor]) for factor in _factors(sides[1])))) or shared
     densities = [node for side in sides for node in side.walk() if node.kind == "density"]
-    evident = within(node.args[0] for node in densities)
-    laws = [node.args[1] for node in densities]
+    drawn = [each for each in context.population.variables if within([name(each.name)]) & (left | right)]
+    evident = within(node.args[0] for node in densities) or within(name(each.name) for each in drawn)
+    laws = [*(node.args[1] for node in densities), *(tree for each in drawn for tree in each.arguments.values())]
     usual = {symbol for symbol in shared if symbol.name.partition("_")[0] in _USUAL_VARIABLES}
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
         likely = evident & kernel & within(laws) or evident & kernel or evident
