@@ -160,7 +160,7 @@ def _outcome(link: Link, context: Context, case: Space, example: Point) -> Outco
             outcome = decide_proportion(link, context, case, example)
         else:
             decide = decide_over_sequences if has_sequences(link) else decide_order if link.time else decide_exactly
-        outcome = decide(link, context.space, case, example)
+            outcome = decide(link, context.space, case, example)
     except Undecided as reason:
         return Outcome("undecided", str(reason))
     if link.subject and outcome.witness:
