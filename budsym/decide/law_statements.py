@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from budsym.algebra.derivative import derivative
 from budsym.algebra.space import Range
 from budsym.decide.caveats import Caveats
 from budsym.decide.context import Context
-from budsym.decide.operators.expectations import Conditional, distribution_of, require_parameters, total
+from budsym.decide.operators.expectations import Conditional, distribution_of, require_parameters
+from budsym.decide.operators.totals import total
 from budsym.errors import Undecided
 from budsym.formula.tree import FormulaError, Node
 from budsym.probability.distribution import Distribution
 
+_SCORE = "the slope of the log density"  # on one interval, that settles a smooth density
 TILT = "s#"  # the positive s in the generating function E exp(−s·X)
 
 
@@ -53,10 +56,13 @@ def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: D
     if own.support.whole != claimed.support.whole:
         return supports
     if not own.support.whole and (score := joint.posterior_score(variable)) is not None:
-        return [*supports, Equation("the slope of the log density", score.xreplace({local: x}), claimed.score(x, x))]
+        return [*supports, Equation(_SCORE, score.xreplace({local: x}), claimed.score(x, x))]
     if joint.is_informed(variable):
         raise Undecided(f"the posterior of {variable} is not one that budsym can derive")
-    return [*supports, Equation("the density", conditional.mean(own.density(x)), claimed.density(x))]
+    marginal = conditional.mean(own.density(x))
+    if own.support.whole or marginal.has(sp.Abs, sp.sign) or claimed.density(x).has(sp.Abs):
+        return [*supports, Equation("the density", marginal, claimed.density(x))]
+    return [*supports, Equation(_SCORE, derivative(marginal, x) / marginal, claimed.score(x, x))]
 
 
 def _same_support(own: Range, claimed: Range) -> list[Equation]:

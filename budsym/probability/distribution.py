@@ -8,6 +8,7 @@ from math import factorial
 import sympy as sp
 
 from budsym.algebra.cases import by_cases
+from budsym.algebra.derivative import derivative
 from budsym.algebra.field import factored
 from budsym.algebra.space import Condition, Range, Space
 from budsym.errors import Undecided
@@ -63,7 +64,7 @@ class Distribution:
         if self.key not in LAWS:
             if variable in self.support.free_symbols:
                 raise Undecided("the support of a law depends on the variable")
-            return self.density(x).diff(variable) / self.density(x)
+            return derivative(self.density(x), variable) / self.density(x)
         values, total = {**self._values, X: x}, sp.S.Zero
         for symbol, value in values.items():
             if value.has(variable):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from budsym.algebra.derivative import derivative
 from budsym.algebra.space import REAL, Range
 from budsym.formula.reading.expressions import read_expression
 from budsym.formula.reading.ranges import read_range
@@ -52,7 +53,7 @@ class Law:
         if whole or symbol in self.outcomes.free_symbols:
             return None
         if self.formula is not None:
-            return sp.expand_log(sp.log(self.formula), force=True).diff(symbol)
+            return derivative(sp.expand_log(sp.log(self.formula), force=True), symbol)
         return read_expression(self.scores[symbol.name], self._scope) if symbol.name in self.scores else None
 
 

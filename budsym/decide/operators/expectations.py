@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from budsym.algebra.space import Condition, Range, Space
+from budsym.algebra.space import Condition, Range
 from budsym.algebra.whole import is_whole
 from budsym.decide.operators.bindings import Binding, LocalBuilder, Operator
-from budsym.decide.operators.integrals import integral
 from budsym.decide.operators.sequences import expect_over_sequence, mentions, sequence_sum
-from budsym.decide.operators.sums import summation
+from budsym.decide.operators.totals import total
 from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
@@ -22,13 +21,6 @@ from budsym.probability.laws import X
 
 EXPECTATIONS = ("E", "Var", "Cov", "P")
 INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
-
-
-def total(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
-    """The integral over the range, or the sum if it is one of whole numbers."""
-    local = span.variable(x.name) if span.whole else span.interior().variable(x.name)
-    inside, body = space.narrowed(local, span), body.xreplace({x: local})
-    return (summation if span.whole else integral)(body, [], local, span.low, span.high, inside)
 
 
 def distribution_of(builder: LocalBuilder, law: Node) -> Distribution:
