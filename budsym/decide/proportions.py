@@ -31,7 +31,7 @@ def decide_proportion(link: Link, context: Context, case: Space, example: Point)
             raise Undecided(f"a side has no one formula for all {x.name}")
     refutations = {x: _refutation(link, x, space, case) for x in possible}
     if failing := [x for x in likely if refutations[x]]:
-        advice = "give the variable a law, or compare diff(left/right, variable) with 0"
+        advice = "to name the variable, check diff(left/right, variable) = 0"
         if others := [x for x in possible if not refutations[x]]:
             raise Undecided(
                 f"it fails as a function of {_listed(failing)}, but {_listed(others)} may be meant; {advice}"

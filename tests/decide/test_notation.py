@@ -2,7 +2,7 @@
 
 import pytest
 from auditing import audit
-from deciding import check, unaudited
+from deciding import check, claim_of, decide, unaudited
 from differential import compare
 from statements import Case
 
@@ -120,6 +120,15 @@ def test_a_proportion_names_its_variable_and_needs_a_multiple_that_is_not_zero()
     assert counts.verdict == "proved"
     assert "k ≠ 0" not in counts.assumptions
     assert unaudited("0*x ∝ x", x="real") != "proved"
+
+
+def test_a_density_or_a_law_names_the_variable_of_a_proportion():
+    symbols = {"w": "positive", "a": "positive"}
+    assert unaudited("Gam(w; shape = a, rate = 1) ∝ w^(a - 1)*exp(-w)", **symbols) == "proved"
+    slip = "w^a*exp(-w) ∝ w^(a - 1)*exp(-w)"
+    assert unaudited(slip, **symbols) == "undecided"
+    claim = claim_of(slip, symbols={"a": "positive"}, given=["w ~ Gamma(shape = a, rate = 1)"])
+    assert decide(claim).verdict == "refuted"
 
 
 def test_a_proportion_across_arms_is_not_refuted():
