@@ -12,7 +12,7 @@ from budsym.errors import InputError, Undecided
 from budsym.formula.printing.latex import to_latex
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading.scope import Scope
-from budsym.formula.tree import Node, call, name, number
+from budsym.formula.tree import Node, call, entry, name, number, relation
 from budsym.verify import stages
 from budsym.verify.contexts import context_for, model_context
 
@@ -23,6 +23,9 @@ PIECES = r"""
     sqrt( exp( log( abs( diff( subs( limit( det( O( min( Phi( z_ \begin{bmatrix} \end{bmatrix} \begin{align} \cdot
     \mathrm{h} \text{ \, # \ " @ é \top \Phi^{-1} 1/t ,h,0) [1,1] [1]
     \quad \; ~ != 2e+1 3e-2 ^+ \downarrow \log_2 \lfloor \rfloor \frac{d^2}{dh^2} (3) ^{(2)} \overset{(1)}{=} ... E
+    E( E[ \mathbb{E} Var( Cov( P( \Pr \mid \middle| \left. \right|_0^1 \big|_{x=1} \sim \propto and \cap \in x_i x_{i+1}
+    sum( product( \prod_{i=1}^m \dots \binom \choose \mathbb{1} 1_{ indicator( cases( \begin{cases} \end{cases} \int
+    \text{if} \text{otherwise} o( bracket( Gam(x; \chi^2 t_ rate= f' \mathrm{B}
 """.split()
 SEEDS = [
     r"\Gamma = h^2 \rho_1^2 \left( \frac { 4 } { \rho_1 } + \sqrt { x } \right) .",
@@ -31,13 +34,20 @@ SEEDS = [
     "sqrt( t ) * ( phat_t_1 - rho_1 ) -> N( 0 , Gamma [1,1] / 2 )",
     "subs( limit( x / t , t , oo ) , h , 2 ) = det( J ) * grad_f ' * Sigma ^ 2 * grad_f",
 ]
+WIDE_SEEDS = [
+    r"\mathbb{E} \left[ X ^ 2 \mid x_1 , \dots , x_m \right] = Var( X | Y = y ) + P( a < | X | , Y \in ( 0 , 1 ] )",
+    r"p | Y , X \sim \mathrm{Beta} ( a + Y , rate = b ) ; X ~ \chi ^ 2 _ { m - 1 }",
+    r"\sum _{ i = 1 } ^ m x_{ i + 1 } \prod_{j=1}^i y_j = x_1 + x_2 + \dots + x_m",
+    r"y = \begin{cases} y & \text{if} y > 0 \\ \mathbb{1} \{ a > 0 \} & \text{otherwise} \end{cases}",
+    r"Gam( y ; a , b ) \propto \left[ y ^ 2 \right] _ 0 ^ 1 + { m \choose 2 } \int f' ( y ) d y",
+]
 
 
-def random_text(seed):
+def random_text(seed, seeds=SEEDS):
     choose = random.Random(seed)
     if seed % 3 == 0:
         return "".join(choose.choice(PIECES) + choose.choice(["", " "]) for _ in range(choose.randint(1, 9)))
-    words = choose.choice(SEEDS).split()
+    words = choose.choice(seeds).split()
     for _ in range(choose.randint(1, 2)):
         place = choose.randrange(len(words))
         words[place : place + choose.randint(0, 2)] = choose.choices(PIECES, k=choose.randint(0, 2))
@@ -117,6 +127,37 @@ def random_tree(choose, depth):
             call(choose.choice(_FUNCTIONS), a),
             call(choose.choice(_FUNCTIONS), a),
             choose.choice(operators),
+        ]
+    )
+
+
+def random_wide_tree(choose, depth):
+    """For `wide_scope` with the model: the notation of probability, mixed with the rest."""
+    if not depth or choose.random() < 0.1:
+        leaves = [*map(name, ["X", "a", "m", "x_i", "e"]), entry("E", 1, 2), *map(number, _NUMBERS)]
+        return choose.choice([*leaves, Node("neg", (name("a"),)), call("diff", name("X"), name("y"))])
+    a, b, c = (random_wide_tree(choose, depth - 1) for _ in range(3))
+    event = Node("chain", (a, b), choose.choice(["=", "<", ">=", "!="]))
+    event = choose.choice([event, Node("all", (event, Node("chain", (b, c, a), "< <=")))])
+    first, last = (Node("element", (index,), "x") for index in (number(1), name("m")))
+    given = Node("given", tuple(choose.sample([name("Y"), Node("run", (first, last)), relation(b, c)], 2)))
+    bar = choose.choice([[], [given]])
+    law = Node("law", (b, Node("keyword", (c,), "v_0")), choose.choice(["N", "gamma", "student_t"]))
+    return choose.choice(
+        [
+            *(Node(kind, (a, b)) for kind in ("add", "mul", "mul", "mul", "div", "pow")),
+            Node("element", (Node(choose.choice(["add", "mul"]), (a, Node("pow", (b, c)))),), "y"),
+            call(choose.choice(["E", "Var"]), a, *bar),
+            call("Cov", a, b, *bar),
+            call("P", event, *bar),
+            call("indicator", event),
+            call("cases", c, event, *choose.choice([[], [a]])),
+            call(choose.choice(["sum", "product"]), a, name("k"), b, Node("add", (name("m"), c))),
+            call(choose.choice(["binomial", "Beta"]), a, b),
+            call(choose.choice(["o", "o_P", "f", "f''", "abs", "factorial", "log"]), a),
+            call("bracket", a, name("y"), b, c),
+            call("integrate", a, name("y")),
+            Node("density", (a, law)),
         ]
     )
 

@@ -14,6 +14,11 @@ _LETTER, _CAPITAL, _DIGIT, _OPERATOR, _RELATION, _BRACKETS, _SCRIPT = 0.56, 0.8,
 _INDENT = 1.0
 _WIDEST_LEFT = 0.36  # of the line
 _SHORTEST_NAMED = 5.0
+_OTHERWISE = 4.2
+_HEADS = {"sqrt": -0.4, "abs": -0.6, "subs": 0, "integrate": 3, "limit": 3, "indicator": 0.7}
+_HEADS |= dict.fromkeys(("sum", "product", "bracket", "binomial"), 0)
+# What has no value of its own, so that no name can stand for it.
+_NOT_VALUES = ("row", "neg", "chain", "all", "given", "run", "conditional", "law", "keyword")
 
 
 @lru_cache(maxsize=4096)
@@ -28,8 +33,16 @@ def width(node: Node) -> float:
     if kind == "matrix":
         columns = zip(*(row.args for row in node.args), strict=False)
         return sum(max(map(width, column)) + 1 for column in columns) + 0.6
-    if kind == "call":
-        head = {"sqrt": -0.4, "abs": -0.6, "subs": 0, "integrate": 3, "limit": 3}.get(node.value)
+    if kind == "element":
+        return _stem_width(node.value) + _SCRIPT * parts[0]
+    if kind == "keyword":
+        return _name_width(node.value) + _RELATION + parts[0]
+    if kind in ("all", "given", "run", "conditional"):
+        return sum(parts) + 0.7 * len(parts) + 1.5 * (kind == "run")
+    if kind == "call" and node.value == "cases":
+        return max(parts[::2]) + max([*parts[1::2], _OTHERWISE]) + 3
+    if kind in ("call", "law"):
+        head = _HEADS.get(node.value) if kind == "call" else None
         return sum(parts) + 0.6 * len(parts) + 1 + (_name_width(node.value) if head is None else head)
     if kind in ("pow", "index", "transpose"):
         scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1) + 0.3 * (kind == "transpose")
@@ -134,7 +147,7 @@ class Breaker:
 
 def _best_part(node: Node, excess: float) -> Node | None:
     """The widest sum inside, since a sum can be broken once it stands alone; failing that, the widest part."""
-    parts = [part for part in node.walk() if part is not node and part.args and part.kind not in ("row", "neg")]
+    parts = [part for part in node.walk() if part is not node and part.args and part.kind not in _NOT_VALUES]
     wide = [part for part in parts if width(part) > _SHORTEST_NAMED]
     sums = [part for part in wide if part.kind == "add" and width(part) > min(excess, 3 * _SHORTEST_NAMED)]
     return max(sums or wide, key=width, default=None)

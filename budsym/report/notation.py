@@ -1,6 +1,6 @@
 """LaTeX for the eye, where `formula.latex` is for reading back."""
 
-from budsym.formula.printing.latex import LatexPrinter, is_tall
+from budsym.formula.printing.latex import LatexPrinter, is_series, is_tall
 from budsym.formula.printing.text import PRODUCT
 from budsym.formula.tree import Node, number
 
@@ -42,6 +42,16 @@ class _DisplayPrinter(LatexPrinter):
             where = r",\, ".join(f"{self(symbol)} = {self(value)}" for symbol, value in pairs)
             return rf"\left. {self.operand(body, PRODUCT)} \right|_{{{where}}}"
         return super().call(node)
+
+    def factors(self, node: Node) -> list[str]:
+        """A sum or a product that comes last needs no brackets."""
+        texts, last = super().factors(node), node.args[-1]
+        return [*texts[:-1], self(last)] if is_series(last) else texts
+
+    def signed_terms(self, node: Node) -> list[str]:
+        texts, last = super().signed_terms(node), node.args[-1]
+        sign, term = ("-", last.args[0]) if last.kind == "neg" else ("+", last)
+        return [*texts[:-1], f"{sign} {self(term)}"] if is_series(term) else texts
 
     def limit(self, node: Node) -> str:
         return self.bare_limit(node)

@@ -59,11 +59,20 @@ y = o(1/m) + o_p(1) ⟹ y = o(1/m) + o_P(1)
 \left. y + y^2 \right|_{0}^{1} = -e^{-y}\Bigr|_0^\infty ⟹ bracket(y + y^2, y, 0, 1) = -bracket(e^(-y), y, 0, oo)
 \frac{d}{dy} y^2 \big|_{y=a} = [y]_0^1 ⟹ subs(diff(y^2, y), y, a) = bracket(y, y, 0, 1)
 \binom{m}{2} = {m \choose 2} = \mathrm{B}(a,b) ⟹ binomial(m, 2) = binomial(m, 2) = Beta(a, b)
+P(X \in (a, b], Y \in [0, \infty)) = \mathbb{1}_{[0,1)}(y) ⟹ P(a < X <= b and 0 <= Y) = indicator(0 <= y < 1)
+x_1 + \dots + x_m = x_1 x_2 \cdots x_{m-1} ⟹ sum(x_i, i, 1, m) = product(x_i, i, 1, m - 1)
+1 + 3 + ... + (2m - 1) = 1 + p + ... + p^m ⟹ sum(2*i - 1, i, 1, m) = sum(p^i, i, 0, m)
+m(m-1) \cdots 1 = a(a+1) \cdots (a+m-1) ⟹ product(i, i, 1, m) = product(a + i - 1, i, 1, m)
+1^2 + ... + 3^2 = x_i x_1 + ... + x_i x_m ⟹ 1^2 + 2^2 + 3^2 = sum(x_i*x_j, j, 1, m)
+\sum_{i=1}^m x^2_{i+1} / \sum_{i=1}^m y_i ⟹ sum(x_[i + 1]^2, i, 1, m)/sum(y_i, i, 1, m)
+(p | Y) ~ Beta(a, b) ⟹ p | Y ~ Beta(a, b)
+\mathop{\mathbb{E}}[X] = \mathbb{C}\mathrm{ov}(X, Y) = \operatorname*{Var}(X) ⟹ E(X) = Cov(X, Y) = Var(X)
 f(y) = f'(y) + f^{\prime\prime}(y) ⟹ f(y) = f'(y) + f''(y)
 """
 
 REFUSED = r"""
 E(X|Y|a|b) = 1 ⟹ 'given' or an absolute value
+E(X | Y | a) = 1 ⟹ 'given' or an absolute value
 E(X - mu)^2 = 1 ⟹ (E(a))^n or E((a)^n)
 \mathbb{E}(X - a)(Y - b) = 1 ⟹ inside the argument of E or after it
 \mathbb{E} X Y = 1 ⟹ inside the argument of E or after it
@@ -86,6 +95,14 @@ m! \sim m^m ⟹ 'grows like'
 X ~ N(0, 1) + 1 ⟹ is distributed as
 X, Y ~ N(0, 1) ⟹ a joint law
 E(X) = mu, X ~ N(mu, 1) ⟹ a condition or a claim
+P(X \in \{0, 1\}) = 1 ⟹ cannot read \in
+1 + ... + m^2 = 1 ⟹ no plain pattern
+1 + 2 + ... + 2^m = 1 ⟹ no plain pattern
+x_2 + \dots + x_{2m} = 1 ⟹ no plain pattern
+1 + 2 + ... + m - 1 = 1 ⟹ no plain pattern
+1 + 2 - ... + m = 1 ⟹ no plain pattern
+a + ... + a = m a ⟹ no plain pattern
+1 + p + p^2 + ... = 1 ⟹ no plain pattern
 [a y]_0^1 = 1 ⟹ values of a or y
 1 + y \big|_0^1 = 1 ⟹ this term or the whole sum
 """

@@ -12,7 +12,7 @@ _RELATIONS |= {"~": r"\sim", "∝": r"\propto", "|": r"\mid"}
 _OPERATORS = {"det": "det"} | {function.name: function.commands[0] for function in CATALOGUE if function.commands}
 _FORMS = {function.name: function.latex for function in CATALOGUE if function.latex}
 _CALLS = {"O": r"\mathcal{O}", "O_P": r"\mathcal{O}_{P}", "N": r"\mathcal{N}", "Phi_inv": r"\Phi^{-1}"}
-_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma", "Beta": r"\mathrm{B}", "P": r"\mathbb{P}"}
+_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma", "Beta": r"\mathrm{B}", "P": r"\Pr"}
 _SERIES = {"sum": r"\sum", "product": r"\prod"}
 _TALL = ("integrate", "limit", "binomial", "cases", "bracket", *_SERIES)
 
@@ -97,14 +97,10 @@ class LatexPrinter(TextPrinter):
         return r"\dots"
 
     def element(self, node: Node) -> str:
-        index = to_text(node.args[0])
-        if re.fullmatch(r"[\w +-]+", index):
-            return f"{_letter(node.value)}_{{{self(node.args[0])}}}"
-        # Side by side, two letters would be two subscripts; and a first bracket would make an order statistic.
-        parts = node.args[0].args if node.args[0].kind == "mul" else node.args
-        written = r" \cdot ".join(self.operand(part, PRODUCT if parts[1:] else 0) for part in parts)
-        plain = not re.search(r"^(\\left)?\(|[A-Za-z}] \\?[A-Za-z]|,", written.replace(r" \cdot ", "*"))
-        return _letter(node.value) + (f"_{{{written}}}" if plain else f"_[{written}]")
+        index = self(node.args[0])
+        # In braces, a comma or two letters side by side would make two subscripts, and a bracket an order statistic.
+        doubtful = re.search(r"^(\\left)?\(|[A-Za-z}] [\\\w]|,", index)
+        return _letter(node.value) + (f"_[{index}]" if doubtful else f"_{{{index}}}")
 
     def all(self, node: Node) -> str:
         return r",\, ".join(map(self, node.args))
@@ -177,7 +173,7 @@ class LatexPrinter(TextPrinter):
         function, count = node.value, len(arguments)
         left, right = (r"\left", r"\right") if any(map(is_tall, node.args)) else ("", "")
         if function == "E":
-            return rf"\mathbb{{E}}{left}[{_listed(node, arguments)}{right}]"
+            return rf"\operatorname{{E}}{left}[{_listed(node, arguments)}{right}]"
         if function == "indicator" and count == 1:
             return rf"\mathbf{{1}}{left}\{{{arguments[0]}{right}\}}"
         if function == "binomial" and count == 2:
@@ -214,7 +210,8 @@ class LatexPrinter(TextPrinter):
 
     def index(self, node: Node) -> str:
         matrix, *indices = node.args
-        if not all(index.kind == "number" for index in indices):
+        # Subscripts on the model's C and E are arms, which count from 0.
+        if matrix.value in ("C", "E") or not all(index.kind == "number" for index in indices):
             return f"{self.operand(matrix, ATOM)}[{','.join(map(self, indices))}]"
         head = self(matrix)
         plain = matrix.kind == "name" and (not head.endswith("}") or "_" not in head)

@@ -29,7 +29,7 @@ def require_product(head: Token, previous: Node, factor: Node, held: Node | None
     expectation = name.value == "E" and name.value in vocabulary.matrices and capital and not held
     if head.font == "operator" or expectation or (upright and (held or stem in "EP")):
         raise FormulaError(
-            f"{stem} may be an operator, which budsym does not know, or a factor; for the product write \\cdot", head.at
+            f"{stem} may be an operator or a factor; write E(X) for an expectation, and \\cdot for a product", head.at
         )
     if held and _may_be_argument(name, held, held is not factor, vocabulary):
         inner = to_text(held)[:30]
@@ -110,18 +110,18 @@ def may_take_exponent_in(node: Node) -> bool:
 
 def require_one_evaluated(terms: list[Node], barred: list[Node]) -> None:
     """`barred` holds the terms that end in an evaluation bar, which has no opening to show its reach."""
-    for index, term in enumerate(terms):
-        term = term.args[0] if term.kind == "neg" else term
-        if index and any(term is each for each in barred):
-            earlier = [each.args[0] if each.kind == "neg" else each for each in terms[:index]]
-            if not all(each.kind == "call" and each.value in ("bracket", "subs") for each in earlier):
-                raise FormulaError("the bar may evaluate this term or the whole sum; add brackets", term.at)
+    marked, after_plain = set(map(id, barred)), False
+    for signed in terms:
+        term = signed.args[0] if signed.kind == "neg" else signed
+        if after_plain and id(term) in marked:
+            raise FormulaError("the bar may evaluate this term or the whole sum; add brackets", term.at)
+        after_plain |= term.kind != "call" or term.value not in ("bracket", "subs")
 
 
 def dots_error(at: int) -> FormulaError:
     return FormulaError(
         "dots may stand for more digits or terms, or for none, and no plain pattern is seen here; "
-        "write a sum or a product, or use ≈",
+        "bracket the terms that follow it, write a sum or a product, or use ≈",
         at,
     )
 

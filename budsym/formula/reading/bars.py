@@ -6,7 +6,7 @@ from itertools import pairwise
 from budsym.formula.reading.tokens import CLOSERS, GIVEN, LEFT_BLANK, OPENERS, RELATIONS, Token
 from budsym.formula.tree import FormulaError
 
-_INFIX = (*RELATIONS, "*", "/", "^", "_", ",", ";", "∩")
+_INFIX = (*RELATIONS, "*", "/", "^", "_", ",", ";", "∩", "∈")
 
 
 def pair_sized_bars(tokens: list[Token]) -> list[Token]:
@@ -55,11 +55,22 @@ def conditioning_bar(level: dict[int, Token]) -> int | None:
             if _may_end(tokens[:bar]) and _may_start(tokens[bar + 1 :])
         ]
     if len(marked) != 1:
-        raise FormulaError(
-            "these bars may mean 'given' or an absolute value; write abs(x) or \\lvert x \\rvert for the value",
-            tokens[bars[0]].at,
-        )
+        raise _doubt(tokens[bars[0]].at)
     return offsets[marked[0]]
+
+
+def require_plain_pairs(level: dict[int, Token]) -> None:
+    """Where a condition may stand, and no bar is left over: X | Y | Z is seldom meant as a product."""
+    tokens = list(level.values())
+    bars = [index for index, token in enumerate(tokens) if token.is_sign("|")]
+    for start, end in zip(bars[::2], bars[1::2], strict=False):
+        between = _may_end(tokens[:start]) and _may_start(tokens[end + 1 :]) and not tokens[end + 1].is_sign("+", "-")
+        if between or GIVEN in (tokens[start].font, tokens[end].font):
+            raise _doubt(tokens[start].at)
+
+
+def _doubt(at: int) -> FormulaError:
+    return FormulaError("these bars may mean 'given' or an absolute value; write abs(x) or \\lvert x \\rvert", at)
 
 
 def _may_start(tokens: list[Token]) -> bool:

@@ -10,7 +10,7 @@ from budsym.formula.tree import FormulaError, Node
 
 _WORDS = r"(?:for|if|iff|when|whenever|where|with|provided|given|assuming|unless|since|as|on|such|s\.t\.)(?![A-Za-z])"
 INTRODUCTION = re.compile(
-    rf"""\\(?:text(?:rm|it)?|mathrm|mbox)\s*\{{[\s~(,\\]*{_WORDS}[^{{}}]*\}} | \\(?:forall|in)(?![A-Za-z]) | [∀∈]
+    rf"""\\(?:text(?:rm|it)?|mathrm|mbox)\s*\{{[\s~(,\\]*{_WORDS}[^{{}}]*\}} | \\forall(?![A-Za-z]) | ∀
     | (?<=\s)(?:for|if|when|whenever|where|provided|given)(?=\s)""",
     re.VERBOSE,
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from budsym.formula.reading.conditions import condition_error
 from budsym.formula.reading.tokens import CLOSERS, OPENERS, Token
 from budsym.formula.tree import FormulaError
 
@@ -74,6 +75,8 @@ class Cursor:
 
     def unexpected(self, wanted: str) -> FormulaError:
         token = self.peek()
+        if token.is_sign("∈"):  # outside an event
+            return condition_error(token.at, "\\in")
         found = "the end of the formula" if token.kind == "end" else repr(token.text)
         return FormulaError(f"{wanted}, but found {found}", token.at)
 

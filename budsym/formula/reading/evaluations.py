@@ -17,8 +17,9 @@ def has_ends(parser: "Parser", opener: Token, inside: Node) -> bool:
         return True
     if parser.at("_") and parser.peek(1).is_sign("{") and any(t.is_sign("=") for t in parser.level(2).values()):
         return True
-    both = parser.at("_", "^") and parser.peek(parser.past_group(1)).is_sign("^" if parser.at("_") else "_")
-    return both and not any(part.kind == "matrix" or part.value in parser.vocabulary.matrices for part in inside.walk())
+    scripted = parser.at("_") or (parser.at("^") and parser.peek(parser.past_group(1)).is_sign("_"))
+    matrices = {*parser.vocabulary.matrices, "diag"}
+    return scripted and not any(part.kind == "matrix" or part.value in matrices for part in inside.walk())
 
 
 def evaluated(parser: "Parser", body: Node, at: int) -> Node:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from budsym.formula.reading import ambiguities
-from budsym.formula.reading.bars import conditioning_bar
+from budsym.formula.reading.bars import conditioning_bar, require_plain_pairs
 from budsym.formula.reading.spellings import MOMENTS, OPERATOR_WORDS
 from budsym.formula.reading.tokens import BRACKETS, BREAK, COMPARISONS, GIVEN, OPENERS, Token
 from budsym.formula.tree import FormulaError, Node
@@ -34,17 +34,21 @@ def operator_ahead(parser: "Parser") -> Node | None:
     elif parser.peek(length).is_sign(*BRACKETS):
         if len(word) == 1 and _is_factor_or_matrix(parser, evident):
             return None
-    elif not evident or (parser.peek(length).kind in ("sign", "end") and not parser.peek(length).is_sign("|", "(|")):
+    elif not evident or not _starts_argument(parser.peek(length)):
         return None
     for _ in range(length):
         parser.take()
     return operator(parser, token, function)
 
 
+def _starts_argument(token: Token) -> bool:
+    return token.is_sign("|", "(|") or (token.kind not in ("sign", "end") and token.text != "end")
+
+
 def _is_factor_or_matrix(parser: "Parser", evident: bool) -> bool:
     """As in P(1 - P) under an integral in P, and in E[2,2]."""
     letter, level = parser.peek().text, parser.level(2)
-    if any(token.is_sign("|", *COMPARISONS) for token in level.values()):
+    if any(token.is_sign("|", "∈", *COMPARISONS) for token in level.values()):
         return False
     if parser.peek(1).is_sign("["):
         numbers = not evident and all(token.kind == "number" for token in level.values())
@@ -65,7 +69,7 @@ def is_indicator(parser: "Parser") -> bool:
 
 
 def _holds_event(parser: "Parser", start: int) -> bool:
-    return any(token.is_sign(*COMPARISONS, "∩") for token in parser.level(start).values())
+    return any(token.is_sign(*COMPARISONS, "∩", "∈") for token in parser.level(start).values())
 
 
 def operator(parser: "Parser", token: Token, function: str) -> Node:
@@ -74,7 +78,11 @@ def operator(parser: "Parser", token: Token, function: str) -> Node:
         raise FormulaError(f"{function} may be an operator, but here it is a declared name or unknown", token.at)
     if function == "indicator" and parser.accept_run("_", "{"):
         with parser.within("}"):
-            return Node("call", (event(parser),), function, token.at)
+            if not parser.at("(", "[") or _holds_event(parser, 0) or _holds_event(parser, 1):
+                return Node("call", (event(parser),), function, token.at)
+            interval = _interval(parser)
+        parser.expect("(")
+        return Node("call", (_between(parser.enclosed(")"), *interval),), function, token.at)
     if parser.at("_"):
         raise FormulaError(
             f"a subscript on {function} may name a parameter, a condition or what is averaged over; "
@@ -87,6 +95,8 @@ def operator(parser: "Parser", token: Token, function: str) -> Node:
     with parser.within(OPENERS[opener.text]):
         if function in OPERATOR_WORDS and (bar := conditioning_bar(parser.level())) is not None:
             parser.mark(bar, GIVEN)
+        elif function in OPERATOR_WORDS:
+            require_plain_pairs(parser.level())
         if function in MOMENTS:
             arguments = [parser.sum()]
             while parser.accept(","):
@@ -141,10 +151,33 @@ def _comparisons(parser: "Parser") -> list[Node]:
             inner = event(parser)
         parser.depth -= 1
         return list(inner.args) if inner.kind == "all" else [inner]
-    node = parser.chain(COMPARISONS)
+    node = _comparison(parser)
     if node.kind != "chain":
         raise FormulaError("expected an event, which is a comparison such as X > 0", node.at)
     return [node]
+
+
+def _comparison(parser: "Parser") -> Node:
+    node = parser.chain(COMPARISONS)
+    return _between(node, *_interval(parser)) if node.kind != "chain" and parser.accept("∈") else node
+
+
+def _interval(parser: "Parser") -> tuple[Node, Node, str]:
+    """The ends, and the relations in which a point stands to them."""
+    opener = parser.peek()
+    ends = parser.items(OPENERS[opener.text]) if parser.accept("(", "[") else []
+    if len(ends) != 2:
+        raise FormulaError("the only set that budsym reads here is an interval, such as (a, b]", opener.at)
+    return ends[0], ends[1], " ".join("<" if bracket in "()" else "<=" for bracket in (opener.text, parser.last.font))
+
+
+def _between(point: Node, low: Node, high: Node, signs: str) -> Node:
+    below, above = signs.split()
+    if high.value == "oo":
+        return Node("chain", (low, point), below, point.at)
+    if low.kind == "neg" and low.args[0].value == "oo":
+        return Node("chain", (point, high), above, point.at)
+    return Node("chain", (low, point, high), signs, point.at)
 
 
 def given(parser: "Parser") -> Node:
@@ -154,7 +187,7 @@ def given(parser: "Parser") -> Node:
         if parser.at(*BRACKETS) and _holds_event(parser, 1):
             items += _comparisons(parser)
         else:
-            items.append(parser.chain(COMPARISONS))
+            items.append(_comparison(parser))
     while dots := [index for index, item in enumerate(items) if item.kind == "dots"]:
         start = end = dots[0]
         if not 0 < start < len(items) - 1:

@@ -25,27 +25,40 @@ def law_error(at: int) -> FormulaError:
 
 def law_statement(parser: "Parser") -> Node | None:
     """`X ~ law` or `p | Y ~ law`, if that is what comes next. Its subject may be `several` variables."""
+    start = parser.level(until=(*RELATIONS, ";"))
+    conditioned = sum(token.is_sign("|") for token in start.values()) % 2
+    if not start or not (conditioned or parser.peek(max(start) + 1).is_sign("~")):
+        return None
     level = parser.level(until=("~", ";"))
-    if not level or not parser.peek(max(level) + 1).is_sign("~"):
+    if not parser.peek(max(level) + 1).is_sign("~"):
         return None
     first_relation = next((at for at, token in level.items() if token.is_sign(*RELATIONS)), max(level) + 1)
     bar = conditioning_bar(level)
     if first_relation < (max(level) if bar is None else bar):
         return None
-    if bar is not None:
+    if len(level) == 2 and parser.at("(") and (bar := conditioning_bar(parser.level(1))) is not None:
         parser.mark(bar, GIVEN)
-    subjects = [parser.sum()]
-    while parser.accept(","):
-        subjects.append(parser.sum())
-    left = Node("several", _variables(subjects), at=subjects[0].at) if subjects[1:] else subjects[0]
-    if parser.accept(GIVEN):
-        left = Node("conditional", (left, given(parser)), at=left.at)
+        parser.take()
+        with parser.within(")"):
+            left = _subject(parser)
+    else:
+        if bar is not None:
+            parser.mark(bar, GIVEN)
+        left = _subject(parser)
     parser.expect("~")
     sign = parser.last
     right = _law(parser)
     if not (parser.at(",", ";", "∩") or parser.peek().kind == "end"):
         raise law_error(sign.at)
     return Node("chain", (left, right), "~", left.at)
+
+
+def _subject(parser: "Parser") -> Node:
+    subjects = [parser.sum()]
+    while parser.accept(","):
+        subjects.append(parser.sum())
+    left = Node("several", _variables(subjects), at=subjects[0].at) if subjects[1:] else subjects[0]
+    return Node("conditional", (left, given(parser)), at=left.at) if parser.accept(GIVEN) else left
 
 
 def _variables(subjects: list[Node]) -> tuple[Node, ...]:

@@ -3,14 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
 
 from budsym.errors import suggestion
 from budsym.formula.alphabet import GREEK, GREEK_CHARACTERS
 from budsym.formula.reading.bars import pair_sized_bars
 from budsym.formula.reading.conditions import INTRODUCTION, condition_error
+from budsym.formula.reading.keywords import ALL_ALIKE, CASES, IF, IID, OTHERWISE, is_in_cases, ties_law
 from budsym.formula.reading.numerals import numeral
-from budsym.formula.reading.rewriting import attach_accents, expand_macros, require_one_font, split_words
+from budsym.formula.reading.rewriting import (
+    attach_accents,
+    close_intervals,
+    expand_macros,
+    require_one_font,
+    split_words,
+)
 from budsym.formula.reading.spacing import blank
 from budsym.formula.reading.spellings import (
     BOLD_OPERATORS,
@@ -41,27 +47,11 @@ _LAYOUT = re.compile(
 _BREAK = re.compile(rf"\\\\(?:\[-?[\d.]+\s*(?:pt|mm|cm|em|ex)\])?|\$\$?|\\[\])]|\\end\s*\{{(?:{_DISPLAYS})\*?\}}")
 _SIZED = re.compile(r"\\(left|right|[bB]igg?[lr])(?![A-Za-z])\s*(\||\\vert(?![A-Za-z]))?")
 _MATRIX = re.compile(r"\\(begin|end)\s*\{(?:[bp]?(?:small)?matrix\}|array\}(?:\s*\{[clr\s]+\})?)")
-_CASES = re.compile(
-    r"""(\\begin\s*\{d?cases\}).*?\\end\s*\{d?cases\}
-    | (\\left\s*(?:\\\{|\\lbrace)\s*\\begin\s*\{array\}\s*\{[clr\s]+\})
-      (?:(?!\\end).)*\\end\s*\{array\}\s*\\right\s*\.""",
-    re.VERBOSE | re.DOTALL,
-)
-_TEXT = r"\\(?:text(?:rm|it)?|mathrm|mbox)\s*\{[\s~]*"
-_IF = re.compile(rf"{_TEXT}(?:if|for|when)(?:[\s~]|\\ )*(?:\$([^$]*)\$[\s.,;]*)?\}}")
-_OTHERWISE = re.compile(rf"{_TEXT}(?:otherwise|else(?:where)?|o\.w)[\s.,]*\}}|otherwise")
-_IID = r"(?:i\.?\s*i\.?\s*d|ind(?:ep)?)\.?"
-_ALL_ALIKE = re.compile(rf"(?:~|∼|\\sim(?![A-Za-z]))\s*(?:{_IID}(?=\s)|{_TEXT}{_IID}\s*\}})")
-_TIED_LAW = re.compile(
-    r"""~\s*(?:\\[a-z]+\s*\{\s*|\\mathcal\s+|\\)?
-    (?:([A-Z][A-Za-z-]*)\s*\}?\s*(?:\\left\s*)?\((.*)\) | (?:chi|χ|t(?=_))[\^_²][^=<>]*) [\s.,$]*(?:$|;|\\[\\\]])""",
-    re.VERBOSE,
-)
 _FIXED = (
     (re.compile(r"\.\s*\.\s*\.|[…⋯]|\\(?:[lc]dots|dots[bcm]?)(?![A-Za-z])"), "command", "dots"),
     (re.compile(r"\\end\s*\{d?cases\}"), "command", "end"),
     (re.compile(r"\\left\s*\."), "sign", LEFT_BLANK),
-    (_ALL_ALIKE, "sign", "~"),
+    (ALL_ALIKE, "sign", "~"),
     (_BREAK, "sign", BREAK),
     (re.compile(r"\{\s*\\(?:long)?rightarrow\s*\}"), "sign", "->"),
     (re.compile(r"\^\s*(?:\\prime(?![A-Za-z])|\{\s*\\prime\s*\})"), "sign", "'"),
@@ -79,12 +69,15 @@ _REFUSED = (
     (re.compile(r"\\(?:cup|vee|lor)(?![A-Za-z])|[∪∨]"), "budsym cannot read a union of events; add up its parts"),
     (re.compile(r"\+-(?=\s)|\+/-"), "this may be ± or the adding of a negative; write each case, or a - b"),
 )
-_STYLED = re.compile(rf"\\({'|'.join(FONTS)})\s*\{{\s*((?:[A-Za-z0-9]|\\?_)+)\s*\}}|\\(mathcal)\s+([A-Z])")
+_STYLED = re.compile(rf"\\({'|'.join(FONTS)})\*?\s*\{{\s*((?:[A-Za-z0-9]|\\?_)+)\s*\}}|\\(mathcal)\s+([A-Z])")
 _OLD_STYLE = re.compile(r"\{\s*\\(rm|cal|sf)\s+([A-Za-z]+)\s*\}")
-_BOLD = re.compile(r"\\(?:mathbbm?|mathds|Bbb|mathbf|textbf|boldsymbol|bm)\s*(?:\{\s*(\w+)\s*\}|(\w))(ar(?![A-Za-z]))?")
+_BOLD = re.compile(r"\\(?:mathbbm?|mathds|Bbb|mathbf|textbf|boldsymbol|bm)\s*(?:\{\s*(\w+)\s*\}|(\w))")
+_REST_OF_WORD = re.compile(r"(ar|ov)(?![A-Za-z])|\s*\\(?:mathrm|text|operatorname)\s*\{(ar|ov)\}")
+_WRAPPED = re.compile(r"\\(?:mathop|operatorname\*?)\s*\{\s*(\\[a-z]+\s*\{\w+\})\s*\}")
 _LAW_IN_WORDS = re.compile(
     rf"\\({'|'.join(FONTS)})\s*\{{\s*([A-Za-z]{{2,}}(?:[- ][A-Za-z]+)+)\s*\}}(?=\s*(?:\\left)?\()"
 )
+_MEMBER = re.compile(r"(?:\\in(?![A-Za-z])|∈)(?!\s*(?:\\left|\\[bB]igg?l?)?\s*[(\[])")  # of no interval
 _MIDDLE = re.compile(r"\\mid(?![A-Za-z])|\\middle\s*(?:\||\\vert(?![A-Za-z]))|∣")
 _PRIMES = re.compile(r"\^\s*\{((?:\s*\\prime){2,})\s*\}|[″‴]")
 _TEXT_NUMBER = re.compile(r"\\(?:text|textrm|mathrm|mbox)\s*\{\s*([0-9]+(?:\.[0-9]+)?)\s*\}")
@@ -120,6 +113,7 @@ def tokenize(text: str, vocabulary: Vocabulary) -> list[Token]:
     latex = is_latex(text)
     tokens = list(_scan(text, vocabulary, latex))
     tokens = expand_macros(tokens, vocabulary, lambda body: _scan(body, vocabulary, True))
+    tokens = close_intervals(tokens)
     tokens = attach_accents(split_words(tokens, vocabulary) if latex else tokens)
     require_one_font(tokens, vocabulary)
     return [*pair_sized_bars(tokens), Token("end", "", len(text))]
@@ -140,12 +134,14 @@ def _next(text: str, at: int, vocabulary: Vocabulary, word: re.Pattern[str], lat
     for pattern, meaning in vocabulary.phrases:
         if match := pattern.match(text, at):
             return match.end(), [("letter", meaning)]
-    if space := blank(text, at, latex, lambda tie: _ties_law(text, tie, vocabulary)):
+    if space := blank(text, at, latex, lambda tie: ties_law(text, tie, vocabulary)):
         return space[0], [("gap", space[1])] if space[1] else []
     if match := _LAYOUT.match(text, at):
         return match.end(), []
     if latex and (piece := _in_cases(text, at, vocabulary)):
         return piece
+    if match := _MEMBER.match(text, at):
+        raise condition_error(at, match[0])
     if (match := INTRODUCTION.match(text, at)) and match[0].lstrip("\\") not in {*vocabulary.stems, *vocabulary.macros}:
         raise condition_error(at, match[0])
     if match := word.match(text, at):
@@ -163,6 +159,8 @@ def _next(text: str, at: int, vocabulary: Vocabulary, word: re.Pattern[str], lat
     for pattern, message in _REFUSED:
         if pattern.match(text, at):
             raise FormulaError(message, at)
+    if match := _WRAPPED.match(text, at):
+        return match.end(), _next(text, match.start(1), vocabulary, word, latex)[1]
     if piece := _in_font(text, at):
         return piece
     if match := _MIDDLE.match(text, at):
@@ -188,45 +186,24 @@ def _next(text: str, at: int, vocabulary: Vocabulary, word: re.Pattern[str], lat
     return at + 1, _character(text[at], at)
 
 
-def _ties_law(text: str, at: int, vocabulary: Vocabulary) -> bool:
-    """Whether a law follows this ~ to the end of the statement, and could not be a factor."""
-    match = _TIED_LAW.match(text, at)
-    if not match or not text[:at].strip():
-        return False
-    name, before = match[1] or "", re.split(r"[;,]|\\\\", text[:at])[-1]
-    if re.search(r"[=<>]|\\[lg]eq?(?![A-Za-z])", re.split(r"\||\\mid", before)[0]) or re.search(r"\\sim\s*$", before):
-        return False
-    if not name:
-        return not any(known.startswith(("t_", "chi")) for known in vocabulary.names)
-    factor = name in vocabulary.stems or (len(name) < 3 and vocabulary.operands.issuperset(name))
-    return not factor or "," in match[2]
-
-
-@lru_cache(maxsize=1)
-def _cases(text: str) -> list[re.Match[str]]:
-    return list(_CASES.finditer(text))
-
-
 def _in_cases(text: str, at: int, vocabulary: Vocabulary) -> _Piece | None:
     """The opening of an environment of cases, and the words that are read only inside one."""
-    cases = next((match for match in _cases(text) if match.start() <= at < match.end()), None)
-    if cases is None:
-        return None
-    if cases.start() == at:
-        return at + len(cases[1] or cases[2]), [("command", "begin", "cases")]
-    if match := _OTHERWISE.match(text, at):
+    if match := CASES.match(text, at):
+        return match.end(), [("command", "begin", "cases")]
+    if (match := OTHERWISE.match(text, at)) and is_in_cases(text, at):
         return match.end(), [("sign", "otherwise")]
-    if match := _IF.match(text, at):
+    if (match := IF.match(text, at)) and is_in_cases(text, at):
         return match.end(), [(token.kind, token.text, token.font) for token in _scan(match[1] or "", vocabulary, True)]
     return None
 
 
 def _in_font(text: str, at: int) -> _Piece | None:
     """The ways to set the name of an operator or a law, beyond those for any name."""
-    match = _BOLD.match(text, at)
-    name = (match[1] or match[2]) + (match[3] or "") if match else ""
-    if match and name in BOLD_OPERATORS and (name != "V" or "bb" in match[0]):  # a bold V is a matrix
-        return match.end(), [("command", BOLD_OPERATORS[name])]
+    if match := _BOLD.match(text, at):
+        rest = _REST_OF_WORD.match(text, match.end())
+        name = (match[1] or match[2]) + ((rest[1] or rest[2]) if rest else "")
+        if name in BOLD_OPERATORS and (name != "V" or "bb" in match[0]):  # a bold V is a matrix
+            return (rest or match).end(), [("command", BOLD_OPERATORS[name])]
     if match := _OLD_STYLE.match(text, at):
         return match.end(), [("letter", match[2], "script" if match[1] == "cal" else "upright")]
     if (match := _LAW_IN_WORDS.match(text, at)) and match[2][0].isupper():
@@ -266,7 +243,7 @@ def _annotated_relation(match: re.Match[str]) -> str:
     written = match[2] or match[3]
     sign = COMMAND_SIGNS.get(written[1:], written)
     remark = re.sub(r"\\(?:text(?:rm|it)?|mathrm|mbox|rm|tiny|scriptsize)(?![A-Za-z])|[\s{}~]", "", match[1])
-    if sign == "~" and re.fullmatch(_IID, remark):
+    if sign == "~" and re.fullmatch(IID, remark):
         return sign
     if sign not in ("=", "<", "<=", ">", ">=", "~=") or not _REMARK.fullmatch(remark):
         raise FormulaError(

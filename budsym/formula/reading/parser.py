@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from budsym.algebra.functions import BY_NAME
 from budsym.formula.reading import ambiguities, evaluations, events, laws
 from budsym.formula.reading.conditions import Clause, condition_error
 from budsym.formula.reading.cursor import Cursor
@@ -84,7 +85,7 @@ class Parser(Cursor):
             terms.append(self._signed_term())
         if terms[1:] and self._has_series:
             ambiguities.require_closed_sums(terms)
-        if self._barred:
+        if terms[1:] and self._barred:
             ambiguities.require_one_evaluated(terms, self._barred)
         return terms[0] if len(terms) == 1 else Node("add", tuple(terms), at=terms[0].at)
 
@@ -264,7 +265,8 @@ class Parser(Cursor):
         items, commas = [self.sum()], []
         if closer == "}" and self.peek().kind == "command" and self.accept_run("choose"):
             return [Node("call", (items[0], self.sum()), "binomial", start)]
-        while many and self.at(","):
+        # A user's function may part its parameters from its variable, as in f(x; a).
+        while many and (self.at(",") or (self.at(";") and function not in ("", "row", *BY_NAME))):
             commas.append((self.last, self.peek(1)))
             self.take()
             items.append(self.sum())

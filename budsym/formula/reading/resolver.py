@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain, count
 from typing import TYPE_CHECKING
 
 from budsym.errors import suggestion
 from budsym.formula.alphabet import CONSTANT_NAMES
 from budsym.formula.printing.text import to_text
+from budsym.formula.reading import dots
 from budsym.formula.reading.ambiguities import dots_error
 from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number
 
@@ -44,6 +46,8 @@ class Resolver:
             return self._element(node, bound)
         if node.kind in ("given", "run"):
             return self._conditions(node, bound)
+        if node.kind in ("add", "mul") and any(map(dots.is_dots, node.args)):
+            return self._with_dots(node, bound)
         if node.kind == "dots":
             raise dots_error(node.at)
         if node.kind == "several":
@@ -108,6 +112,23 @@ class Resolver:
         if symbol and defined and scope.is_free(symbol) and "subs" in scope.functions:
             return Node("call", (term, Node("name", value=symbol, at=index.at), _signed(value)), "subs", body.at)
         return term
+
+    def _with_dots(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+        place = next(place for place, term in enumerate(node.args) if dots.is_dots(term))
+        noted = len(self._missing or ())
+        before, after = (
+            [self.resolve(term, bound) for term in part] for part in (node.args[:place], node.args[place + 1 :])
+        )
+        if self._missing is not None:  # x_1 and x_n are elements of the sequence x_i
+            self._missing[noted:] = [re.sub("_.*", "_i", name) for name in self._missing[noted:]]
+            return node
+        if node.args[place].kind == "neg" and not any(term.kind == "neg" for term in (*before, *after)):
+            raise dots_error(node.args[place].at)
+        used = {piece for term in (*before, *after) for name in term.names() for piece in name.split("_")}
+        used |= {*bound, *self._scope.vocabulary.names, *self._scope.functions}
+        index = next(name for name in chain("ijklr", (f"i{each}" for each in count(1))) if name not in used)
+        found = dots.series("sum" if node.kind == "add" else "product", before, after, index, node.args[place].at)
+        return self._series(found, bound)
 
     def _element(self, node: Node, bound: Mapping[str, int | None]) -> Node:
         """A name that is declared by itself, as x_1 may be beside x_i, stays that name."""
@@ -180,9 +201,8 @@ class Resolver:
                 run_together = len(indices) == 1 and len(indices[0]) == 2 and 1 < min(shape) <= max(shape) < 10
                 return entry(matrix, *map(int, list(indices[0]) if run_together else indices))
         stem, _, subscript = text.partition("_")
-        if stem in scope.sequences and subscript.isalnum():
-            index = Node("number" if subscript.isdigit() else "name", value=subscript, at=node.at)
-            return self._element(Node("element", (index,), stem, node.at), bound)
+        if stem in scope.sequences and re.fullmatch(r"[^\W_]+([-+][^\W_]+)*", subscript):
+            return self._element(Node("element", (_index(subscript, node.at),), stem, node.at), bound)
         if self._missing is None or indexed in scope.absent:
             raise self._unknown(node, indexed)
         runs = any(part in bound for part in re.split("[-+]", subscript))
@@ -193,6 +213,8 @@ class Resolver:
         if indexed in self._scope.absent:
             return FormulaError(self._scope.absent[indexed], node.at)
         word, at = node.value, node.at
+        if word in self._scope.functions:
+            return FormulaError(f"{word} is an operator, unless it is declared; give its argument in brackets", at)
         if node.kind == "name":  # a LaTeX word was split into letters; name all of it
             before = re.search(r"(?<![\\A-Za-z])[A-Za-z]*$", self._text[max(at - 40, 0) : at])
             after = re.match(r"[A-Za-z]\w*", self._text[at:])
@@ -200,6 +222,15 @@ class Resolver:
                 word, at = before[0] + after[0], at - len(before[0])
         hint = suggestion(word, [*self._scope.values, *self._scope.functions])
         return FormulaError(f"unknown name {word}{hint or '; it has not been declared'}", at)
+
+
+def _index(subscript: str, at: int) -> Node:
+    """The tree of a subscript such as i or n-1."""
+    terms = []
+    for sign, text in re.findall(r"([-+]?)(\w+)", subscript):
+        term = Node("number" if text.isdigit() else "name", value=text, at=at)
+        terms.append(Node("neg", (term,), at=at) if sign == "-" else term)
+    return Node("add", tuple(terms), at=at) if terms[1:] else terms[0]
 
 
 def _signed(value: int) -> Node:

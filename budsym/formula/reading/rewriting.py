@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from budsym.formula.alphabet import ACCENTS
-from budsym.formula.reading.tokens import MAX_LENGTH, Token, Vocabulary
+from budsym.formula.reading.tokens import MAX_LENGTH, OPENERS, Token, Vocabulary
 from budsym.formula.tree import FormulaError
 
 _MAX_MACRO_USES = 5_000
@@ -87,6 +87,20 @@ def attach_accents(tokens: list[Token]) -> list[Token]:
             pending += rest[::-1]
         else:
             result.append(token)
+    return result
+
+
+def close_intervals(tokens: list[Token]) -> list[Token]:
+    """Make the brackets of ∈ (a, b] and _{[a, b)} match. The font of the closer keeps what was written."""
+    result, waiting = list(tokens), []
+    for index, token in enumerate(tokens):
+        if token.is_sign("(", "["):
+            waiting.append(index)
+        elif token.is_sign(")", "]") and waiting:
+            start = waiting.pop()
+            before = [each.text for each in tokens[max(start - 3, 0) : start]]
+            if before[-1:] == ["∈"] or before == ["indicator", "_", "{"]:
+                result[index] = replace(token, text=OPENERS[tokens[start].text], font=token.text)
     return result
 
 

@@ -51,7 +51,7 @@ class Scope:
         functions = {*self.functions, *called}.difference(self.values, self.absent, ["Gamma"])
         if any(name.startswith("z_") for name in names):
             functions.discard("z")
-        if "E" in self.functions and "E" not in self.declared and not self.is_free("E"):
+        if "E" in self.functions and "E" not in self.declared and self.values.get("E", sp.S.One).is_Matrix:
             functions.add("E")  # the model's E has entries, and never an argument
         spelt = [name.rstrip("'").split("_") for name in (*names, *functions)]
         matrices = {name for name in names if self.values.get(self.aliases.get(name, name), sp.S.One).is_Matrix}

@@ -21,7 +21,7 @@ _WIDTHS = {r"\,": 3, r"\thinspace": 3, r"\:": 4, r"\;": 5, r"\!": -3, "~": 6, "\
 _NARROW, _WIDE = 5, 9
 _LABEL = re.compile(r"\((?:(?:[0-9]+|[A-Z]\.?[0-9]+)(?:\.[0-9]+)*[a-f]?'?|[ivx]{2,4}|\*+)\)")
 _LONGEST_LABEL = 20  # tokens
-_INFIX = (*RELATIONS, "+", "*", "/", "^", "_", ",", ";", "∩", BREAK)
+_INFIX = (*RELATIONS, "+", "*", "/", "^", "_", ",", ";", "∩", "∈", BREAK)
 
 
 def blank(text: str, at: int, latex: bool, is_relation: Callable[[int], bool]) -> tuple[int, str] | None:

@@ -11,7 +11,7 @@ SIGNS = {
     **dict.fromkeys("′’", "'"),
     **{"÷": "/", "∕": "/", "≈": "~=", "→": "->", "⟶": "->", "↘": "↓", "↗": "↑"},
     **{sign: sign for sign in "⌊⌋⌈⌉↓↑~∝∩"},
-    **{"∼": "~", "∧": "∩", "∣": "|"},
+    **{"∈": "∈", "∼": "~", "∧": "∩", "∣": "|"},
 }
 COMMAND_SIGNS = {
     **{"cdot": "*", "times": "*", "ast": "*", "div": "/", "prime": "'", "approx": "~=", "coloneqq": "="},
@@ -23,7 +23,7 @@ COMMAND_SIGNS = {
     **dict.fromkeys(("to", "rightarrow", "longrightarrow"), "->"),
     **{"lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉"},
     **{"downarrow": "↓", "searrow": "↓", "uparrow": "↑", "nearrow": "↑"},
-    **{"sim": "~", "thicksim": "~", "propto": "∝", "varpropto": "∝", "cap": "∩", "wedge": "∩", "land": "∩"},
+    **{"in": "∈", "sim": "~", "thicksim": "~", "propto": "∝", "varpropto": "∝", "cap": "∩", "wedge": "∩", "land": "∩"},
 }
 COMMAND_WORDS = {
     **{command: function.name for function in CATALOGUE for command in function.commands},

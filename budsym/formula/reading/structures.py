@@ -129,14 +129,15 @@ def _series(parser: "Parser", function: str, at: int) -> Node:
         raise FormulaError(f"a {function} needs its index and both limits, as in _{{i=1}}^{{n}}", at)
     body = parser.term()
     series = Node("sum", (body, index, start, end), function, at)
-    if function == "sum" or not parser.is_loose(body):
+    if not parser.is_loose(body):
         return series
-    # A constant factor may leave a sum, but not a product.
     *kept, last = body.args
     starts_again = last.kind == "sum" and last.value == function and last.args[1].value == index.value
-    if starts_again and len(kept) == 1 and mentions(kept[0], index.value) and kept[0].kind not in ("mul", "div"):
-        return Node(body.kind, (Node("sum", (kept[0], index, start, end), function, at), last), at=at)
-    if not mentions(last, index.value):
+    whole = function == "sum" or (len(kept) == 1 and kept[0].kind not in ("mul", "div"))
+    if starts_again and whole and end.kind != "number" and mentions(kept[-1], index.value):
+        first = Node("mul", tuple(kept), at=at) if kept[1:] else kept[0]
+        return Node(body.kind, (Node("sum", (first, index, start, end), function, at), last), at=at)
+    if function == "product" and not mentions(last, index.value):  # a constant factor may leave a sum
         raise FormulaError("this factor may be inside the product or after it; add brackets", last.at)
     return series
 
