@@ -16,15 +16,15 @@ from budsym.verify.contexts import context_for
 THOROUGH = 12_000
 
 
-def read(text, symbols, model="qvf"):
-    context = context_for(claim_of(text, model, symbols))
+def read(text, symbols, model="qvf", given=()):
+    context = context_for(claim_of(text, model, symbols, given=given))
     (tree,) = context.scope.read(text)
-    return tree, context
+    return context.rewrite(tree), context
 
 
-def audit(statement, symbols=SYMBOLS, model="qvf", point=None, work=THOROUGH):
+def audit(statement, symbols=SYMBOLS, model="qvf", point=None, work=THOROUGH, given=()):
     """The opinion on one relation, which the prover never sees."""
-    tree, context = read(statement, symbols, model)
+    tree, context = read(statement, symbols, model, given)
     has_order = any(node.kind == "call" and node.value in ORDER_TERMS for node in tree.walk())
     relation = Relation(tree.args[0], tree.value, tree.args[1], "t" if has_order else None)
     domain = Translation(context, [tree]).domain

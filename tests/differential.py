@@ -21,7 +21,7 @@ class Comparison:
 def compare(case):
     """The audit always works from the plain text, so it also checks how LaTeX was read."""
     try:
-        meant, context = read(case.text, case.symbols, case.model)
+        meant, context = read(case.text, case.symbols, case.model, case.given)
         trees = tuple(context.scope.read(case.latex or case.text))
         step = decide_statement(trees, context, {}, audited=False).worst
     except InputError:

@@ -392,9 +392,11 @@ class Case:
     symbols: dict
     model: str = "qvf"
     latex: str = ""  # if there is one, the prover reads it in place of the text
+    given: tuple = ()
 
     def __str__(self):
-        model = f", {self.model}" if self.kind == "model" else ""
+        model = f", {self.model}" if self.kind == "model" or self.model != "qvf" else ""
+        model += f", given {'; '.join(self.given)}" if self.given else ""
         return f"{self.latex + '   meaning   ' if self.latex else ''}{self.text}   {self.symbols}{model}"
 
 

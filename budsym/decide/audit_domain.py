@@ -1,5 +1,6 @@
 """A context as the plain data that the audit works from."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -12,6 +13,7 @@ from budsym.algebra.space import Point, Range
 from budsym.algebra.special import Tabulated
 from budsym.audit import domain as audit
 from budsym.audit import reals
+from budsym.audit.distributions import UNKNOWN_LAW, with_laws
 from budsym.audit.sequences import with_elements
 from budsym.decide.context import Context
 from budsym.formula.reading.scope import ELEMENTARY
@@ -21,6 +23,7 @@ _ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
 _HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden
 _FUNCTION_NAMES = {"Abs": "abs", "Min": "min", "Max": "max", "Quantile": "z", "Floor": "floor", "ceiling": "ceil"}
 _FUNCTION_NAMES |= {label: f"the prover's {label}" for label in ("E", "sum", "product")}  # their arguments differ
+_RANDOM = {("chain", "~"), *(("call", operator) for operator in audit.EXPECTATIONS)}
 # A user may have taken the names pi and e.
 _CONSTANTS = {
     sp.oo: name("oo"),
@@ -61,8 +64,32 @@ class Translation:
             {self.key(symbol): frozenset(map(self.key, others)) for symbol, others in space.companions.items()},
             [self.point(point) for point in space.favourites],
         )
-        stems = {part.value for part in self.domain.parts(*trees) if part.kind == "element"}
+        self._add_randomness(trees)
+
+    def _add_randomness(self, trees: list[Node]) -> None:
+        """The elements of sequences, and the laws of the random variables that the trees need."""
+        context, parts = self._context, self.domain.parts(*trees)
+        stems = {part.value for part in parts if part.kind == "element"}
+        laws: dict[str, Node | None] = {}
+        if any((part.kind, part.value) in _RANDOM for part in parts):
+            named = {part.value for part in parts if part.kind == "name"}
+            named |= {each.name for each in context.population.variables if each.is_sequence and each.stem in stems}
+            needed = context.population.ancestry(named)
+            for each in (variable for variable in context.population.variables if variable.name in needed):
+                keywords = tuple(Node("keyword", (tree,), key) for key, tree in each.arguments.items())
+                laws[each.name] = Node("law", keywords, each.law) if each.law else None
+            self._include(given := list(filter(None, laws.values())))
+            behind = self.domain.parts(*given)
+            general = {part.value[:-2] for part in behind if part.value[-2:] in ("_i", "_j", "_k")} if stems else set()
+            stems |= general | {part.value for part in behind if part.kind == "element"}
+        # The audit cannot choose values that obey a premise about a sum, an element or an expectation.
+        conditions = [text for text in context.premises if "~" not in text]
+        conditions = [text for text in conditions if text.partition(" = ")[0] not in context.abbreviations]
+        binding = "".join(rf"|\b{re.escape(stem)}_(?![ijk]\b)" for stem in stems)
+        if any(re.search(rf"\b(sum|product|E|Var|Cov|P)\({binding}", text) for text in conditions):
+            stems, laws = set(), {symbol: law or UNKNOWN_LAW for symbol, law in laws.items()}
         self.domain = with_elements(self.domain, sorted(stems), trees) if stems else self.domain
+        self.domain = with_laws(self.domain, laws) if laws else self.domain
 
     def key(self, symbol: sp.Symbol) -> str:
         return self.tree(symbol).value

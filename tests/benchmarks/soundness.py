@@ -10,10 +10,12 @@ from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+import statements
+import statistics_statements
 from differential import Comparison, compare
 from fuzzing import is_read, random_text
-from statements import KINDS, case
 
+GENERATORS = {"analysis": statements, "statistics": statistics_statements}
 COLUMNS = ("statements", "proved", "refuted", "other", "audit unclear", "disagreements", "CPU seconds")
 
 
@@ -25,8 +27,8 @@ def interrupt(*_):
     raise OutOfTime
 
 
-def compared(seconds, seed):
-    start, statement = time.process_time(), case(seed)
+def compared(generator, seconds, seed):
+    start, statement = time.process_time(), GENERATORS[generator].case(seed)
     signal.signal(signal.SIGPROF, interrupt)
     try:
         try:
@@ -57,7 +59,7 @@ def print_table(results):
         for row in (kind, "all"):
             rows[row].update(counts | {"disagreements": bool(comparison.disagreement)})
     print(f"| Kind | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
-    for kind in (*KINDS, "LaTeX", "all"):
+    for kind in (*(kind for kind in (*statements.KINDS, "LaTeX", *statistics_statements.KINDS) if kind in rows), "all"):
         print(f"| {kind} | {' | '.join(f'{rows[kind][column]:,.0f}' for column in COLUMNS)} |")
     print("other:", ", ".join(f"{count:,} {verdict}" for verdict, count in (+others).most_common()))
     return rows["all"]["disagreements"]
@@ -66,6 +68,7 @@ def print_table(results):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=20_000)
+    parser.add_argument("--generator", choices=GENERATORS, default="analysis")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--time-limit", type=float, default=2, help="CPU seconds for one statement")
     parser.add_argument("--texts", type=int, help="random texts for the parser; by default five times the count")
@@ -73,7 +76,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         seeds = range(options.first, options.first + options.count)
-        disagreements = print_table(pool.map(partial(compared, options.time_limit), seeds, chunksize=50))
+        disagreements = print_table(pool.map(partial(compared, options.generator, options.time_limit), seeds, chunksize=50))
         texts = 5 * options.count if options.texts is None else options.texts
         read = sum(pool.map(fuzzed, range(texts), chunksize=100))
         print(f"random texts: {read:,} read, {texts - read:,} refused cleanly")
