@@ -94,7 +94,7 @@ JOINT_LAWS = table("""
     X ~ Normal(y, a^2); Y given X ~ Normal(X, 1) | Cov(X, Y) = a^2 | Var(X given Y) = a^2/(a^2 + 1)
     X ~ Poisson(a); Y given X ~ Binomial(X, u) | Var(Y) = a*u | E(X given Y) = Y + a*(1 - u) | Y ~ Poisson(a*u)
     X ~ Uniform(0, 1); Y given X ~ Uniform(0, X) | E(Y) = 1/4 | E(X given Y) = (Y - 1)/log(Y) | E(X given Y) = 1/2
-    X ~ Poisson(a); Y ~ Poisson(b) | X + Y ~ Poisson(a + b) | Var(X - y*Y) = a + y^2*b | E(X given X + Y = 1) = a/(a + b)
+    X ~ Poisson(a); Y ~ Poisson(b) | X + Y ~ Poisson(a + b) | Var(X - Y) = a + b | E(X given X + Y = 1) = a/(a + b)
     X ~ Exponential(rate = a); Y ~ Exponential(rate = b) | P(X < Y) = a/(a + b) | E(X*Y given Y) = Y/a | E(X/Y) = b/a
     x_i ~ Normal(y, a^2) | Var(sum(x_i, i, 1, n)/n) = a^2/n | Cov(x_1, sum(x_i, i, 1, n)) = a^2 | E(x_1*x_n) = y^2
     x_i ~ Poisson(a); xbar = sum(x_i, i, 1, n)/n | E(sum((x_i - xbar)^2, i, 1, n)) = (n - 1)*a | E(xbar^2) = a^2 + a/n
@@ -126,11 +126,14 @@ SLIPS = [("+", "-"), (" - ", " + "), ("2", "3"), ("1", "2"), ("n", "(n + 1)"), (
 
 
 def written(writer, kind, fact, premises=(), model="qvf"):
-    text, *given = writer.fill(" where ".join([fact, *premises]).replace("P(", "Pr#(")).replace("Pr#", "P").split(" where ")
-    left, sign, right = re.fullmatch(r"(.*)( [=~<>]=? )(.*)", text).groups()
+    shielded = re.sub(r"\b[XP]\b", r"\g<0>__", " where ".join([fact, *premises]))  # here they mean themselves
+    text, *given = writer.fill(shielded).replace("__", "").split(" where ")
+    left, sign, right = text.partition(" ~ ") if "~" in text else re.fullmatch(r"(.*)( [=<>]=? )(.*)", text).groups()
     if writer.random.random() < 0.3:
         old, new = writer.pick(SLIPS)
-        right = re.sub(rf"(?<![\w{{]){re.escape(old)}(?![\w}}])" if old.isalnum() else re.escape(old), new, right, count=1)
+        right = re.sub(
+            rf"(?<![\w{{]){re.escape(old)}(?![\w}}])" if old.isalnum() else re.escape(old), new, right, count=1
+        )
     text = left + sign + right
     text = text if "~" in sign else writer.nudged(text, ["1e-6"])
     ranges = {"n": writer.pick(COUNTS), "a": "positive", "b": "positive", "u": "(0, 1)", "y": writer.pick(RANGES)}

@@ -10,7 +10,7 @@ from budsym.audit.reals import Real, Unclear
 from budsym.audit.sums import whole
 from budsym.formula.tree import Node, name, number
 
-_LENGTH = 10
+_LENGTH = 14
 _LETTERS = "ijk"
 _VARYING = ("diff", "subs", "limit", "integrate", "bracket")
 

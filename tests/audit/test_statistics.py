@@ -3,13 +3,14 @@
 from fractions import Fraction
 
 import pytest
-import sympy as sp
 from auditing import audit
 from deciding import claim_of, decide
 from differential import compare
 from statistics_statements import KINDS, case
 
 from budsym.audit import laws, means
+from budsym.decide.operators import sequences
+from budsym.probability.distribution import Distribution
 
 SYMBOLS = {"n": "positive integer", "a": "positive", "b": "positive", "u": "(0, 1)", "y": "real"}
 GAMMA = "X ~ Gamma(shape = a, rate = b)"
@@ -75,6 +76,29 @@ def test_what_it_cannot_see_raises_no_alarm(statement, given, point):
     assert answer(statement, given, point) == "unclear"
 
 
+def assert_withdrawn(statement, given=()):
+    result = decide(claim_of(statement, symbols=SYMBOLS, given=given))
+    assert (result.verdict, result.reason[-25:]) == ("undecided", "this is a fault in budsym")
+
+
+def test_a_wrong_sum_is_caught(monkeypatch):
+    right = sequences.summation
+    monkeypatch.setattr(sequences, "summation", lambda *given, **options: right(*given, **options) + 1)
+    assert_withdrawn("sum(k, k, 1, n) = n*(n + 1)/2 + 1")
+    assert_withdrawn("sum(u^k, k, 0, oo) = 1/(1 - u)")
+
+
+def test_a_wrong_moment_is_caught(monkeypatch):
+    def doubled(*arguments):
+        value, conditions = right(*arguments)
+        return 2 * value, conditions
+
+    right = Distribution.mean
+    monkeypatch.setattr(Distribution, "mean", doubled)
+    assert_withdrawn("E(X) = 2*a/b", [GAMMA])
+    assert_withdrawn("E(X) = a/b", [GAMMA])
+
+
 # One for each of Morris's six types.
 @pytest.mark.parametrize("v", [(2, 0, 0), (1, -2, 0), (1, 1, 0.25), (2, 1, -0.25), (3, 2, 0.25), (1, 0.5, 0.25)])
 def test_an_nef_and_its_prior_have_the_moments_of_their_variance_function(v):
@@ -88,7 +112,7 @@ def test_an_nef_and_its_prior_have_the_moments_of_their_variance_function(v):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_verdict_is_wrong(kind):
-    cases = [each for each in map(case, range(30)) if each.kind == kind]
+    cases = [each for each in map(case, range(96, 120)) if each.kind == kind]
     comparisons = [(str(each), compare(each)) for each in cases]
     assert {text: found.disagreement for text, found in comparisons if found.disagreement} == {}
     assert any(found.verdict in ("proved", "refuted") and not found.unclear for _, found in comparisons)

@@ -76,7 +76,9 @@ if __name__ == "__main__":
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         seeds = range(options.first, options.first + options.count)
-        disagreements = print_table(pool.map(partial(compared, options.generator, options.time_limit), seeds, chunksize=50))
+        disagreements = print_table(
+            pool.map(partial(compared, options.generator, options.time_limit), seeds, chunksize=50)
+        )
         texts = 5 * options.count if options.texts is None else options.texts
         read = sum(pool.map(fuzzed, range(texts), chunksize=100))
         print(f"random texts: {read:,} read, {texts - read:,} refused cleanly")
