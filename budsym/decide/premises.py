@@ -18,7 +18,7 @@ from budsym.decide.restrictions import restricted
 from budsym.decide.rewriting import Rewriter
 from budsym.errors import InputError, Undecided, located
 from budsym.formula.printing.text import to_text
-from budsym.formula.reading.scope import read_name
+from budsym.formula.reading.scope import CONSTANTS, read_name
 from budsym.formula.tree import FormulaError, Node, name
 from budsym.probability.conventions import Convention
 
@@ -74,9 +74,23 @@ def _with_premises(
             pending += (
                 [] if premise in functions else [(premise, tree) for tree in provisional.read_premise(premise.value)]
             )
+    _refuse_strays(context, pending, statement.value, [body for *_, body in functions.values()])
     context = _in_order(context, pending)
     with _placed(statement):
         return _with_random_capitals(context, statement.value)
+
+
+def _refuse_strays(
+    context: Context, pending: list[tuple[Declaration, Node]], statement: str, bodies: list[str]
+) -> None:
+    """A condition on nothing that is known or used elsewhere is most likely misspelt."""
+    used = [set(context.scope.unknown_names(text)) for text in (statement, *bodies)]
+    for premise, tree in pending:
+        elsewhere = set().union(*used, *(_names_in(other, context) for _, other in pending if other is not tree))
+        names = tree.names() - CONSTANTS.keys()
+        if tree.value not in ("~", "=") and names and names <= context.undeclared - elsewhere:
+            with _placed(premise):
+                raise FormulaError(f"unknown name {min(names)}; nothing else uses it", tree.at)
 
 
 def _subject(premise: Node, context: Context) -> str | None:
@@ -167,7 +181,7 @@ def _function_in(text: str, context: Context) -> tuple[str, list[str], str] | No
     if match := _FUNCTION.fullmatch(text):
         with suppress(InputError):
             function, variables = read_name(match[1]), [read_name(part) for part in re.split("[,;]", match[2])]
-            if function not in context.scope.functions or function in ("V", "v", "b", "z", "gamma", "N"):
+            if function not in context.scope.functions or function in ("V", "v", "b", "z"):
                 return function, variables, match[3].rstrip("$ ")
     return None
 

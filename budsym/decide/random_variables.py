@@ -65,8 +65,10 @@ def with_law(context: Context, premise: Node) -> Context:
     symbol, space = context.scope.values[subject], context.space
     if outcome and (admits := outcome.admits):
         space = admitting(space, [*outcome.companions, symbol], lambda point: admits(point, point[symbol]))
-    for need in _positive_variance(distribution, symbol) if distribution.key == "conjugate" else ():
-        space = restricted(space, need.expression, ">")
+        # The parameters can do without the variable, so they keep their own companions.
+        space = replace(space, companions={**context.space.companions, symbol: space.companions[symbol]})
+    if distribution.key == "conjugate":
+        space = replace(space, positive=(*space.positive, _positive_variance(distribution, symbol)[0].expression))
     is_sequence = subject.rpartition("_")[0] in context.scope.sequences
     return _with_variables(
         replace(context, space=space), [RandomVariable(subject, *standard(law), is_sequence, parents)]

@@ -102,6 +102,9 @@ def judge(claim: Claim, result: Result) -> Result:
     )
     if outcome.witness is None:
         return result
+    if conventions := decision.context.rewrite.conventions:
+        shown = " and ".join(map(str, conventions))
+        result = replace(result, reason=f"it fails under each convention for its laws; the values are for {shown}")
     trees = result.trees | ({"broken": (step.tree,)} if number else {})
     return replace(result, counterexample=_counterexample(step, result.at), broken_step=number, trees=trees)
 

@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import pytest
 from auditing import audit
-from deciding import claim_of, decide
 from differential import compare
 from statistics_statements import KINDS, case
 

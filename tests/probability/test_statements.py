@@ -1,0 +1,178 @@
+"""Statements about random variables, with the audit's veto off. The right sides are textbook formulas."""
+
+import re
+
+import pytest
+from deciding import ROOT, claim_of, decide
+
+from budsym import InputError, Model, check_statement, verify_claims
+from budsym.decide.statement import decide_statement, read_statement
+from budsym.verify.contexts import contexts_for
+
+TRUE = """
+    E(X) = mu  given  mu: real  and  s: positive  and  X ~ Normal(mu, s^2)
+    Var(X) = s^2  given  X ~ N(mu, s^2)
+    Var(X) = s^2  given  s: positive  and  X ~ N(0, s)
+    E(X^4) = 3  given  X ~ N(0, 1)
+    E(exp(u*X)) = exp(mu*u + s^2*u^2/2)  given  u: real  and  X ~ N(mu, s^2)
+    E(abs(X)) = sqrt(2/pi)  given  X ~ N(0, 1)
+    P(X > a) = exp(-l*a)  given  a: positive  and  X ~ Exp(l)
+    P(X > a + b | X > a) = P(X > b)  given  a: positive  and  b: positive  and  X ~ Exp(rate = l)
+    E(X | X > a) = a + 1/l  given  a: positive  and  X ~ Exp(l)
+    E(X) = a/b  given  X ~ Gamma(a, b)
+    E(X) = a*b  given  X ~ Gam(a, b)
+    E(log(X)) = polygamma(0,a) - log(b)  given  X ~ Gamma(shape = a, rate = b)
+    E(1/X) = b/(a-1)  given  X ~ Gamma(shape = a, rate = b)  and  a > 1
+    Var(X) = b^2/((a-1)^2*(a-2))  given  X ~ InvGamma(a, b)  and  a > 2
+    Var(X) = a*b/((a+b)^2*(a+b+1))  given  X ~ Beta(a, b)
+    Var(X) = (b-a)^2/12  given  X ~ Uniform(a, b)
+    Var(X) = 2*k  given  X ~ chi2(k)
+    Var(X) = k/(k-2)  given  X ~ t(k)  and  k > 2
+    P(X < 1) = 3/4  given  X ~ Cauchy(0, 1)
+    E(X) = exp(m + s^2/2)  given  X ~ LogNormal(m, s^2)
+    Var(X) = 2*b^2  given  X ~ Laplace(m, b)
+    Var(X + Y) = 5  given  X ~ N(0, 1)  and  Y ~ N(1, 2^2)
+    Var(Y) = s^2 + v^2  given  Y | mu ~ N(mu, s^2)  and  mu ~ N(m, v^2)
+    E(mu | Y) = (Y*v^2 + m*s^2)/(s^2 + v^2)  given  Y | mu ~ N(mu, s^2)  and  mu ~ N(m, v^2)
+    mu | Y ~ N((Y*v^2 + m*s^2)/(s^2 + v^2), s^2*v^2/(s^2+v^2))  given  Y | mu ~ N(mu, s^2)  and  mu ~ N(m, v^2)
+    Y ~ N(m, s^2 + v^2)  given  Y | mu ~ N(mu, s^2)  and  mu ~ N(m, v^2)
+    p | Y ~ Beta(a + Y, b + m - Y)  given  Y | p ~ Binomial(m, p)  and  p ~ Beta(a, b)
+    E(p | Y) = (a + Y)/(a + b + m)  given  Y | p ~ Binomial(m, p)  and  p ~ Beta(a, b)
+    E(p | Y = 0) = a/(a + b + m)  given  Y | p ~ Binomial(m, p)  and  p ~ Beta(a, b)
+    l | Y ~ Gamma(a + Y, b + 1)  given  Y | l ~ Poisson(l)  and  l ~ Gamma(a, b)
+    X + Y ~ N(0, 2)  given  X ~ N(0,1)  and  Y ~ N(0,1)
+    X^2 ~ chi2(1)  given  X ~ N(0,1)
+    Var(Y) = sigma_1^2  given  Y ~ NEF(theta_1)
+    E((Y - theta_1)^3) = sigma_1^2*D_1  given  Y ~ NEF(theta_1)
+    Var(theta) = V(y)/(m - v_2)  given  theta ~ Conjugate(y, m)  and  m > v_2
+    Var(X) = E(X^2) - E(X)^2
+    E(a*X + b) = a*E(X) + b  given  a: real  and  b: real
+    E(E(X | Y)) = E(X)
+    Var(X) = E(Var(X | Y)) + Var(E(X | Y))
+    Var(X + Y) = Var(X) + Var(Y) + 2*Cov(X, Y)
+    E(X*Y | Y) = Y*E(X | Y)
+    P(X > 0) + P(X <= 0) = 1
+    f'(x) = 2*x  given  x: real  and  f(x) = x^2
+    f(f(y)) = y^4  given  y: real  and  f(x) = x^2
+    a^2 > a  given  a > 1
+    x > 0  given  x: real  and  y: positive  and  x > y
+    p*q <= 1/4  given  p: real  and  q: real  and  p + q = 1
+    integrate(Gam(x; a, b), x, 0, oo) = 1  given  a: positive  and  b: positive
+    Var(X) = mu  given  mu: positive  and  X ~ Poisson(mu)
+    Var(X) = m*p*(1-p)  given  X ~ Bin(m, p)
+    E(X) = 1/p  given  X ~ Geom(p)
+    Var(X) = r*(1-p)/p^2  given  X ~ NB(r, p)
+    Var(X) = p*(1-p)  given  X ~ Bernoulli(p)
+    P(X = 0) = exp(-mu)  given  X ~ Pois(mu)
+    P(X >= 1) = 1 - exp(-mu)  given  X ~ Pois(mu)
+    P(X = k) = mu^k*exp(-mu)/k!  given  k: positive integer  and  X ~ Pois(mu)
+    E(exp(u*X)) = exp(mu*(exp(u)-1))  given  u: real  and  X ~ Pois(mu)
+    Var(xbar) = s^2/m  given  m: positive integer  and  x_i ~ Normal(mu, s^2)  and  xbar = sum(x_i, i, 1, m)/m
+    E(sum((x_i - xbar)^2, i, 1, m)) = (m-1)*s^2\
+      given  m: positive integer  and  x_i ~ Normal(mu, s^2)  and  xbar = sum(x_i, i, 1, m)/m
+    l | x_1, ..., x_m ~ Gamma(a + sum(x_i, i, 1, m), b + m)\
+      given  m: positive integer  and  x_i | l ~ Poisson(l)  and  l ~ Gamma(a, b)
+"""
+FALSE = """
+    Var(X) = s^4  given  X ~ N(mu, s^2)
+    E(X) = a*b  given  X ~ Gamma(shape = a, rate = b)
+    E(X) = a + b  given  X ~ Gamma(a, b)
+    p | Y ~ Beta(a + Y, b + m)  given  Y | p ~ Binomial(m, p)  and  p ~ Beta(a, b)
+    E((Y - theta_1)^3) = sigma_1^2  given  Y ~ NEF(theta_1)
+    Var(X + Y) = Var(X) + Var(Y)
+    E(X*Y) = E(X)*E(Y)
+    E(X^2) = E(X)*X  given  X: real
+    E(X) > 0
+    f''(y) = 0  given  y: real  and  f(x) = x^2
+"""
+WITHOUT_A_MEAN = """
+    Var(X) = b^2/((a-1)^2*(a-2))  given  X ~ InvGamma(shape = a, scale = b)
+    E(X) = 0  given  X ~ t(k)
+    E(X) = 0  given  X ~ Cauchy(0, 1)
+    E(Y) = 0  given  Y | X ~ N(0, X)  and  X ~ InvGamma(shape = 1/4, scale = 1)
+"""
+
+
+def each(lines):
+    return pytest.mark.parametrize("line", [line.strip() for line in lines.strip().splitlines()])
+
+
+def claim(line, model="qvf"):
+    statement, *parts = re.split(r"\s+(?:given|and)  ", line)
+    symbols = dict(part.split(": ") for part in parts if ": " in part)
+    return claim_of(statement, model, symbols, given=[part for part in parts if ": " not in part])
+
+
+def verdicts(line):
+    """One for each convention."""
+    for context in contexts_for(written := claim(line)):
+        decision = decide_statement(read_statement(written.statement, context), context, {}, audited=False)
+        yield decision.worst.worst.outcome.verdict
+
+
+@each(TRUE)
+def test_true_statements_are_proved(line):
+    assert "proved" in verdicts(line)
+
+
+@each(FALSE)
+def test_false_statements_are_refuted_under_every_convention(line):
+    assert set(verdicts(line)) == {"refuted"}
+
+
+@each(WITHOUT_A_MEAN)
+def test_an_expectation_that_may_not_exist_proves_nothing(line):
+    assert set(verdicts(line)) == {"undecided"}
+
+
+def test_the_convention_and_the_independence_are_named():
+    assert "the convention gamma(shape, scale)" in decide(claim("E(X) = a*b  given  X ~ Gam(a, b)")).assumptions
+    assert "each convention" in decide(claim("E(X) = a + b  given  X ~ Gam(a, b)")).reason
+    independent = decide(claim("Cov(X, Y) = 0  given  X ~ N(0, 1)  and  Y ~ N(0, 1)"))
+    assert any("independent" in text for text in independent.assumptions)
+
+
+def test_a_refutation_with_no_law_shows_one():
+    assert re.match(r"it fails if \(X, Y\) has the law \(", decide(claim("Cov(X, Y) = 0")).reason)
+
+
+def test_the_outcome_of_a_users_family_has_its_moments():
+    counts = Model(ROOT / "derivations/families/overdispersed.toml")
+    assert decide(claim("Var(Y) = V(theta_1)  given  Y ~ NEF(theta_1)", counts)).verdict == "proved"
+    power_law = Model(ROOT / "derivations/families/power-law.toml")
+    assert decide(claim("Var(log(Y)) = I_1  given  Y ~ NEF(theta_1)", power_law)).verdict == "proved"
+    assert decide(claim("Var(log(Y)) = 2*I_1  given  Y ~ NEF(theta_1)", power_law)).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("E(X) = 1  given  X ~ Poison(1)", "unknown law Poison; did you mean Poisson"),
+        ("E(X) = 1  given  X ~ Beta(1)", r"Beta takes \(a, b\)"),
+        ("E(X) = 1  given  X ~ Poisson(-1)", "this law needs"),
+        ("E(X) = 1  given  X ~ Poisson(1)  and  X ~ Poisson(2)", "already has a law"),
+        ("E(X) = 1  given  X ~ Poisson(Y)  and  Y ~ Poisson(X)", "depend on each other"),
+        ("E(X) = 1  given  X ~ Poisson(1)  and  X > 0", "condition on an event"),
+        ("E(Y) = 1  given  Y | p ~ Bin(3, p)  and  p ~ N(0, 1)", "this law needs"),
+        ("E(a^2) = E(a)^2  given  a: real", "nothing here is random"),
+        ("E(Y_next) = theta_1", "random"),
+        ("a > 1  given  a: real  and  aa > 1", "unknown name aa"),
+        ("a > 1  given  a: real  and  a + 1", "a premise is a law"),
+    ],
+)
+def test_what_cannot_be_used_is_refused_by_name(line, message):
+    with pytest.raises(InputError, match=message):
+        decide(claim(line))
+
+
+def test_premises_come_from_python_the_command_line_and_files(command, write):
+    assert check_statement("Var(X) = mu", given=["X ~ Poisson(mu)"]).verdict == "proved"
+    assert command("check", "Var(X) = 2*mu", "--given", "X ~ Poisson(mu)")[0] == 1
+    file = "given = ['X ~ Poisson(mu)']\n[[claim]]\ngiven = 'mu > 1'\nstatement = 'E(X) > 1'\n"
+    found = verify_claims(write(file + "[[claim]]\nstatement = 'E(X) > 1'"))
+    assert [result.verdict for result in found] == ["proved", "refuted"]
+
+
+def test_the_walk_through_proves_each_gain_and_refutes_each_slip():
+    verification = verify_claims(ROOT / "derivations/information-gain.toml")
+    assert (verification.exit_status, verification.counts["proved"], verification.counts["refuted"]) == (0, 6, 3)
