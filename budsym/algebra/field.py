@@ -28,6 +28,7 @@ from budsym.errors import Undecided
 T = TypeVar("T")
 _SPARE_GENERATORS, _MAX_GENERATORS = 12, 1_000
 _MAX_TERMS_TO_SPLIT_ON, _MAX_ORDER = 40, 100
+_MAX_LOWERING = 12
 _HALF = flint.fmpq(1, 2)
 
 
@@ -275,7 +276,7 @@ class Field:
         return reduce(mul, parts, self.one)
 
     def _whole_power(self, base: Quotient, exponent: Quotient) -> Quotient:
-        """Of a base that may be negative. Where it is zero, what is derived holds by continuity."""
+        """Of a base that may be negative or zero."""
         constant, factors = self.ring.factor(base)
         if not constant:
             raise Undecided("it divides by zero")
@@ -286,13 +287,18 @@ class Field:
                 negative ^= sign < 0 and count % 2 == 1
                 result *= self.power(Quotient.of(factor * sign), exponent.scaled(count))
                 continue
-            for times, direction in self.split(exponent.scaled(count)):
-                part = Quotient.of(factor)
-                result *= (part if direction == self.one else self.opaque(sp.Pow, part, direction)) ** int(times)
+            result *= self._power_of_possible_zero(Quotient.of(factor), exponent) ** count
         for times, direction in self.split(exponent) if negative else ():
             if int(times) % 2:
                 result *= self._alternating(direction)
         return result
+
+    def _power_of_possible_zero(self, base: Quotient, exponent: Quotient) -> Quotient:
+        """From the lowest such power that is sure to exist, so that nothing is divided by the base."""
+        lowest = 0
+        while lowest < _MAX_LOWERING and self.is_positive(exponent - self.ring.number(lowest)):
+            lowest += 1
+        return self.opaque(sp.Pow, base, exponent - self.ring.number(lowest)) * base**lowest
 
     def _alternating(self, exponent: Quotient) -> Quotient:
         """(−1)^exponent, whose square is 1."""

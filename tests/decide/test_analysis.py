@@ -157,6 +157,7 @@ FALSE = """
 """
 # False because a side has no value somewhere.
 MEANINGLESS = """
+    diff(abs(x-1)*abs(2*x-2)*abs(3*x-3), x, 3) = 36*sign(x-1) for x real
     limit(1/(x - a)^a, x, a) = oo for a (0,5)
     diff(limit(a*x, x, oo), a) = 0 for a positive
     limit(x/y, x, oo) = oo for x positive; y (x,oo)
@@ -262,3 +263,9 @@ def test_the_index_of_a_sum_reaches_into_definitions():
     assert unaudited(r"\sum_{h=1}^{2} J_{1,1} = 2 J_{1,1}") == "refuted"
     assert unaudited(r"\sum_{t=1}^{3} \hat{p}_{t,1} = 3 \hat{p}_{t,1}") == "refused"
     assert unaudited(r"\sum_{k=1}^{2} \int_0^k k \, dk = 5/2") == "proved"
+
+
+def test_a_whole_power_is_never_divided_by_a_base_that_may_vanish():
+    symbols = {"x": "real", "y": "real", "m": "integer (1, oo)"}
+    assert unaudited("(floor(abs(x - 170)) + floor(abs(y - 530)))^(m - 1) >= 1", **symbols) != "proved"
+    assert unaudited("(x + y)*(x + y)^(m - 1) = (x + y)^m", **symbols) == "proved"

@@ -39,11 +39,12 @@ def differentiate(body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> tupl
 
 def _is_removable(sign: sp.Expr, slope: sp.Expr, x: sp.Symbol, space: Space) -> bool:
     """Whether the slope is the same on both sides of a kink, as that of x·|x| is."""
-    kink, side = sign.args[0], sp.Dummy(real=True)
+    # Another kink may have the same root, so every sign is left open.
+    kink, sides = sign.args[0], {each: sp.Dummy(real=True) for each in slope.atoms(sp.sign) if each.has(x)}
     if not (kink.is_polynomial(x) and kink.diff(x).is_Rational and kink.diff(x) != 0):
         return False
     root = -kink.xreplace({x: sp.S.Zero}) / kink.diff(x)
-    return known_sign(slope.xreplace({sign: side}).diff(side).xreplace({x: root}), space, folded=False) == 0
+    return known_sign(slope.xreplace(sides).diff(sides[sign]).xreplace({x: root}), space, folded=False) == 0
 
 
 def _is_join(sign: sp.Expr, body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> bool:

@@ -23,7 +23,9 @@ class Clause(NamedTuple):
 
 def condition_error(at: int, introduction: str = "") -> FormulaError:
     if introduction:
-        return FormulaError(f"budsym cannot read {introduction}: conditions go in the symbol's range", at)
+        return FormulaError(
+            f"budsym cannot read {introduction}: conditions go in the symbol's range, or in --given", at
+        )
     return FormulaError(
         "this may be a condition or a claim of its own; conditions go in the symbol's range, and ; separates claims", at
     )
