@@ -7,7 +7,7 @@ from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import Unclear
 from budsym.audit.sequences import element_name
-from budsym.audit.sums import indices
+from budsym.audit.sums import indices, indices_of
 from budsym.formula.tree import Node, call, name, number
 
 BINDING = frozenset({"sum", "product", "integrate", "limit", "diff", "subs", "bracket"})
@@ -35,7 +35,7 @@ def written_out(frame: Frame, tree: Node, local: dict[str, Node]) -> Node:
             raise Unclear("a law depends on the index of a sum")
         terms = [
             written_out(frame.varying({variable: Fraction(k)}), tree.args[0], local | {variable: number(k)})
-            for k in indices(frame, *tree.args[2:])
+            for k in indices_of(frame, tree)
         ]
         return Node("add", (number(0), *terms)) if operator == "sum" else Node("mul", (number(1), *terms))
     if is_random and operator in domain.functions:

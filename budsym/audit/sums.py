@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ONE, ROUGH, ZERO, NotReal, NoValue, Real, Unclear, size
-from budsym.formula.tree import Node, call
+from budsym.formula.tree import Node, call, number
 
 _MAX_TERMS = 1_200
 _ACCURACY = 56  # bits
@@ -33,6 +33,19 @@ def indices(frame: Frame, low: Node, high: Node) -> range:
     if not -1 <= last - first <= _MAX_TERMS:
         raise Unclear("there are too many terms, or the limits are reversed")
     return range(first, last + 1)
+
+
+def indices_of(frame: Frame, tree: Node) -> range:
+    """An empty sum is unclear if its term has no value whatever the index, as with a mean of no observations."""
+    places = indices(frame, *tree.args[2:])
+    for part in () if places else frame.domain.parts(tree.args[0]):
+        probe = Node("div", (number(1), part.args[1])) if part.kind == "div" else part
+        if probe.kind in ("div", "pow", "call") and tree.args[1].value not in frame.domain.reach(probe):
+            try:
+                frame.value(probe)
+            except NoValue:
+                raise Unclear("the term of an empty sum has no value") from None
+    return places
 
 
 def summation(frame: Frame, tree: Node) -> Real:
@@ -56,7 +69,7 @@ def product(frame: Frame, tree: Node) -> Real:
 
 
 def _terms(frame: Frame, tree: Node) -> list[Real]:
-    frame.spend(len(places := indices(frame, *tree.args[2:])))
+    frame.spend(len(places := indices_of(frame, tree)))
     return [frame.varying({tree.args[1].value: Fraction(k)}).scalar(tree.args[0]) for k in places]
 
 

@@ -228,18 +228,25 @@ def test_a_failure_of_its_own_is_no_opinion():
     assert over_domain(Relation(call("f", name("x")), "=", number(0)), domain).answer == "unclear"
 
 
-@pytest.mark.parametrize("function", [key for key in functions.FUNCTIONS if key not in ("min", "max", "polygamma")])
+OF_TWO_ARGUMENTS = ("min", "max", "polygamma", "binomial", "Beta")
+
+
+@pytest.mark.parametrize("function", [key for key in functions.FUNCTIONS if key not in OF_TWO_ARGUMENTS])
 def test_each_value_is_enclosed_tightly(function):
     context = mpmath.MPContext()
     context.prec = 1500
     quantile = {key: lambda p: context.sqrt(2) * context.erfinv(2 * p - 1) for key in ("z", "Phi_inv")}
-    reference = {"Phi": context.ncdf, "abs": abs, **quantile}.get(function)
+    quantile["logit"] = lambda p: context.log(p / (1 - p))
+    others = {"Phi": context.ncdf, "abs": abs, "expit": context.sigmoid, "trigamma": lambda x: context.psi(1, x)}
+    reference = (others | quantile).get(function)
     reference = reference or getattr(context, {"sgn": "sign", "ceiling": "ceil"}.get(function, function.lower()))
     points = ["1e-70", "1/3", "0.97"] + (
         [] if function in (*quantile, "asin", "acos") else ["7/5", "12.9", "61/2", "3000001.5"]
     )
     points += (
-        [] if function in (*quantile, "asin", "acos", "sqrt", "log", "ln", "loggamma") else ["-1e-70", "-7/3", "-61/2"]
+        []
+        if function in (*quantile, "asin", "acos", "sqrt", "log", "ln", "loggamma", "digamma", "trigamma")
+        else ["-1e-70", "-7/3", "-61/2"]
     )
     for x in map(Fraction, points):
         low, high = map(context.mpf, reals.interval(functions.FUNCTIONS[function](x, 128), 200))

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 from auditing import audit
+from deciding import claim_of, decide
 from differential import compare
 from statistics_statements import KINDS, case
 
@@ -69,6 +70,7 @@ def test_what_diverges_has_no_value(statement, given):
         ("P(X = 90) = exp(-1)/factorial(90)", "X ~ Poisson(1)", {}),
         ("sum(1/k^2 + exp(-(k - 5000)^2), k, 1, oo) > 2", "", {}),
         ("E(X*Y) = E(X)*E(Y)", "", {}),
+        ("sum(1/y, k, 1, n - 1) = 1", "", {"n": 1, "y": 0}),
     ],
 )
 def test_what_it_cannot_see_raises_no_alarm(statement, given, point):
