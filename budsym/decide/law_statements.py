@@ -32,7 +32,7 @@ def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equatio
     if law.kind != "law" or not builder.random_in(body):
         raise FormulaError("a law is claimed for a random variable, whose own law is a premise", left.at)
     conditional, claimed = Conditional(builder, [body], bar), distribution_of(builder, law)
-    unconditioned = builder.random_in(law) - context.population.ancestry(conditional.joint.given)
+    unconditioned = builder.random_in(law).difference(*map(builder.random_in, bar))
     if unconditioned:
         raise FormulaError(f"the law depends on {min(unconditioned)}, which should then stand after the bar", law.at)
     require_parameters(builder, claimed)

@@ -13,7 +13,8 @@ from budsym.decide.context import Context
 from budsym.decide.declarations import Declaration, define, without
 from budsym.decide.law_statements import TILT
 from budsym.decide.links import links_of
-from budsym.decide.random_variables import CAPITAL, declare, subject_of, with_law, with_lawless
+from budsym.decide.operators.table import OPERATORS
+from budsym.decide.random_variables import CAPITAL, declare, narrowed_to, subject_of, with_law, with_lawless
 from budsym.decide.restrictions import restricted
 from budsym.decide.rewriting import Rewriter
 from budsym.errors import InputError, Undecided, located
@@ -68,6 +69,7 @@ def _with_premises(
     for premise, definition in functions.items():
         with _placed(premise):
             _define_function(replace(context, scope=provisional), *definition)
+        context = replace(context, premises=(*context.premises, premise.value.strip()))
     pending: list[tuple[Declaration, Node]] = []
     for premise in given:
         with _placed(premise):
@@ -101,9 +103,10 @@ def _subject(premise: Node, context: Context) -> str | None:
         return subject_of(premise)[0]
     left = premise.args[0]
     value = context.scope.values.get(left.value)
-    is_free = value is not None and value in context.space.ranges and value not in context.space.definitions
+    is_free = value in context.space.ranges and value not in context.space.definitions
+    is_new = value is None or (context.theory.is_common_letter(left.value) and not is_free)
     defines = premise.value == "=" and left.kind == "name" and left.value not in premise.args[1].names()
-    return left.value if defines and not is_free and left.value not in context.abbreviations else None
+    return left.value if defines and is_new and left.value not in context.abbreviations else None
 
 
 def _in_order(context: Context, pending: list[tuple[Declaration, Node]]) -> Context:
@@ -158,7 +161,7 @@ def _with_condition(context: Context, tree: Node) -> Context:
             for need in link.caveats.conditions:
                 space = restricted(space, need.expression, need.relation)
             space = restricted(space, *link.goal)
-    return replace(context, space=space)
+    return narrowed_to(context, space, tree)
 
 
 def _with_random_capitals(context: Context, statement: str) -> Context:
@@ -181,7 +184,9 @@ def _function_in(text: str, context: Context) -> tuple[str, list[str], str] | No
     if match := _FUNCTION.fullmatch(text):
         with suppress(InputError):
             function, variables = read_name(match[1]), [read_name(part) for part in re.split("[,;]", match[2])]
-            if function not in context.scope.functions or function in ("V", "v", "b", "z"):
+            # V(theta_1) = 1 is a condition, whatever V is.
+            mentioned = all(re.split("[_^]", part.strip())[0] in match[3] for part in re.split("[,;]", match[2]))
+            if mentioned and function not in context.scope.functions:
                 return function, variables, match[3].rstrip("$ ")
     return None
 
@@ -196,19 +201,24 @@ def _with_function_name(context: Context, function: str, count: int) -> Context:
 
 
 def _define_function(context: Context, function: str, variables: list[str], text: str) -> None:
-    """An argument that is no declared symbol gets a name that nothing can capture."""
-    if function in context.rewrite.functions or len(set(variables)) < len(variables):
+    """Its arguments get names that nothing can capture, unless a defined name in the body may depend on them."""
+    scope, defined = context.scope, context.rewrite.functions
+    if function in defined or len(set(variables)) < len(variables):
         raise InputError(f"{function} is defined twice, or names an argument twice")
-    fresh = [each for each in variables if context.scope.values.get(each) not in context.space.ranges]
+    declared = [each for each in variables if scope.values.get(each) in context.space.ranges]
     try:
-        body, *rest = context.scope.with_values({each: sp.Dummy(each) for each in fresh}).read(text)
-        later = {
-            node.value.rstrip("'") for node in body.walk() if node.kind == "call"
-        } - context.rewrite.functions.keys()
-        if rest or body.kind == "chain" or function in later:
-            raise FormulaError("a function's definition is one expression, which does not call the function", body.at)
+        body, *rest = scope.with_values({each: sp.Dummy(each) for each in variables if each not in declared}).read(text)
+        called = {node.value.rstrip("'") for node in body.walk() if node.kind == "call"}
+        own = {each for each in called if scope.functions.get(each, True) is None and each not in OPERATORS}
+        if rest or body.kind == "chain" or own - defined.keys():
+            raise FormulaError("a function's definition is one expression, in functions defined before it", body.at)
+        indirect = any(
+            each in context.abbreviations or not scope.is_free(each) for each in body.names() & scope.values.keys()
+        )
+        if indirect and declared and own:
+            raise FormulaError(f"{declared[0]} is also a declared symbol; give the argument another name", body.at)
     except FormulaError as error:
         raise error.pointing(text) from None
-    renamed = {each: f"{each}#{function}" for each in fresh}
-    body = context.rewrite(body).substitute({old: name(new) for old, new in renamed.items()})
-    context.rewrite.functions[function] = [renamed.get(each, each) for each in variables], body
+    renamed = {each: f"{each}#{function}" for each in variables if not (indirect and each in declared)}
+    body = context.rewrite(body.substitute({old: name(new) for old, new in renamed.items()}))
+    defined[function] = [renamed.get(each, each) for each in variables], body

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from budsym.algebra.space import POSITIVE, REAL, Condition, Range
+from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
 from budsym.algebra.whole import is_whole
 from budsym.decide.context import Context
 from budsym.decide.declarations import Declaration, with_symbol
@@ -69,9 +69,19 @@ def with_law(context: Context, premise: Node) -> Context:
         space = replace(space, companions={**context.space.companions, symbol: space.companions[symbol]})
     if distribution.key == "conjugate":
         space = replace(space, positive=(*space.positive, _positive_variance(distribution, symbol)[0].expression))
-    is_sequence = subject.rpartition("_")[0] in context.scope.sequences
+    stem, _, index = subject.rpartition("_")
+    is_sequence = stem in context.scope.sequences
+    indexed = {
+        name
+        for name in context.names_behind(law)
+        if name == index or name.rpartition("_")[0] in context.scope.sequences
+    }
+    if is_sequence and indexed & {each.name for each in space.reach([symbol]) - {symbol}}:
+        raise FormulaError("the terms of a sequence must share one support", law.at)
+    priorless = frozenset(given) - context.population.names
     return _with_variables(
-        replace(context, space=space), [RandomVariable(subject, *standard(law), is_sequence, parents)]
+        replace(context, space=space),
+        [RandomVariable(subject, *standard(law), is_sequence, parents, bool(is_sequence and indexed), priorless)],
     )
 
 
@@ -81,7 +91,14 @@ def _support(span: Range, context: Context) -> Range:
 
 
 def _with_variables(context: Context, variables: Iterable[RandomVariable]) -> Context:
-    known = (*context.population.variables, *variables)
+    added = list(variables)
+    lawless = {each.name for each in added if each.law is None}
+    known = [*context.population.variables, *added]
+    for index, each in enumerate(known):  # an earlier law may name one that turns out to be random
+        named = set().union(*map(context.names_behind, each.arguments.values()))
+        known[index] = replace(each, parents=each.parents | (named & lawless))
+    if fixed := [name for name in lawless if context.scope.values[name] in context.space.definitions]:
+        raise InputError(f"an equation among the premises fixes {fixed[0]}; define it instead, without declaring it")
     return replace(context, population=Population(tuple(sorted(known, key=lambda each: each.law is not None))))
 
 
@@ -90,13 +107,37 @@ def _with_parameters(context: Context, law: Node, given: list[str]) -> Context:
     for parameter, tree in standard(law)[1].items():
         span = ranges.get(parameter, REAL)
         exact = tree.kind == "name" and not span.free_symbols
-        guess = span.interior() if exact else replace(POSITIVE if span.low == 0 else REAL, whole=span.whole)
+        guess = (
+            span.interior()
+            if exact
+            else replace(POSITIVE if span.low == 0 and _is_product(tree) else REAL, whole=span.whole)
+        )
         for node in tree.walk():
             if node.kind == "name" and node.value in context.undeclared and node.value not in context.scope.values:
                 context = declare(context, node.value, guess)
     for name in given:
         context = context if name in context.scope.values else declare(context, name, REAL)
     return context
+
+
+def _is_product(tree: Node) -> bool:
+    """As s^2/m is, whose letters people mean to be positive; the u of exp(u) is not."""
+    if tree.kind == "pow":
+        return tree.args[1].kind == "number" and _is_product(tree.args[0])
+    return tree.kind in ("name", "number") or (tree.kind in ("mul", "div") and all(map(_is_product, tree.args)))
+
+
+def narrowed_to(context: Context, space: Space, premise: Node) -> Context:
+    """Only a range with fixed ends passes from a sequence's general term to all its terms."""
+    before, scope = context.space, context.scope
+    terms = {scope.values[name] for stem in scope.sequences for name in scope.declarations_of(stem)}
+    for term in terms & context.symbols_behind(premise):
+        span = space.ranges.get(term)
+        if span is None or space.admits is not before.admits or span.free_symbols - before.ranges[term].free_symbols:
+            raise FormulaError(
+                f"a condition on the terms of a sequence must be a fixed bound, as in {term.name} > 0", premise.at
+            )
+    return replace(context, space=space)
 
 
 def _with_whole_parameters(context: Context, distribution: Distribution) -> Context:
@@ -122,7 +163,7 @@ def _presupposing(context: Context, needs: list[Condition], law: Node) -> Contex
         if (not reached or reached & (random - lawless)) and find_gap(need.expression, need.relation, space):
             raise FormulaError(f"this law needs {said(need)}, which is false or could not be proved", law.at)
         space = restricted(space, need.expression, need.relation)
-    return replace(context, space=space)
+    return narrowed_to(context, space, law)
 
 
 def with_lawless(context: Context, trees: Iterable[Node]) -> Context:

@@ -19,7 +19,7 @@ from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, call
 
 FAULT = "this is a fault in budsym"
-_WORK_FOR_SUPPORT = 200_000
+_WORK_FOR_SUPPORT = 80_000
 
 
 def opinions(

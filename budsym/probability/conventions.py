@@ -57,7 +57,10 @@ _BY_NAMES: dict[str, tuple[Convention, ...]] = {
         Convention("negative_binomial", "size p", meaning="counting failures"),
         Convention("negative_binomial", "size p", {"p": "1 - p"}, "counting successes"),
         Convention("negative_binomial_trials", "size p", meaning="counting trials"),
-        Convention("negative_binomial", "size mean", {"p": "size/(size + mean)"}, by_position=False),
+        *(
+            Convention("negative_binomial", order, {"p": "size/(size + mean)"}, by_position=False)
+            for order in ("size mean", "mean size")
+        ),
     ),
     "DiscreteUniform DUnif DU": (Convention("discrete_uniform", "low high"),),
     "Normal N Norm Gaussian": _spread("normal"),
@@ -108,11 +111,20 @@ def possible_conventions(node: Node) -> list[Convention]:
         raise FormulaError(f"{node.value} takes {forms}", node.at)
     if fitting[0].written == "mean variance" and len(fitting) > 1 and node.args[1].kind != "keyword":
         spread = node.args[1]
-        if any(part.kind == "pow" and part.args[1].value == "2" for part in spread.walk()):
+        if _has_square(spread):
             return fitting[:1]  # as in N(mu, sigma^2)
         if spread.kind == "name" and spread.value.split("_")[0] in ("tau", "lambda"):
             return list(known)  # the usual letters for a precision
+    if family_of(node) == "negative_binomial" and fitting[1:] and node.args[0].value.split("_")[0] == "mu":
+        return [known[-1], *fitting]
     return fitting
+
+
+def _has_square(tree: Node) -> bool:
+    """Outside any root or other function."""
+    if tree.kind == "pow":
+        return tree.args[1].value == "2"
+    return tree.kind in ("add", "neg", "mul", "div") and any(map(_has_square, tree.args))
 
 
 def _matched(convention: Convention, node: Node) -> dict[str, Node] | None:

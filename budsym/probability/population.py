@@ -13,6 +13,8 @@ class RandomVariable:
     arguments: Mapping[str, Node] = field(default_factory=dict)
     is_sequence: bool = False
     parents: frozenset[str] = frozenset()  # the random variables in its arguments
+    varies_with_index: bool = False  # as y_i ~ N(x_i, 1) does, so that its terms do not share one law
+    priorless: frozenset[str] = frozenset()  # those after its premise's bar that are not random
 
     @property
     def stem(self) -> str:

@@ -1,6 +1,7 @@
 """Statements about random variables, with the audit's veto off. The right sides are textbook formulas."""
 
 import re
+from contextlib import suppress
 
 import pytest
 from deciding import ROOT, claim_of, decide
@@ -176,3 +177,32 @@ def test_premises_come_from_python_the_command_line_and_files(command, write):
 def test_the_walk_through_proves_each_gain_and_refutes_each_slip():
     verification = verify_claims(ROOT / "derivations/information-gain.toml")
     assert (verification.exit_status, verification.counts["proved"], verification.counts["refuted"]) == (0, 6, 3)
+
+
+@each("""
+    rho_0 = 1/2  given  rho_1 = 1/2
+    sigma_1 = 1  given  V(theta_1) = 1
+    x_1 != 0  given  x_i: real  and  x_i != 0
+    Var(X) = a^2 + b^2  given  X ~ N(0, sqrt(a^2 + b^2))
+    g(2) = 2*x  given  x: real  and  f(y) = x*y  and  g(x) = x*f(2)/2
+    E(X) = mu  given  X ~ NB(mu, k)
+    E(X) + E(Y) = 1  given  X + Y = 1
+""")
+def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
+    with suppress(InputError):
+        assert set(verdicts(line)) != {"refuted"}
+
+
+@each("""
+    V(theta_0) = 1  given  V(theta_1) = 1
+    E(X*Y) = E(X)*E(Y)  given  X ~ N(0, 1)
+    E(Y) > 1  given  Y ~ Poisson(exp(u))
+    mu | Y ~ N(mu/2 + Y/4, 1/8)  given  mu ~ N(0, 1)  and  Y | mu ~ N(mu, 1)
+    E(y_1) = E(y_2)  given  y_i ~ N(mu_i, 1)
+    E(X | Y) = E(X)  given  Y ~ N(X, 1)
+    E(mu | Y) = E(mu)  given  Y | mu ~ N(mu, 1)
+    E(x_1 | x_i) = x_1  given  x_i ~ N(0, 1)
+""")
+def test_a_falsehood_is_not_proved_by_a_premise_half_understood(line):
+    with suppress(InputError):
+        assert "proved" not in verdicts(line)

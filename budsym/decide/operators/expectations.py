@@ -18,6 +18,7 @@ from budsym.probability.conventions import law_node, standard
 from budsym.probability.distribution import DENSITY_VARIABLE, NOT_FINITE, Distribution, within
 from budsym.probability.joint import Joint, MeanOf
 from budsym.probability.laws import X
+from budsym.probability.population import RandomVariable
 
 EXPECTATIONS = ("E", "Var", "Cov", "P")
 INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
@@ -94,9 +95,7 @@ class Conditional:
             laws = {v.name: distribution_of(builder, law_node(v.law, v.arguments)) for v in variables if v.law}
             del builder.conditions[known:]  # the premises presuppose these
         self._weight = self.values.pop() if self._events else None
-        for stem in self._samples.runs:
-            if any(mentions(value, stem) for value in self.values):
-                raise Undecided(f"it is about terms of the sequence {stem} that are also given")
+        self._refuse_unknown_dependence(variables, mentioned, trees)
         self.joint = Joint(population, symbols, laws, frozenset(self._given), self._binding.space, total, self._samples)
         self._changes = {symbols[each]: value for each, value in self._fixed.items()}
         self._require_values(self._binding)
@@ -110,10 +109,14 @@ class Conditional:
             (variable,) = builder.random_in(item) or (None,)
             if variable is None:
                 raise FormulaError("this sequence has no law", item.at)
+            if variable in self._given:
+                raise FormulaError("give the terms of a sequence as one run, as in x_1, ..., x_m", item.at)
             first, last = (builder.scalar(end.args[0]) for end in item.args)
             self._samples.runs[population[variable].stem] = first, last
             self._given.add(variable)
         elif subject.kind == "name" and subject.value in population.names:
+            if subject.value in self._given:
+                raise FormulaError(f"{subject.value} is given twice", item.at)
             if subject is not item and builder.random_in(item.args[1]):
                 self._events.append(item)
                 return
@@ -134,6 +137,27 @@ class Conditional:
         symbols = [builder.scope.values.get(each) for tree in trees for each in tree.names()]
         if not mentioned and any(symbol is not None and not isinstance(symbol, sp.Dummy) for symbol in symbols):
             raise FormulaError("nothing in this expectation has a law; give one as a premise", trees[0].at)
+
+    def _refuse_unknown_dependence(
+        self, variables: list[RandomVariable], mentioned: set[str], trees: list[Node]
+    ) -> None:
+        population, names = self._builder.population, set().union(*(tree.names() for tree in trees))
+        lawless = (mentioned | self._given) & set(population.lawless)
+        for variable in (each for each in variables if each.law):
+            if unrelated := lawless - population.ancestry([variable.name]):
+                raise FormulaError(
+                    f"{variable.name} has a law and {min(unrelated)} has none, so their joint law is unknown",
+                    trees[0].at,
+                )
+            if variable.name in self._given and variable.priorless & names:
+                raise FormulaError(f"{min(variable.priorless & names)} has no law, so it has no posterior", trees[0].at)
+            if not variable.is_sequence:
+                continue
+            in_terms = any(mentions(value, variable.stem) for value in (*self.values, self._weight or sp.S.One))
+            if in_terms and variable.name in self._given:
+                raise Undecided(f"it is about terms of the sequence {variable.stem}, of which some are given")
+            if variable.varies_with_index and (in_terms or variable.stem in self._samples.runs):
+                raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
 
     def _hull(self, variable: str) -> Range:
         """Its support, without an end that moves with another variable."""
