@@ -41,7 +41,9 @@ def _lies_between(low: sp.Expr, high: sp.Expr, closed: tuple[bool, bool], outer:
 def _within(inner: Range, outer: Range, space: Space) -> bool:
     """Whether it is proved to lie between the other's ends."""
     if outer.values:
-        return bool(inner.values) and set(inner.values) <= set(outer.values)
+        few = inner.whole and (inner.high - inner.low).is_Integer and inner.high - inner.low < len(outer.values)
+        members = inner.values or ([inner.low + step for step in range(inner.high - inner.low + 1)] if few else ())
+        return bool(members) and set(members) <= set(outer.values)
     if inner.whole and inner.low.is_Integer and not inner.closed_low:
         inner = replace(inner, low=inner.low + 1, closed_low=True)
     return _lies_between(inner.low, inner.high, (inner.closed_low, inner.closed_high), outer, space)

@@ -7,7 +7,6 @@ import sympy as sp
 
 from budsym.algebra.space import Point, Space
 from budsym.derive.notation import History, Notation
-from budsym.errors import InputError
 from budsym.model.catalogue import load_family
 from budsym.model.family import Family
 from budsym.model.morris import Morris
@@ -17,7 +16,7 @@ from budsym.model.morris import Morris
 def _morris_at(outcome: Family, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Morris | None:
     try:
         return outcome.at(dict(values)).morris
-    except InputError:
+    except ValueError:  # no family, or a number whose root SymPy fails to simplify
         return None
 
 

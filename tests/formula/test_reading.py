@@ -114,3 +114,7 @@ def test_a_declared_name_must_be_a_name(name):
 def test_decimals_are_exact():
     assert verdict("200*1.1 = 220") == verdict("0.1 + 0.2 = 0.3") == "proved"
     assert verdict("1/3 = 0.3333333333333333") == "refuted"
+
+
+def test_rho_is_no_product_with_a_little_o():
+    assert read_as(r"rho_1 = \rho_1", symbols={"r": "real"}) == "rho_1 = rho_1"

@@ -52,6 +52,7 @@ def _macro_argument(pending: list[Token], macro: Token) -> list[Token]:
 
 def split_words(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
     """In LaTeX `hp` is h times p, unless it is a declared name."""
+    # A last letter may be a function's name, but rho is never r times h times a little-o.
     result: list[Token] = []
     for token in tokens:
         text = token.text
@@ -63,7 +64,7 @@ def split_words(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
                 Token("word", letter, token.at + offset, token.spaced and not offset)
                 for offset, letter in enumerate(text)
             ]
-        elif vocabulary.operands.issuperset(text[:-1]) and text[-1] in vocabulary.stems:
+        elif vocabulary.operands.issuperset(text[:-1]) and text[-1] in vocabulary.stems - ({"o"} - vocabulary.operands):
             spelt = " ".join(text)
             raise FormulaError(f"{text} is ambiguous: write \\mathrm{{{text}}} or the product {spelt}", token.at)
         else:
