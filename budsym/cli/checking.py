@@ -133,6 +133,7 @@ def _details(result: Result, stated: str = "read as", assumptions: bool = True) 
     fixed = ", ".join(f"{name} = {value}" for name, value in result.at.items())
     shown_model = result.read_as and result.model and (assumptions or not result.model.startswith("qvf"))
     formulas = [
+        *(("given", premise) for premise in result.given),
         (stated, result.read_as),
         ("model", "; ".join(filter(None, (result.model, fixed))))
         if shown_model
@@ -145,12 +146,13 @@ def _details(result: Result, stated: str = "read as", assumptions: bool = True) 
         ("where", result.where),
         *(("hint", hint) for hint in result.hints),
     ]
+    unstated = [assumption for assumption in result.assumptions if assumption not in result.given]
     sentences = [
         ("statement", not result.read_as and result.statement),
         ("reason", result.reason),
         ("root cause", ", ".join(result.root_causes)),
         ("note", result.note),
-        ("assuming", assumptions and result.verdict != "refuted" and "; ".join(result.assumptions)),
+        ("assuming", assumptions and result.verdict != "refuted" and "; ".join(unstated)),
     ]
     for label, formula in formulas:
         if formula:

@@ -17,7 +17,7 @@ GAIN = sp.Symbol("(Delta)", positive=True)  # the expected fall in the weighted 
 class Rule:
     """The BUD. Everything that `derive` reports follows from these and the variance function."""
 
+    # The claims updated-mean and posterior-variance-from-v, in derivations/paper.toml, prove these two from the laws.
     updated_mean: sp.Expr = (COUNT * MEAN + Y) / (COUNT + 1)
-    # Integrating the conjugate prior by parts gives this (Diaconis and Ylvisaker 1979; Morris 1983).
     posterior_variance: sp.Expr = MEAN_VARIANCE / COUNT
     score: sp.Expr = GAIN**H  # randomization probabilities are proportional to it

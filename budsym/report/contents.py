@@ -41,7 +41,7 @@ def names_in(derivation: Derivation | None, verification: Verification | None) -
     if verification:
         trees += [
             *verification.abbreviations,
-            *(tree for result in verification for tree in result.trees.get("read_as", ())),
+            *(tree for result in verification for key in ("given", "read_as") for tree in result.trees.get(key, ())),
         ]
     return {found for tree in trees for found in tree.names()}
 

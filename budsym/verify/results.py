@@ -68,6 +68,11 @@ class Result:
         return "; ".join(map(to_text, self.trees.get(key, ()))) or None
 
     @property
+    def given(self) -> tuple[str, ...]:
+        """How each premise was read."""
+        return tuple(map(to_text, self.trees.get("given", ())))
+
+    @property
     def read_as(self) -> str | None:
         """How the statement was read."""
         return self._text("read_as")
@@ -111,7 +116,7 @@ class Result:
         return self.verdict == "refuted" and self.basis in (None, "printed")
 
     def to_dict(self) -> dict[str, Any]:
-        derived = ("read_as", "broken", "correction", "difference", "ratio", "where", "as_expected")
+        derived = ("given", "read_as", "broken", "correction", "difference", "ratio", "where", "as_expected")
         values = {key: getattr(self, key) for key in (*self.__dataclass_fields__, *derived) if key != "trees"}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
         return values | {"counterexample": self.counterexample and dict(vars(self.counterexample))}
@@ -189,7 +194,8 @@ class Verification:
         return f"{lead}, apart from {apart}." if apart else f"{lead}."
 
     def abbreviations_in(self, results: Iterable[Result]) -> list[Node]:
-        names = {name for result in results for tree in result.trees["read_as"] for name in tree.names()}
+        trees = (tree for result in results for key in ("given", "read_as") for tree in result.trees.get(key, ()))
+        names = {name for tree in trees for name in tree.names()}
         for abbreviation in reversed(self.abbreviations):
             names |= abbreviation.names() if abbreviation.args[0].value in names else set()
         return [abbreviation for abbreviation in self.abbreviations if abbreviation.args[0].value in names]

@@ -71,7 +71,14 @@ def read(claim: Claim) -> Result:
         trees = read_statement(claim.statement, context)
         for key in ("at", "example"):
             _point(claim, key, context)
-    return replace(result, model=result.model if uses_model(context) else "", trees={"read_as": trees})
+    given = tuple(tree for premise in claim.given for tree in _as_written(premise.value, context))
+    return replace(result, model=result.model if uses_model(context) else "", trees={"given": given, "read_as": trees})
+
+
+def _as_written(premise: str, context: Context) -> tuple[Node, ...]:
+    """The only names that the context lacks are the arguments of a function that the premise defines."""
+    arguments = {word: sp.Dummy(word) for word in context.scope.unknown_names(premise)}
+    return tuple(context.scope.with_values(arguments).read_premise(premise))
 
 
 @lru_cache(maxsize=1)

@@ -43,6 +43,21 @@ def test_a_sheet_with_many_arms_and_a_scenario(tmp_path):
     assert "A worked scenario" in text and "beyond the paper" in text
 
 
+def test_premises_come_before_the_statement(write, command):
+    claims = write(
+        """
+        given = ['X ~ Poisson(mu)', 'f(x) = x^2']
+        claim = [{ statement = 'E(f(X)) = mu + mu^2' }, { statement = 'E(f(X)) = mu^2' }]
+        """
+    )
+    verification = verify_claims(claims)
+    assert [result.verdict for result in verification] == ["proved", "refuted"]
+    assert [result.to_dict()["given"] for result in verification] == 2 * [["X ~ Poisson(mu)", "f(x) = x^2"]]
+    assert len(re.findall(r"given +X ~ Poisson\(mu\)\n +given .*\n +read as", command("verify", claims)[1])) == 2
+    text = documents.claims_report(verification, documents.Style(), paper=False)
+    assert len(re.findall(r"Given\n.*\n.*Poisson.*\n.*\n(?:Stated:|the claim is)", text)) == 3
+
+
 def test_users_text_stays_text(tmp_path, write):
     long_sum = " + ".join(f"{k}*h^{k}*rho_1" for k in range(1, 40))
     product = "*".join(f"(h + {k})" for k in range(40))

@@ -3,9 +3,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+import sympy as sp
 from deciding import ROOT, decide
 
 from budsym import verify_claims
+from budsym.model.rule import COUNT, MEAN, MEAN_VARIANCE, Rule
+from budsym.model.symbols import Y
 from budsym.verify.claims import paper_path, read_claims
 
 FILE = read_claims(paper_path())
@@ -88,9 +91,27 @@ def test_the_step_to_almost_sure_convergence_is_a_gap_and_no_error():
     [
         ("proposition-2", "- g/t", "- 7*g/t"),
         ("proposition-2", "- g_a/t", "- 7*g_a/t"),
+        ("updated-mean", "/(m_1 + 1)", "/(m_1 + 2)"),
+        ("posterior-variance-from-v", "/m_1", "/(m_1 + 1)"),
+        ("martingale-difference", "+ g)", "+ 7*g)"),
+        ("gain-shift", "- (E(U - s))^2", "- (E(U))^2"),
+        ("information-power", "= H_a", "= 2*H_a"),
         ("sample-size-from-power", "- z(1 - beta))^2", "+ z(1 - beta))^2"),
     ],
 )
 def test_a_paraphrase_fails_if_the_printed_formula_in_it_is_changed(name, printed, wrong):
     claim = CLAIMS[name]
     assert decide(replace(claim, statement=claim.statement.replace(printed, wrong))).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("name", "left", "formula"),
+    [
+        ("updated-mean", "E(theta | Y)", Rule.updated_mean),
+        ("posterior-variance-from-v", "Var(theta)", Rule.posterior_variance),
+    ],
+)
+def test_the_rules_own_formulas_follow_from_the_laws(name, left, formula):
+    spelt = {COUNT: "m_1", MEAN: "ytilde_t_1", MEAN_VARIANCE: "E(V(theta))", Y: "Y"}
+    right = str(formula.xreplace({old: sp.Symbol(new) for old, new in spelt.items()}))
+    assert decide(replace(CLAIMS[name], statement=f"{left} = {right}")).verdict == "proved"
