@@ -118,3 +118,24 @@ def test_decimals_are_exact():
 
 def test_rho_is_no_product_with_a_little_o():
     assert read_as(r"rho_1 = \rho_1", symbols={"r": "real"}) == "rho_1 = rho_1"
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        (r"\big| 2|x| - 1 \big| \ge 0", "nested or side by side"),
+        (r"|1 - 2|x + y| - y| \ge 0", "nested or side by side"),
+        (r"\frac{d}{dx} \left. x^2 \right|_{x=1} = 2", "before or after"),
+        (r"\left[ e^{-p x} \right]_0^{x} = 1", "name the variable"),
+        (r"\Sigma^{-1}_{1,1} = 1", "an entry of a power"),
+        (r"\sin (x+1)\pi = 0", "take in this factor"),
+        (r"\int_1^2 x \, d\log x = 1", "the differential"),
+    ],
+)
+def test_what_may_be_grouped_in_two_ways_is_refused(written, message):
+    with pytest.raises(InputError, match=message):
+        read_as(written)
+
+
+def test_bars_side_by_side_are_read():
+    assert read_as("|x||y| + 2|x| - |p|q + 3|y| = 0") == "abs(x)*abs(y) + 2*abs(x) - abs(p)*q + 3*abs(y) = 0"

@@ -18,6 +18,9 @@ def require_product(head: Token, previous: Node, factor: Node, held: Node | None
     """
     if held and head.text in ("log", "ln") and _is_logarithm_of_compound(previous) and head.kind == "letter":
         raise FormulaError(r"the logarithm may take in this bracket too, or not; add brackets or \cdot", held.at)
+    spreads = previous.kind == "call" and previous.value in ("log", "sin", "cos", "tan") and head.kind == "letter"
+    if spreads and previous.args[0].kind == "add" and factor.kind in ("name", "letter"):
+        raise FormulaError(rf"{previous.value} may take in this factor too, or not; add brackets or \cdot", factor.at)
     name = previous
     while name.kind in ("pow", "transpose") and _is_constant(*name.args[1:]):
         name = name.args[0]

@@ -37,7 +37,7 @@ def evaluated(parser: "Parser", body: Node, at: int) -> Node:
     variables = {variable.value for variable, _ in (*low, *high) if variable}
     if not variables:
         constants = set(CONSTANT_NAMES) - parser.vocabulary.names
-        variables = free_names(body) - free_names(ends[0]) - free_names(ends[1]) - constants
+        variables = free_names(body) - constants
     if len(variables) != 1:
         choice = " or ".join(sorted(variables)) or "any name"
         raise FormulaError(f"these ends may be values of {choice}; name the variable, as in _{{x=a}}^{{b}}", at)

@@ -54,6 +54,8 @@ def name_or_call(parser: "Parser") -> Node:
     ):
         return _call(parser, text, token)
     node = Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)
+    if exponent is not None and text not in parser.vocabulary.names and token.text in parser.vocabulary.matrices:
+        raise FormulaError("this may be a power of an entry, or an entry of a power; add brackets", token.at)
     if exponent is not None and parser.at("^"):
         raise FormulaError("two exponents in a row; add brackets", parser.peek().at)
     return node if exponent is None else Node("pow", (node, exponent), at=token.at)

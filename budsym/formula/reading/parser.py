@@ -1,5 +1,6 @@
 """Tokens to trees: sums, products, powers and brackets. Whatever could be read in two ways is an error."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,6 +18,7 @@ from budsym.formula.reading.structures import side_of_limit, structure
 from budsym.formula.reading.tokens import BRACKETS, NAMES, OPENERS, RELATIONS, Token, Vocabulary, is_latex
 from budsym.formula.tree import FormulaError, Node, number
 
+_SIZED_BAR = re.compile(r"\\[bB]igg?\s*(?:\||\\vert)")
 _FENCES = {"|": "abs", "(|": "abs", "⌊": "floor", "⌈": "ceil"}
 
 
@@ -156,6 +158,21 @@ class Parser(Cursor):
         closes = token.kind == "command" and token.text in ("end", "partial", "choose")
         return token.kind not in ("end", "side") and not closes
 
+    def _may_have_opened_a_bar(self) -> bool:
+        """As the second bar of |2|x| - 1| does: a factor follows it, and the next bar follows one."""
+        if self.peek().kind == "end" or (self.peek().kind == "sign" and self.peek().text not in OPENERS):
+            return False
+        offset = 0
+        while not (self.peek(offset).kind == "end" or self.peek(offset).is_sign("|", *RELATIONS)):
+            offset += 1
+        last = self.peek(offset - 1)
+        if not self.peek(offset).is_sign("|") or (last.kind == "sign" and last.text not in OPENERS.values()):
+            return False
+        one_term = not any(self.peek(each).is_sign("+", "-") for each in range(offset))
+        return last.kind != "command" and (
+            one_term or self.peek(offset + 1).is_sign("+", "-") or bool(_SIZED_BAR.search(self.source))
+        )
+
     def _signed_power(self) -> Node:
         at = self.peek().at
         if self.at("+", "-") and self.take().text == "-":
@@ -286,7 +303,10 @@ class Parser(Cursor):
         if token.kind == "command":
             return structure(self, self.take())
         if self.accept(*_FENCES):
-            return Node("call", (self.enclosed(OPENERS.get(token.text, "|")),), _FENCES[token.text], token.at)
+            inside = self.enclosed(OPENERS.get(token.text, "|"))
+            if token.text == "|" and self._may_have_opened_a_bar():
+                raise FormulaError(r"these bars may be nested or side by side; write \left| and \right|", token.at)
+            return Node("call", (inside,), _FENCES[token.text], token.at)
         if self.accept("["):
             return _bracketed(self.items("]", "row"), token.at)
         if self.at("{") and self.latex:

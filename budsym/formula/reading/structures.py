@@ -89,6 +89,11 @@ def _derivative(parser: "Parser", at: int) -> Node:
         operand = parser.power()
         if parser.starts_factor() or parser.at("*", "/"):
             raise FormulaError("it is unclear what is differentiated; add brackets", at)
+        if operand.kind == "call" and operand.value in ("subs", "bracket") and not parser.last.is_sign(")"):
+            raise FormulaError(
+                r"the value may be put in before or after differentiating; write \left. \frac{d}{dx} f \right|_{x=a}",
+                at,
+            )
     free = parser.vocabulary.free
     varies = mark == "d" or operand.value in FUNCTION_LETTERS
     if varies and operand.kind in ("name", "letter") and operand.value in free - {steps[0][0].value}:
@@ -184,7 +189,8 @@ def _integral(parser: "Parser", at: int) -> Node:
     parser.take()
     variable = _variable(parser)
     measure = parser.at("(") and parser.peek(1).kind in NAMES and parser.peek(2).is_sign(")")
-    if measure or parser.at("^"):
+    is_function = len(variable.value) > 1 and variable.value in parser.vocabulary.functions
+    if measure or is_function or parser.at("^"):
         raise FormulaError(
             "this may belong to the differential, as in dF(x), or apply to the integral; bracket the integral",
             parser.peek().at,
