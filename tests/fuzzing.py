@@ -57,12 +57,12 @@ def random_text(seed, seeds=SEEDS):
 def is_read(text):
     """False if it is refused cleanly. What is read must be read the same way from its printed form."""
     claim = claim_of(text, symbols={"x": "real"})
-    context = context_for(claim)
     try:
+        context = context_for(claim)
         trees = stages.read(claim).trees["read_as"]
         for tree in trees:
             for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
-                links_of(left, sign, right, context)
+                links_of(context.rewrite(left), sign, context.rewrite(right), context)
     except (InputError, Undecided):
         return False
     for tree in trees:

@@ -1,7 +1,7 @@
 """LaTeX for the eye, where `formula.latex` is for reading back."""
 
 from budsym.formula.printing.latex import LatexPrinter, is_series, is_tall
-from budsym.formula.printing.text import PRODUCT
+from budsym.formula.printing.text import ATOM, PRODUCT
 from budsym.formula.tree import Node, number
 
 _OWN_SYMBOLS = {"eigenvalues": r"\lambda", "stationary_point": "W^{*}"}
@@ -37,6 +37,8 @@ class _DisplayPrinter(LatexPrinter):
 
     def call(self, node: Node) -> str:
         function, (body, *rest) = node.value, node.args
+        if function == "factorial":
+            return f"{self.operand(body, ATOM)}!"
         if function == "subs":
             pairs = zip(rest[::2], rest[1::2], strict=False)
             where = r",\, ".join(f"{self(symbol)} = {self(value)}" for symbol, value in pairs)

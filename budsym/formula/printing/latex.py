@@ -73,7 +73,8 @@ def _would_apply(before: Node, factor: Node, text: str) -> bool:
     if before.value in ("d", "E") or factor.value == "d" or is_moment(before) or text.startswith(r"\left["):
         return True
     if not text.startswith(("(", r"\left(")):
-        return False
+        spreads = before.kind == "call" and before.value in ("log", "ln", "sin", "cos", "tan")
+        return spreads and before.args[0].kind == "add" and factor.kind == "name"
     if before.kind not in ("name", "element"):
         return before.value in ("log", "ln")
     return factor.kind not in ("add", "pow") and before.value.split("_")[0] in FUNCTION_LETTERS
