@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
+from statistics import NormalDist
 from typing import Any
 
 import mpmath
@@ -25,10 +26,15 @@ def numerical(variables: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) ->
 
 
 def _normal_quantile(p: Any) -> Any:
-    if p > 1e-4:
-        return mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1)
-    target = mpmath.log(p)  # 2p - 1 would lose the digits of a small p
-    return mpmath.findroot(lambda x: mpmath.log(mpmath.ncdf(x)) / target - 1, -mpmath.sqrt(-2 * target))
+    """By Newton's method on log Phi, which is concave, so that from the left it cannot overshoot."""
+    if 2 * p > 1:
+        return -_normal_quantile(1 - p)
+    target = mpmath.log(p)
+    with mpmath.workdps(DIGITS + _GUARD_DIGITS):
+        x = mpmath.mpf(NormalDist().inv_cdf(float(p))) if p > 1e-300 else -mpmath.sqrt(-2 * target)
+        for _ in range(2 if p > 1e-300 else 6):
+            x += (target - mpmath.log(below := mpmath.ncdf(x))) * below / mpmath.npdf(x)
+    return x
 
 
 def integrals(

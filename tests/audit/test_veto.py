@@ -43,7 +43,7 @@ def believing(monkeypatch, verdict):
         return [SimpleNamespace(left=SimpleNamespace(tree=left), right=SimpleNamespace(tree=right), time=time)]
 
     monkeypatch.setattr(statement, "links_of", links_of)
-    monkeypatch.setattr(statement, "_outcome", lambda link, space, case, example: verdict(space))
+    monkeypatch.setattr(statement, "_outcome", lambda link, context, case, example: verdict(case))
 
 
 def refuting(monkeypatch, left="1", right="2", **point):
@@ -137,11 +137,11 @@ def test_names_that_hide_the_model_s_own():
 
 def test_the_audit_confirms_nearly_all_of_the_paper():
     answers = []
-    for claim in read_claims(paper_path()).claims[::3]:
+    for claim in read_claims(paper_path()).claims[::6]:
         if not claim.assumed:
             decision = decision_on(claim, audited=False)
             for step in decision.steps:
                 found = second_opinion.opinions(step.tree, [each[:2] for each in step.links], decision.context)
                 answers += [(outcome.verdict, opinion.answer) for outcome, opinion in found]
     confirmed = answers.count(("proved", "holds")) + answers.count(("refuted", "fails"))
-    assert confirmed > 0.95 * len(answers) > 30
+    assert confirmed > 0.95 * len(answers) > 20

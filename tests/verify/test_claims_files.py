@@ -92,7 +92,7 @@ def test_declarations(write):
         (claims("h = 2*h") + "expect = 'refuted'", 0),
         (claims("h = 2*h") + "expect = 'proved'", 1),
         (claims("h = h") + "expect = 'refuted'", 1),
-        (claims("exp(h) > 1 + h"), 3),
+        (claims("gamma(h + 1/2) <= sqrt(h)*gamma(h)"), 3),
         (claims("It converges.") + "assumed = 'This is analysis.'", 3),
         (claims("h ="), 2),
     ],

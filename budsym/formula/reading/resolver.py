@@ -11,7 +11,7 @@ from budsym.formula.alphabet import CONSTANT_NAMES
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading import dots
 from budsym.formula.reading.ambiguities import dots_error
-from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number
+from budsym.formula.tree import FormulaError, Node, entry, number
 
 if TYPE_CHECKING:
     from budsym.formula.reading.scope import Scope
@@ -34,10 +34,7 @@ class Resolver:
     def resolve(self, node: Node, bound: Mapping[str, int | None]) -> Node:
         """`bound` holds the values of summation indices, and None for other bound variables."""
         self._nodes += 1
-        if self._nodes > _MAX_NODES:
-            raise FormulaError(f"the formula expands past the limit of {_MAX_NODES:,} parts", node.at)
-        if node.kind == "chain" and (integrals := indefinite_integrals(node)):
-            self._integrated = integrals[0].args[1]
+        self._require_room(0, node)
         if node.kind in ("name", "letter"):
             return replace(self._constant(node, bound) or self._name(node, bound), at=node.at)
         if node.kind in ("sum", "call") and node.value in ("sum", "product"):
@@ -75,6 +72,10 @@ class Resolver:
             return None
         return Node("call", (number(0), self._name(self._integrated, bound)), "integrate")
 
+    def _require_room(self, more: int, node: Node) -> None:
+        if self._nodes + more > _MAX_NODES:
+            raise FormulaError(f"the formula expands past the limit of {_MAX_NODES:,} parts", node.at)
+
     def _aliased_call(self, node: Node, bound: Mapping[str, int | None]) -> str | None:
         argument = node.args[0]
         if len(node.args) > 1 or argument.kind not in ("name", "letter", "number"):
@@ -92,7 +93,9 @@ class Resolver:
         body, index, *ends = node.args
         low, high = (self._whole(to_text(end).replace(" ", ""), bound) for end in ends)
         if low is not None and high is not None and 0 <= high - low < _MAX_TERMS_OF_A_SUM:
-            terms = [self._term(body, index, value, bound) for value in range(low, high + 1)]
+            known, terms = self._nodes, [self._term(body, index, low, bound)]
+            self._require_room((self._nodes - known) * (high - low), node)  # before all that work is done
+            terms += [self._term(body, index, value, bound) for value in range(low + 1, high + 1)]
             return Node("add" if node.value == "sum" else "mul", tuple(terms), at=node.at) if terms[1:] else terms[0]
         if node.value not in self._scope.functions:
             raise FormulaError(
