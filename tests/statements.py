@@ -11,7 +11,7 @@ from fractions import Fraction
 from auditing import value
 from spelling import latex_of
 
-from budsym.formula.reading.scope import ELEMENTARY
+from budsym.algebra.functions import BY_NAME
 
 RANGES = [
     *("real", "real", "positive", "positive", "negative", "nonnegative"),
@@ -30,7 +30,7 @@ DEPENDENT = [
     "(-abs(x) - 1, x]",
 ]
 DEPENDENT += ["(sin(x), oo)", "(0, 1 + x^2)", "[exp(x), oo)"]
-FUNCTIONS = sorted(ELEMENTARY.keys() - {"min", "max", "polygamma"})  # those three have templates of their own
+FUNCTIONS = sorted(name for name, function in BY_NAME.items() if function.arguments == 1)
 
 
 def table(text):

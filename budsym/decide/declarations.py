@@ -1,5 +1,6 @@
 """A user's own symbols and abbreviations, added to a context."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,9 +62,19 @@ def with_symbol(context: Context, name: str, declaration: Declaration) -> Contex
     if narrows and _within(span, space.ranges[ours], space):
         return replace(context, space=space.narrowed(ours, replace(span, whole=span.whole or space.ranges[ours].whole)))
     symbol, clashes = span.variable(name), context.clashes
-    if not ours.is_Matrix and ours.free_symbols:
-        clashes += (Clash(symbol, ours, _unsafe_verdicts(name, span, ours, context)),)
+    for meant in (ours, *_other_readings(name, scope)):
+        if not meant.is_Matrix and meant.free_symbols:
+            clashes += (Clash(symbol, meant, _unsafe_verdicts(name, span, meant, context)),)
     return replace(context, scope=_named(context, name, symbol), space=space.narrowed(symbol, span), clashes=clashes)
+
+
+def _other_readings(name: str, scope: Scope) -> list[sp.Basic]:
+    """Our quantities that theta1, or theta_a for each arm, may be meant as."""
+    stem, _, index = name.rpartition("_")
+    names = [f"{stem}_{arm}" for arm in range(scope.arms)] if index in ("a", "i", "j", "k") else []
+    names.append(re.sub(r"^([A-Za-z]+)([0-9]+)$", r"\1_\2", name))
+    known = (scope.aliases.get(each, each) for each in names if each != name and each not in scope.declared)
+    return [scope.values[each] for each in known if each in scope.values]
 
 
 def _unsafe_verdicts(name: str, span: Range, ours: sp.Expr, context: Context) -> frozenset[str]:

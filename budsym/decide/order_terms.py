@@ -80,6 +80,8 @@ class _Comparison:
         for remainder in right.remainders:
             alone = right.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
             slope = alone.diff(remainder)
+            if slope.has(sp.Derivative, sp.DiracDelta):
+                continue
             reach = expander.expand(slope.xreplace(zeros))
             if reach.size is None or expander.exceeds(rate, reach.size):
                 continue

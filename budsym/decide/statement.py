@@ -175,7 +175,7 @@ def _minding_clashes(outcome: Outcome, tree: Node, context: Context) -> Outcome:
             name = clash.theirs.name
             return Outcome(
                 "undecided",
-                f"it depends on budsym's own {name}, to which the range declared for {name} cannot be applied; "
+                f"it depends on a quantity of the model, to which the range declared for {name} cannot be applied; "
                 "give a range inside that of one of the model's free symbols, or rename your symbol",
             )
     return outcome

@@ -220,6 +220,9 @@ def test_a_range_on_a_symbol_of_the_model_holds_or_is_refused():
     assert unaudited("D_1 >= 0.8", "bernoulli", theta_1="(0, 0.1]") == "proved"
     assert unaudited("sigma_1^2 <= 0.09", "bernoulli", theta_1="[0, 0.1]") == "undecided"
     assert unaudited("var_allocation < 1/4", Model("normal", {"variance": 1}), h="[0, 1]") == "undecided"
+    for name in ("theta_a", "theta1"):
+        assert unaudited("sigma_1^2 < 1", "poisson", **{name: "(0, 1)"}) == "undecided"
+    assert unaudited("t = t*sign(o(1)) + O(1)") == "undecided"
     assert unaudited("sigma_1 > sigma_0", "poisson", theta_1="(theta_0, oo)") == "proved"
     assert unaudited("sample_size > 0", beta="positive", n="positive integer") != "undecided"
 

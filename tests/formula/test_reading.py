@@ -129,6 +129,8 @@ def test_rho_is_no_product_with_a_little_o():
         (r"\left[ e^{-p x} \right]_0^{x} = 1", "name the variable"),
         (r"\Sigma^{-1}_{1,1} = 1", "an entry of a power"),
         (r"\sin (x+1)\pi = 0", "take in this factor"),
+        (r"2{\frac{1}{2}} = 1", "mixed number"),
+        (r"\rho_1 = 1{000}", "a number right after"),
         (r"\int_1^2 x \, d\log x = 1", "the differential"),
     ],
 )

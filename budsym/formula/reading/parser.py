@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 
 from budsym.algebra.functions import BY_NAME
 from budsym.formula.reading import ambiguities, evaluations, events, laws
@@ -137,6 +138,8 @@ class Parser(Cursor):
     def _adjacent_factor(self, head: Token, previous: Node) -> Node:
         """The factor that follows `previous`, whose first token is `head`, with no sign between them."""
         token = self.peek()
+        if self.latex and self.last.kind == "number":  # braces do not print, so they part nothing from a number
+            token = next(self.peek(offset) for offset in count() if not self.peek(offset).is_sign("{"))
         after_group = self.last.kind == "sign" and self.latex and not token.text.startswith(".")
         indicator = token.text == "1" and self.peek(1).is_sign("_", "\\{") and events.is_indicator(self)
         if token.kind == "number" and not (after_group or indicator or previous.kind == "dots"):
