@@ -32,7 +32,9 @@ def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equatio
     if law.kind != "law" or not builder.random_in(body):
         raise FormulaError("a law is claimed for a random variable, whose own law is a premise", left.at)
     conditional, claimed = Conditional(builder, [body], bar), distribution_of(builder, law)
-    unconditioned = builder.random_in(law).difference(*map(builder.random_in, bar))
+    unconditioned = builder.random_in(law).difference(
+        *map(builder.random_in, (item for item in bar if item.kind != "chain"))
+    )
     if unconditioned:
         raise FormulaError(f"the law depends on {min(unconditioned)}, which should then stand after the bar", law.at)
     require_parameters(builder, claimed)
@@ -52,6 +54,8 @@ def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: D
         raise Undecided("a law given an event, or given the variable itself, is not one that budsym can derive")
     if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
         raise Undecided("an NEF is known by its variance function alone; compare its moments")
+    if any(need.expression == 0 for law in (own, claimed) for need in law.conditions):
+        raise Undecided("a law here is degenerate; compare its moments")
     supports = _same_support(own.support, claimed.support)
     if own.support.whole != claimed.support.whole:
         return supports

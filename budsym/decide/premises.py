@@ -64,6 +64,13 @@ def _with_premises(
         context = _with_function_name(context, function, len(variables))
     texts = [premise.value for premise in given if premise not in functions]
     unknown = dict.fromkeys(word for text in (*texts, statement.value) for word in context.scope.unknown_names(text))
+    # Once x_i is known, x_1 is its element and no name of its own.
+    general = {word: sp.Dummy(word) for word in unknown if re.fullmatch(r"\w+_[ijk]", word)}
+    if general:
+        scope = context.scope.with_values(general)
+        unknown = dict.fromkeys(
+            [*general, *(word for text in (*texts, statement.value) for word in scope.unknown_names(text))]
+        )
     context = replace(context, undeclared=frozenset(unknown))
     provisional = context.scope.with_values({word: sp.Dummy(word) for word in unknown})
     for premise, definition in functions.items():

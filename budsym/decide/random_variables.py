@@ -55,6 +55,8 @@ def with_law(context: Context, premise: Node) -> Context:
         distribution, parents = distribution_of(builder, law), frozenset(builder.random_in(law))
     except Undecided as reason:
         raise FormulaError(f"the law's parameters have no one formula: {reason}", law.at) from None
+    if any(part.kind == "element" and builder.random_in(part) for part in builder.parts_behind(law)):
+        raise FormulaError("a law cannot depend on single terms of a random sequence, or on their sum", law.at)
     outcome = context.rewrite.outcome_laws.get(law)
     needs = [*builder.conditions, *distribution.conditions]
     if outcome:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from budsym.algebra.balls import certain_sign, evaluate
 from budsym.algebra.field import known_sign
+from budsym.algebra.points import rational_value
 from budsym.algebra.space import Point, Range, Space, satisfies
 from budsym.decide.proof import find_gap
 from budsym.probability.distribution import within
@@ -21,7 +22,7 @@ def restricted(space: Space, expression: sp.Expr, relation: str) -> Space:
     solved = _solved(expression, symbols, space)
     if relation == "=" and solved and not (space.ranges[solved[0]].whole or space.ranges[solved[0]].values):
         symbol, root, _ = solved
-        needs, space = within(root, space.ranges[symbol]), space.fixed({symbol: root})
+        needs, space = within(root, space.ranges[symbol]), _fixed(space, symbol, root)
         for need in needs:
             space = restricted(space, need.expression, need.relation)
         return space
@@ -34,6 +35,19 @@ def restricted(space: Space, expression: sp.Expr, relation: str) -> Space:
     return admitting(
         space, symbols, lambda point: satisfies(certain_sign(evaluate(expression, space, point)), relation)
     )
+
+
+def _fixed(space: Space, symbol: sp.Symbol, root: sp.Expr) -> Space:
+    """What was asked of the symbol is now asked of its value."""
+    fixed = space.fixed({symbol: root})
+    if symbol not in space.companions:
+        return fixed
+
+    def test(point: Point) -> bool:
+        value = rational_value(root, fixed, point)
+        return value is not None and space.admits({**point, symbol: value})
+
+    return admitting(fixed, fixed.free([root, *space.companions[symbol]]), test)
 
 
 def admitting(space: Space, symbols: list[sp.Symbol], test: Callable[[Point], bool]) -> Space:

@@ -18,6 +18,7 @@ def with_tables(context: Context) -> Iterator[tuple[Context, str]]:
     symbols = [context.scope.values[name] for name in names]
     space, size = context.space, 3 if len(names) < 3 else 2
     plain = all(space.free([symbol]) == [symbol] and symbol not in space.companions for symbol in symbols)
+    plain = plain and not any(span.free_symbols.intersection(symbols) for span in space.ranges.values())
     if not plain or len(names) > _MAX_VARIABLES:
         return
     drawn = [[point[symbol] for point in points(space, [symbol], 16)] for symbol in symbols]

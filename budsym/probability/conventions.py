@@ -37,7 +37,7 @@ class Convention:
 def _spread(law: str) -> tuple[Convention, ...]:
     return (
         Convention(law, "mean variance"),
-        Convention(law, "mean sd", {"variance": "sd^2"}),
+        Convention(law, "mean sd", {"variance": "exp(2*log(sd))"}),  # the square, which needs sd > 0
         Convention(law, "mean precision", {"variance": "1/precision"}, by_position=False),
     )
 

@@ -186,6 +186,12 @@ def test_the_walk_through_proves_each_gain_and_refutes_each_slip():
     Var(X) = a^2 + b^2  given  X ~ N(0, sqrt(a^2 + b^2))
     g(2) = 2*x  given  x: real  and  f(y) = x*y  and  g(x) = x*f(2)/2
     E(X) = mu  given  X ~ NB(mu, k)
+    a^2 >= 1  given  a: real  and  b: real  and  b^2 >= 4  and  b = 2*a
+    Cov(Y, x_1) = 1  given  x_i ~ N(0, 1)  and  Y ~ N(x_1, 1)
+    v(X) = 1  given  X ~ N(0, 1)  and  v(Z) = E(Z^2)
+    sqrt(Var(X)) = s  given  s: real  and  X ~ Normal(mean = 0, sd = s)
+    Y | X = 2 ~ N(X, 1)  given  X ~ N(0, 1)  and  Y | X ~ N(X, 1)
+    subs(E(X^2 | Y), Y, 50) >= 0
     E(X) + E(Y) = 1  given  X + Y = 1
 """)
 def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
@@ -202,6 +208,8 @@ def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
     E(X | Y) = E(X)  given  Y ~ N(X, 1)
     E(mu | Y) = E(mu)  given  Y | mu ~ N(mu, 1)
     E(x_1 | x_i) = x_1  given  x_i ~ N(0, 1)
+    E(sum(x_i, i, 1, x_1)) = mu*x_1  given  x_i ~ Poisson(mu)
+    subs(Var(X), p, 2) = -2  given  X ~ Bernoulli(p)
 """)
 def test_a_falsehood_is_not_proved_by_a_premise_half_understood(line):
     with suppress(InputError):

@@ -203,6 +203,15 @@ class LocalBuilder(Builder):
         names, values = names_behind(tree, self._abbreviations, self.scope), self.scope.values
         return self._declared.reach(values[name] for name in names if name in values)
 
+    def parts_behind(self, tree: Node) -> list[Node]:
+        """Its nodes, and those of the abbreviations that it uses."""
+        names = names_behind(tree, self._abbreviations, self.scope)
+        trees = [tree, *(each.tree for name, each in self._abbreviations.items() if name in names)]
+        return [node for each in trees for node in each.walk()]
+
+    def is_local(self, symbol: sp.Symbol) -> bool:
+        return any(symbol in binding.variables for binding in self._bindings)
+
     def random_in(self, tree: Node) -> set[str]:
         """The random variables on which the tree depends."""
         reached = self.symbols_behind(tree)
@@ -246,6 +255,8 @@ class LocalBuilder(Builder):
         """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
         with self.binding(variables, moves) as binding:
             value = self.build(body)
+        if self.population.table and binding.hidden.keys() & self.random_symbols():
+            raise Undecided("a variable with no law is moved off the values tried")
         if value.has(sp.oo, -sp.oo):
             raise Undecided("what stands under a derivative, limit, integral or substitution is infinite")
         for part in (part for part in everywhere(value) if isinstance(part, Element)):

@@ -11,6 +11,7 @@ from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Range
 from budsym.decide.operators.bindings import Binding, LocalBuilder, Operator
 from budsym.decide.operators.differentiation import differentiate
+from budsym.decide.operators.expectations import EXPECTATIONS
 from budsym.decide.operators.integrals import integral
 from budsym.decide.operators.limits import limit
 from budsym.errors import Undecided
@@ -45,6 +46,9 @@ def _diff(builder: LocalBuilder, node: Node) -> Any:
 
 def _subs(builder: LocalBuilder, node: Node) -> Any:
     names, values = node.args[1::2], [builder.scalar(value) for value in node.args[2::2]]
+    averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(node.args[0]))
+    if averaged and any(map(builder.random_in, node.args[2::2])):
+        raise FormulaError("a random value put into an expectation may be averaged over or not; write it out", node.at)
     spans = [_range_around(builder, name, value) for name, value in zip(names, values, strict=True)]
     body, binding = builder.build_inside(node.args[0], list(zip(names, spans, strict=True)))
     return _substituted(builder, body, binding, values, node)

@@ -85,6 +85,10 @@ class Conditional:
         trees = [*parts, *([call("indicator", Node("all", tuple(self._events)))] if self._events else [])]
         mentioned = set().union(*map(builder.random_in, trees))
         self._refuse_constants(trees, mentioned)
+        for part in (part for tree in (*trees, *bar) for part in builder.parts_behind(tree)):
+            places = part.args if part.kind == "element" else part.args[2:] if part.value in ("sum", "product") else ()
+            if any(map(builder.random_in, places)):
+                raise FormulaError("an index or a number of terms cannot be random", part.at)
         relevant = population.ancestry(mentioned | self._given) | set(population.lawless)
         variables = [each for each in population.variables if each.name in relevant]
         rebound = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
@@ -97,6 +101,9 @@ class Conditional:
         self._weight = self.values.pop() if self._events else None
         self._refuse_unknown_dependence(variables, mentioned, trees)
         self.joint = Joint(population, symbols, laws, frozenset(self._given), self._binding.space, total, self._samples)
+        # Under subs, diff, limit or integrate a parameter may leave the range that the premises gave it.
+        needs = (need for law in laws.values() for need in law.conditions)
+        self.joint.conditions += [need for need in needs if any(map(builder.is_local, need.expression.free_symbols))]
         self._changes = {symbols[each]: value for each, value in self._fixed.items()}
         self._require_values(self._binding)
         if len(laws) + bool(population.lawless) > 1 or any(each.is_sequence for each in variables):
@@ -106,9 +113,9 @@ class Conditional:
         builder, population = self._builder, self._builder.population
         subject = item.args[0] if item.kind == "chain" and item.value == "=" else item
         if subject.kind == "run":
-            (variable,) = builder.random_in(item) or (None,)
-            if variable is None:
-                raise FormulaError("this sequence has no law", item.at)
+            if len(found := builder.random_in(item)) != 1:
+                raise FormulaError("a sample needs a law for its terms, and a size that is not random", item.at)
+            (variable,) = found
             if variable in self._given:
                 raise FormulaError("give the terms of a sequence as one run, as in x_1, ..., x_m", item.at)
             first, last = (builder.scalar(end.args[0]) for end in item.args)
@@ -154,8 +161,8 @@ class Conditional:
             if not variable.is_sequence:
                 continue
             in_terms = any(mentions(value, variable.stem) for value in (*self.values, self._weight or sp.S.One))
-            if in_terms and variable.name in self._given:
-                raise Undecided(f"it is about terms of the sequence {variable.stem}, of which some are given")
+            if in_terms and variable.name in population.ancestry(self._given):
+                raise Undecided(f"it is about terms of the sequence {variable.stem}, on which something given bears")
             if variable.varies_with_index and (in_terms or variable.stem in self._samples.runs):
                 raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
 

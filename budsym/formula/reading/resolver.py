@@ -11,7 +11,7 @@ from budsym.formula.alphabet import CONSTANT_NAMES
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading import dots
 from budsym.formula.reading.ambiguities import dots_error
-from budsym.formula.tree import FormulaError, Node, entry, number
+from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number
 
 if TYPE_CHECKING:
     from budsym.formula.reading.scope import Scope
@@ -35,6 +35,8 @@ class Resolver:
         """`bound` holds the values of summation indices, and None for other bound variables."""
         self._nodes += 1
         self._require_room(0, node)
+        if node.kind == "chain" and (integrals := indefinite_integrals(node)):
+            self._integrated = integrals[0].args[1]
         if node.kind in ("name", "letter"):
             return replace(self._constant(node, bound) or self._name(node, bound), at=node.at)
         if node.kind in ("sum", "call") and node.value in ("sum", "product"):
