@@ -172,4 +172,8 @@ def shown(x: Real, digits: int = 12) -> str:
         return "about 0"
     if abs(size(x)) > 10**9:
         return f"a {'huge' if size(x) > 0 else 'tiny'} {'positive' if sign(x) == 1 else 'negative'} number"
-    return libmp.to_str(libmp.mpi_mid(interval(x, 4 * digits + 20), 4 * digits + 20), digits)
+    ends = interval(x, 4 * digits + 20)
+    for count in range(digits, 0, -1):  # as many digits as both ends agree on
+        if (text := libmp.to_str(ends[0], count)) == libmp.to_str(ends[1], count):
+            return text
+    return f"about {libmp.to_str(libmp.mpi_mid(ends, 20), 1)}"
