@@ -10,6 +10,7 @@ from budsym.decide.caveats import Caveats
 from budsym.decide.context import Context
 from budsym.decide.operators.expectations import Conditional, distribution_of, require_parameters
 from budsym.decide.operators.totals import total
+from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
 from budsym.formula.tree import FormulaError, Node
 from budsym.probability.distribution import Distribution
@@ -54,8 +55,9 @@ def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: D
         raise Undecided("a law given an event, or given the variable itself, is not one that budsym can derive")
     if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
         raise Undecided("an NEF is known by its variance function alone; compare its moments")
-    if any(need.expression == 0 for law in (own, claimed) for need in law.conditions):
-        raise Undecided("a law here is degenerate; compare its moments")
+    margins = [need.expression for law in (own, claimed) for need in law.conditions if need.relation == ">="]
+    if 0 in margins or (own.support != claimed.support and any(find_gap(each, ">", joint.space) for each in margins)):
+        raise Undecided("a law here may be degenerate; compare its moments")
     supports = _same_support(own.support, claimed.support)
     if own.support.whole != claimed.support.whole:
         return supports

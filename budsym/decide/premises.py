@@ -36,7 +36,7 @@ def readings(context: Context, given: Sequence[Declaration], text: str, place: s
     statement = Declaration("", text, place)
     first = _with_premises(context, given, statement, {})
     yield first
-    options = first.rewrite.open
+    options = first.rewrite.choices
     if len(list(islice(product(*options.values()), _MAX_READINGS + 1))) > _MAX_READINGS:
         raise InputError(
             "its laws can be read in too many ways; name their parameters, as in Gamma(shape = a, rate = b)"

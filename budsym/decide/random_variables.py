@@ -13,7 +13,7 @@ from budsym.decide.declarations import Declaration, with_symbol
 from budsym.decide.operators.expectations import EXPECTATIONS, distribution_of
 from budsym.decide.outcome import said
 from budsym.decide.proof import find_gap
-from budsym.decide.restrictions import admitting, restricted
+from budsym.decide.restrictions import admitting, admitting_only, restricted
 from budsym.errors import InputError, Undecided
 from budsym.formula.printing.layout import describe_range, show
 from budsym.formula.tree import FormulaError, Node
@@ -69,6 +69,8 @@ def with_law(context: Context, premise: Node) -> Context:
         space = admitting(space, [*outcome.companions, symbol], lambda point: admits(point, point[symbol]))
         # The parameters can do without the variable, so they keep their own companions.
         space = replace(space, companions={**context.space.companions, symbol: space.companions[symbol]})
+    if distribution.key in ("bernoulli", "binomial"):
+        space = _with_positive_mass(space, symbol, distribution)
     if distribution.key == "conjugate":
         space = replace(space, positive=(*space.positive, _positive_variance(distribution, symbol)[0].expression))
     stem, _, index = subject.rpartition("_")
@@ -85,6 +87,15 @@ def with_law(context: Context, premise: Node) -> Context:
         replace(context, space=space),
         [RandomVariable(subject, *standard(law), is_sequence, parents, bool(is_sequence and indexed), priorless)],
     )
+
+
+def _with_positive_mass(space: Space, successes: sp.Symbol, distribution: Distribution) -> Space:
+    """No counterexample may have a success where p = 0, or a failure where p = 1."""
+    p, failures = distribution.arguments["p"], distribution.support.high - successes
+    for chance, count in ((p, successes), (1 - p, failures)):
+        if find_gap(chance, ">", space):
+            space = admitting_only(space, sp.Max(chance, 1 - count), ">")
+    return space
 
 
 def _support(span: Range, context: Context) -> Range:
@@ -114,9 +125,11 @@ def _with_parameters(context: Context, law: Node, given: list[str]) -> Context:
             if exact
             else replace(POSITIVE if span.low == 0 and _is_product(tree) else REAL, whole=span.whole)
         )
+        squared = {node.args[0].value for node in tree.walk() if node.kind == "pow" and node.args[1].value == "2"}
         for node in tree.walk():
             if node.kind == "name" and node.value in context.undeclared and node.value not in context.scope.values:
-                context = declare(context, node.value, guess)
+                is_signed = node.value in squared and node.value[0] in _ALWAYS_RANDOM  # the X of N(0, X^2) is no sd
+                context = declare(context, node.value, REAL if is_signed else guess)
     for name in given:
         context = context if name in context.scope.values else declare(context, name, REAL)
     return context
@@ -191,10 +204,15 @@ def with_lawless(context: Context, trees: Iterable[Node]) -> Context:
         random = [name for name in own if name in inside and re.fullmatch("[xyz](_[0-9]+)?", name)]
     if not (random or population.variables):
         raise FormulaError("nothing here is random; give a law, or call a random variable X, Y or Z", operators[0].at)
+    with_laws = {each.name.split("_")[0]: each.name for each in population.variables if each.law}
+    for name in random:
+        if namesake := with_laws.get(name.split("_")[0]):
+            raise FormulaError(f"{namesake} has a law and {name} has none; give it one, or rename it", operators[0].at)
     context = _with_variables(context, map(RandomVariable, random))
-    constants = [name for name in own if name in inside and name not in random]
+    in_laws = {name for tree in laws for name in tree.names() if name[0] in _ALWAYS_RANDOM}
+    constants = [name for name in own if name in (in_laws | inside if random else in_laws) - context.population.names]
     notes = [f"{', '.join(constants)} {'are constants' if constants[1:] else 'is a constant'}"] if constants else []
-    return replace(context, premises=(*context.premises, *notes)) if random else context
+    return replace(context, premises=(*context.premises, *notes))
 
 
 def _without(tree: Node, parts: list[Node]) -> Node:

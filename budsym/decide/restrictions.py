@@ -32,8 +32,15 @@ def restricted(space: Space, expression: sp.Expr, relation: str) -> Space:
             return space
     if relation == ">":
         space = replace(space, positive=(*space.positive, expression))
+    return admitting_only(space, expression, relation)
+
+
+def admitting_only(space: Space, expression: sp.Expr, relation: str) -> Space:
+    """A condition that counterexamples obey, and that proofs do not use."""
     return admitting(
-        space, symbols, lambda point: satisfies(certain_sign(evaluate(expression, space, point)), relation)
+        space,
+        space.free([expression]),
+        lambda point: satisfies(certain_sign(evaluate(expression, space, point)), relation),
     )
 
 

@@ -15,6 +15,7 @@ class Rewriter:
     theory: Theory
     chosen: Mapping[str, Convention] = field(default_factory=dict)
     open: dict[str, list[Convention]] = field(default_factory=dict)
+    settled: dict[str, Convention] = field(default_factory=dict)  # by one law of the family, as N(mu, sigma^2) does
     functions: dict[str, tuple[list[str], Node]] = field(default_factory=dict)  # the arguments' names, and the body
     outcome_laws: dict[Node, OutcomeLaw] = field(default_factory=dict)
 
@@ -31,11 +32,15 @@ class Rewriter:
             self.outcome_laws[outcome.node] = outcome
             return outcome.node
         options, family = possible_conventions(node), family_of(node)
+        by_position = all(argument.kind != "keyword" for argument in node.args)
         if len(options) > 1:
             known = self.open.setdefault(family, [])
             known += [option for option in options if option not in known]
-        preferred = self.chosen.get(family)
-        return in_standard_form(node, preferred if preferred in options else options[0])
+        elif by_position:
+            self.settled[family] = options[0]
+        preferred = self.chosen.get(family, options[0])
+        fits = preferred in options or (by_position and len(options) > 1)
+        return in_standard_form(node, preferred if fits else options[0])
 
     def _call(self, node: Node) -> Node:
         function = node.value.rstrip("'")
@@ -45,6 +50,10 @@ class Rewriter:
         body = call("diff", body, name(variables[0]), number(order)) if order else body
         pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (name(variable), value))
         return Node("call", (body, *pairs), "subs", node.at)
+
+    @property
+    def choices(self) -> dict[str, list[Convention]]:
+        return {each: [self.settled[each]] if each in self.settled else found for each, found in self.open.items()}
 
     @property
     def conventions(self) -> list[Convention]:

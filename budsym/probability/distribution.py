@@ -6,6 +6,7 @@ from functools import cache
 from math import factorial
 
 import sympy as sp
+from sympy.core.function import Application
 
 from budsym.algebra.cases import by_cases
 from budsym.algebra.derivative import derivative
@@ -61,6 +62,12 @@ class Distribution:
 
     def score(self, x: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         """The derivative of the log density at x, in a variable on which x or the arguments depend."""
+        # A jump has no derivative to show for it, so only functions that are known to be smooth may pass.
+        for part in sp.Tuple(*(self.arguments[name] for name in self.arguments if name != "formula")).atoms(
+            Application
+        ):
+            if part.has(variable) and not isinstance(part, sp.exp | sp.log):
+                raise Undecided("a parameter of a law is not known to be smooth in the variable")
         if self.key not in LAWS:
             if variable in self.support.free_symbols:
                 raise Undecided("the support of a law depends on the variable")

@@ -133,6 +133,10 @@ def test_the_convention_and_the_independence_are_named():
     assert any("independent" in text for text in independent.assumptions)
 
 
+def test_a_capital_that_is_taken_for_a_constant_is_named():
+    assert "X is a constant" in decide(claim("Var(Y) = 1  given  Y ~ N(X, 1)")).assumptions
+
+
 def test_a_refutation_with_no_law_shows_one():
     assert re.match(r"it fails if \(X, Y\) has the law \(", decide(claim("Cov(X, Y) = 0")).reason)
 
@@ -193,6 +197,12 @@ def test_the_walk_through_proves_each_gain_and_refutes_each_slip():
     Y | X = 2 ~ N(X, 1)  given  X ~ N(0, 1)  and  Y | X ~ N(X, 1)
     subs(E(X^2 | Y), Y, 50) >= 0
     E(X) + E(Y) = 1  given  X + Y = 1
+    Y = X  given  X ~ Bern(1/2)  and  Y | X ~ Bern(X)
+    E(Y*(1 - Z) | Y, Z) = 0  given  Z ~ Bern(1/2)  and  Y | Z ~ Bin(3, Z/2)
+    E(Y | X) = 1  given  X ~ Bern(p)  and  Y | X ~ N(X, 1)  and  p = 1
+    X ~ Bin(m + 1, p)  given  X ~ Bin(m, p)  and  p = 0
+    E(X_1) = p  given  X_t ~ Bern(p)
+    Var(X + Y) = 1/tau + 1/2  given  X ~ N(0, tau)  and  Y ~ N(0, 2)
 """)
 def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
     with suppress(InputError):
@@ -210,6 +220,12 @@ def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
     E(x_1 | x_i) = x_1  given  x_i ~ N(0, 1)
     E(sum(x_i, i, 1, x_1)) = mu*x_1  given  x_i ~ Poisson(mu)
     subs(Var(X), p, 2) = -2  given  X ~ Bernoulli(p)
+    E(X | Y) = 0  given  X ~ N(0, 1)  and  Y | X ~ N(floor(X), 1)
+    E(x_i | x_1, ..., x_m) = x_i  given  x_i ~ N(0, 1)
+    E(Y | x_1, ..., x_m) = x_i  given  x_i ~ N(0, 1)  and  Y | x_i ~ N(x_i, 1)
+    X + Y ~ N(0, 5)  given  X ~ N(0, 3^2)  and  Y ~ N(0, 4^2)
+    X ~ N(0, 1/tau)  given  X ~ N(0, tau)
+    E(abs(X)) = E(X)  given  Y | X ~ N(0, X^2)
 """)
 def test_a_falsehood_is_not_proved_by_a_premise_half_understood(line):
     with suppress(InputError):

@@ -163,6 +163,9 @@ class Conditional:
             in_terms = any(mentions(value, variable.stem) for value in (*self.values, self._weight or sp.S.One))
             if in_terms and variable.name in population.ancestry(self._given):
                 raise Undecided(f"it is about terms of the sequence {variable.stem}, on which something given bears")
+            is_used = variable.name in mentioned.union(*(each.parents for each in variables))
+            if is_used and variable.stem in self._samples.runs:
+                raise Undecided(f"{variable.name} may or may not be one of the terms that are given")
             if variable.varies_with_index and (in_terms or variable.stem in self._samples.runs):
                 raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
 
