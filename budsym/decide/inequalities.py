@@ -145,10 +145,13 @@ class Inequalities:
         """The two sides of a value of x at which a part seems to vanish, if the goal is proved at that value."""
         region = region.along(x)
         span, cut = region.space.ranges[x], likely_zero(parts, x, region)
-        if cut is None or not (
-            self._smooth(cut, region.at(x, cut), depth)
-            and self._holds(f.xreplace({x: cut}), relation, region.at(x, cut), depth)
-        ):
+        if cut is None or not self._smooth(cut, region.at(x, cut), depth):
+            return []
+        try:
+            at_cut = f.xreplace({x: cut})
+        except ValueError:  # SymPy's Min and Max reject an argument that has no value there
+            return []
+        if not self._holds(at_cut, relation, region.at(x, cut), depth):
             return []
         return [region.with_range(x, side) for side in (replace(span, high=cut), replace(span, low=cut))]
 

@@ -135,10 +135,10 @@ def test_names_that_hide_the_model_s_own():
     assert decision_on(claim).worst.worst.outcome.verdict == "proved"
 
 
-def test_the_audit_confirms_nearly_all_of_the_paper():
+def test_the_audit_confirms_nearly_all_of_the_papers_claims_without_premises():
     answers = []
     for claim in read_claims(paper_path()).claims[::6]:
-        if not claim.assumed:
+        if not (claim.assumed or claim.given):  # the audit has no density for the generic family's laws
             decision = decision_on(claim, audited=False)
             for step in decision.steps:
                 found = second_opinion.opinions(step.tree, [each[:2] for each in step.links], decision.context)

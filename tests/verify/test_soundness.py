@@ -16,7 +16,7 @@ from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, name, number
 from budsym.verify import stages
 from budsym.verify.claims import paper_path, read_claims
-from budsym.verify.contexts import model_context
+from budsym.verify.contexts import context_for
 
 PROVED = [claim for claim in read_claims(paper_path()).claims if claim.expect == "proved"]
 
@@ -54,7 +54,7 @@ def with_node(tree, old, new):
 
 
 def mutants(claim):
-    scope, choose = model_context(claim.setting).scope, random.Random(claim.id)
+    scope, choose = context_for(claim).scope, random.Random(claim.id)
     tree = choose.choice(scope.read(claim.statement))
     for mutate in (flip_sign, swap_arm, change_constant):
         if sites := [(node, changed) for node in tree.walk() if (changed := mutate(node, scope))]:
@@ -101,7 +101,8 @@ def mutants_caught(claim):
 
 @pytest.mark.parametrize("part", range(4))
 def test_no_mutant_that_changes_the_value_is_proved(part):
-    claims = [claim for claim in PROVED[part::4] if not claim.setting.model.family.density]
+    # `really_holds` knows nothing of premises.
+    claims = [claim for claim in PROVED[part::4] if not (claim.given or claim.setting.model.family.density)]
     assert sum(map(mutants_caught, claims)) > 2.5 * len(claims)
 
 

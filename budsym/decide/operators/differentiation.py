@@ -9,6 +9,7 @@ from budsym.algebra.field import known_sign
 from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.limits import one_sided_limit
 from budsym.algebra.space import REAL, Condition, Space
+from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
 
 _CONTINUOUS_KINKS = (sp.Abs, sp.Min, sp.Max)
@@ -39,12 +40,23 @@ def differentiate(body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> tupl
 
 def _is_removable(sign: sp.Expr, slope: sp.Expr, x: sp.Symbol, space: Space) -> bool:
     """Whether the slope is the same on both sides of a kink, as that of x·|x| is."""
-    # Another kink may have the same root, so every sign is left open.
+    # Another kink may have the same root, so a sign is left open unless it is constant around this one.
     kink, sides = sign.args[0], {each: sp.Dummy(real=True) for each in slope.atoms(sp.sign) if each.has(x)}
     if not (kink.is_polynomial(x) and kink.diff(x).is_Rational and kink.diff(x) != 0):
         return False
     root = -kink.xreplace({x: sp.S.Zero}) / kink.diff(x)
+    for other in sides.keys() - {sign}:
+        there = other.args[0].xreplace({x: root})
+        value = _is_continuous(other.args[0], x) and known_sign(there, space, folded=False)
+        if value and not find_gap(value * there, ">", space, quick=True):  # at closed ends too
+            sides[other] = sp.Integer(value)
     return known_sign(slope.xreplace(sides).diff(sides[sign]).xreplace({x: root}), space, folded=False) == 0
+
+
+def _is_continuous(part: sp.Expr, x: sp.Symbol) -> bool:
+    """Plainly so: a polynomial in x and in absolute values of polynomials."""
+    kinks = {kink: sp.Dummy() for kink in part.atoms(sp.Abs) if kink.args[0].is_polynomial(x)}
+    return bool(part.xreplace(kinks).is_polynomial(x, *kinks.values()))
 
 
 def _is_join(sign: sp.Expr, body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> bool:
