@@ -1,9 +1,11 @@
 """Derivatives of real expressions, and where an expression is smooth."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from budsym.algebra.functions import BY_HEAD
-from budsym.algebra.space import Condition, divisor
+from budsym.algebra.space import Condition, divisor, symbols_in
 
 
 def derivative(expression: sp.Expr, variable: sp.Symbol, order: int = 1) -> sp.Expr:
@@ -26,7 +28,24 @@ def derivative(expression: sp.Expr, variable: sp.Symbol, order: int = 1) -> sp.E
 
     kinked = expression.has(sp.Abs, sp.sign, sp.Min, sp.Max)
     smooth = without_kinks(expression) if kinked else expression
-    return smooth.diff(variable, order).xreplace({symbol: sign for sign, symbol in signs.items()})
+    result = slope_of(smooth, variable) if order == 1 else smooth.diff(variable, order)
+    return result.xreplace({symbol: sign for sign, symbol in signs.items()})
+
+
+@lru_cache(maxsize=10_000)
+def slope_of(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """`expression.diff(variable)`, without the checks that SymPy makes at each sum, product and power."""
+    if variable not in symbols_in(expression):
+        return sp.S.Zero
+    parts = expression.args
+    if expression.is_Add:
+        return sp.Add(*(slope_of(part, variable) for part in parts))
+    if expression.is_Mul:
+        slopes = ((at, slope_of(part, variable)) for at, part in enumerate(parts))
+        return sp.Add(*(sp.Mul(*parts[:at], each, *parts[at + 1 :]) for at, each in slopes if each != 0))
+    if expression.is_Pow and expression.exp.is_Rational:
+        return expression * (slope_of(expression.base, variable) * expression.exp / expression.base)
+    return expression.diff(variable)
 
 
 def smoothness(expression: sp.Expr, variable: sp.Symbol | None = None) -> list[Condition]:

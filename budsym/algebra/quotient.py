@@ -36,7 +36,9 @@ class Quotient:
             return Quotient.of(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
-        return Quotient.of(_times(self.top, theirs) + _times(other.top, mine), _times(self.bottom, theirs))
+        # Both are in lowest terms, so only a factor of `common` can cancel.
+        part = Quotient.of(_times(self.top, theirs) + _times(other.top, mine), common)
+        return part if part.top.is_zero() else Quotient(part.top, _times(_times(mine, theirs), part.bottom))
 
     def __neg__(self) -> "Quotient":
         return Quotient(-self.top, self.bottom)

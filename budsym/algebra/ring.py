@@ -1,6 +1,8 @@
 """A polynomial ring whose generators are named SymPy expressions, added as they are met."""
 
+import re
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress
 from typing import Any
 
@@ -11,6 +13,8 @@ from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.space import Range
 
 NEGATIVE = Range(high=sp.S.Zero)
+_FEW_TERMS = 16
+_MEMORY = 20_000
 
 
 class RingFull(Exception):
@@ -35,6 +39,26 @@ def to_fmpq(number: sp.Rational) -> Any:
 
 def to_rational(number: Any) -> sp.Rational:
     return sp.Rational(int(number.p), int(number.q))
+
+
+@lru_cache(maxsize=_MEMORY)
+def _variables_in(text: str) -> tuple[int, ...]:
+    return tuple(sorted(set(map(int, re.findall("x([0-9]+)", text)))))
+
+
+_factorisations: dict[tuple[int, str], tuple[Any, list[tuple[Polynomial, int]]]] = {}
+
+
+def _irreducible(polynomial: Polynomial, text: str) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    """FLINT's factors. The rings of one statement's cases meet the same polynomials."""
+    key = polynomial.context().nvars(), text
+    if (found := _factorisations.get(key)) is None:
+        found = polynomial.factor()
+        if len(_factorisations) > _MEMORY:
+            _factorisations.clear()
+        if len(polynomial) <= 4 * _FEW_TERMS:
+            _factorisations[key] = found
+    return found
 
 
 class Ring:
@@ -64,8 +88,10 @@ class Ring:
     def number(self, value: Any) -> Quotient:
         return Quotient.of(self.context.constant(value))
 
-    def variables(self, polynomial: Polynomial) -> list[int]:
-        return [] if polynomial.is_zero() else list(compress(range(self.context.nvars()), polynomial.degrees()))
+    def variables(self, polynomial: Polynomial) -> tuple[int, ...]:
+        if len(polynomial) <= _FEW_TERMS:  # FLINT is slow to give the degrees in all the generators
+            return _variables_in(str(polynomial))
+        return tuple(compress(range(self.context.nvars()), polynomial.degrees()))
 
     def as_generator(self, polynomial: Polynomial) -> Generator | None:
         if len(polynomial) == 1 and polynomial.total_degree() == 1 and polynomial.leading_coefficient() == 1:
@@ -87,7 +113,7 @@ class Ring:
         key = str(polynomial)
         if key not in self._factors:
             # Factoring before reducing keeps the common factors that a relation would hide.
-            constant, found = polynomial.factor()
+            constant, found = _irreducible(polynomial, key)
             factors = []
             for factor, count in found:
                 reduced = self.reduce(factor)

@@ -28,7 +28,9 @@ class Signs:
         self._ring, self._convert = ring, convert
         self._unread = facts
         self._facts: list[Polynomial] = []
+        self._images: dict[int, Quotient | None] = {}
         self._known: dict[str, int] = {}
+        self._by_ranges: dict[tuple[str, bool], int | None] = {}
 
     def evident(self, polynomial: Polynomial) -> int:
         """The sign of a small polynomial, if the ranges show it, or 0. Factoring would trade √V·√V for V."""
@@ -85,29 +87,35 @@ class Signs:
             self._unread = unread
 
     def _from_ranges(self, polynomial: Polynomial, strict: bool) -> int | None:
-        ring = self._ring
         if polynomial.is_zero() or polynomial.total_degree() > _MAX_DEGREE:
             return None
         if polynomial.is_constant():
             return 1 if polynomial.leading_coefficient() > 0 else -1
+        if (key := (str(polynomial), strict)) not in self._by_ranges:
+            self._by_ranges[key] = self._find_from_ranges(polynomial, strict)
+        return self._by_ranges[key]
+
+    def _find_from_ranges(self, polynomial: Polynomial, strict: bool) -> int | None:
+        ring = self._ring
         used = [ring.generators[index] for index in ring.variables(polynomial)]
         if not any(generator.expression.free_symbols for generator in used):
             return certain_sign(evaluate(ring.expanded(polynomial), Space(), {}, bits=512)) or None
         image, two_sided = self._on_orthant(polynomial)
-        terms = list(image.terms())
-        even = all(powers[index] % 2 == 0 for powers, _ in terms for index in two_sided)
-        if even and len({coefficient > 0 for _, coefficient in terms}) == 1:
-            if not strict or any(not any(powers[index] for index in two_sided) for powers, _ in terms):
-                return 1 if terms[0][1] > 0 else -1
+        signs = {1 if coefficient > 0 else -1 for coefficient in image.coeffs()}
+        if len(signs) == 1 and (not two_sided or _is_even(image, two_sided)):
+            if not (strict and two_sided and image.subs(dict.fromkeys(two_sided, 0)).is_zero()):
+                return signs.pop()
         elif len(ring.variables(image)) == 1:
             return _sign_without_roots(image, ring.variables(image)[0], bool(two_sided))
         return self._from_discriminant(polynomial, strict)
 
     def _from_discriminant(self, polynomial: Polynomial, strict: bool) -> int | None:
         """A quadratic with no real root has the sign of its leading coefficient."""
-        used = self._ring.variables(polynomial)
-        index = next((index for index in used if polynomial.degrees()[index] == 2), None)
-        if index is None or len(polynomial) > _MAX_QUADRATIC_TERMS:
+        if len(polynomial) > _MAX_QUADRATIC_TERMS:
+            return None
+        degrees = polynomial.degrees()
+        index = next((index for index in self._ring.variables(polynomial) if degrees[index] == 2), None)
+        if index is None:
             return None
         sign = self._from_ranges(polynomial.derivative(index).derivative(index), strict=True)
         return sign if sign and self._from_ranges(polynomial.discriminant(index), strict) == -1 else None
@@ -120,19 +128,20 @@ class Signs:
         ring, two_sided, done = self._ring, [], -1
         while later := [index for index in ring.variables(polynomial) if index > done]:
             done = later[0]
-            (low, high), x = ring.generators[done].ends, Quotient.of(ring.context.gen(done))
-            if low and high:
-                image = (low + high * x) / (ring.number(1) + x)
-            elif low:
-                image = low + x
-            elif high:
-                image = high - x
-            else:
+            if not any(ring.generators[done].ends):
                 two_sided.append(done)
-                continue
-            if image != x:
+            elif image := self._image(done):
                 polynomial = self._substituted(polynomial, done, image)
         return polynomial, two_sided
+
+    def _image(self, index: int) -> Quotient | None:
+        """What runs over the generator's range as the generator runs over (0, ∞), unless it does so itself."""
+        if index not in self._images:
+            ring = self._ring
+            (low, high), x = ring.generators[index].ends, Quotient.of(ring.context.gen(index))
+            image = (low + high * x) / (ring.number(1) + x) if low and high else high - x if high else low and low + x
+            self._images[index] = None if image == x else image
+        return self._images[index]
 
     def _substituted(self, polynomial: Polynomial, index: int, image: Quotient) -> Polynomial:
         """The polynomial at `image`, times a factor that is positive or an even power."""
@@ -145,6 +154,10 @@ class Signs:
             polynomial, coefficient = divmod(polynomial, x)
             result += coefficient * image.top**power * image.bottom ** (degree - power)
         return result
+
+
+def _is_even(polynomial: Polynomial, indices: list[int]) -> bool:
+    return all(powers[index] % 2 == 0 for powers in polynomial.monoms() for index in indices)
 
 
 def _sign_without_roots(polynomial: Polynomial, index: int, two_sided: bool) -> int | None:

@@ -98,11 +98,11 @@ UNIT = Range(sp.S.Zero, sp.S.One)
 
 
 @lru_cache(maxsize=50_000)
-def _symbols_in(part: "sp.Basic | Range") -> frozenset[sp.Symbol]:
+def symbols_in(part: "sp.Basic | Range") -> frozenset[sp.Symbol]:
     """SymPy's free_symbols walks the whole tree each time."""
     if isinstance(part, Range) or not (part.is_Add or part.is_Mul or part.is_Pow):
         return frozenset(part.free_symbols)
-    return frozenset().union(*map(_symbols_in, part.args))
+    return frozenset().union(*map(symbols_in, part.args))
 
 
 def _admit_all(point: Point) -> bool:
@@ -125,6 +125,7 @@ class Space:
     admits: Callable[[Point], bool] = _admit_all
     companions: Mapping[sp.Symbol, frozenset[sp.Symbol]] = field(default_factory=dict)
     favourites: tuple[Point, ...] = ()  # values that make familiar examples
+    diffuse: frozenset[sp.Symbol] = frozenset()  # random, with no mass at a value whose neighbours are admitted
 
     def narrowed(self, symbol: sp.Symbol, to: Range) -> "Space":
         return replace(self, ranges={**self.ranges, symbol: to})
@@ -163,13 +164,13 @@ class Space:
         If `folded`, a symbol with a range is taken as free.
         """
         found: set[sp.Symbol] = set()
-        pending: set[sp.Symbol] = set().union(*map(_symbols_in, expressions))
+        pending: set[sp.Symbol] = set().union(*map(symbols_in, expressions))
         while pending:
             symbol = pending.pop()
             found.add(symbol)
             span = self.ranges.get(symbol)
             source = span if folded and span else self.definitions.get(symbol, span or REAL)
-            pending |= _symbols_in(source) - found
+            pending |= symbols_in(source) - found
         return found
 
     def free(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:

@@ -4,8 +4,9 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from math import exp, fsum, inf, isinf, log, log2, prod
+from typing import TypeVar
 
 from budsym.audit import functions, means, reals, rough
 from budsym.audit.formulas import Diverges, Formulas
@@ -17,6 +18,7 @@ from budsym.audit.reals import NoValue, Real, Unclear
 from budsym.audit.rough import Formula, Rough, Values
 from budsym.formula.tree import Node, call, name, number, relation
 
+T = TypeVar("T")
 BITS = 128
 _UNSEEN = 1e-60  # what may lie where a density is too small to be looked at
 _MAX_DEGREE = 8
@@ -41,12 +43,25 @@ class Joint:
         self._frame, self._domain = frame, frame.domain
         self.formulas = Formulas(frame, self._expectation)
         self._law = cache(lambda symbol: written_out(frame, frame.domain.laws[symbol], {}))
+        self._make_law = cache(lambda symbol: self._remembered(self.formulas.law(self._law(symbol)), symbol))
+        self._likelihood = cache(self._new_likelihood)
         self._rules: dict[object, list[tuple[float, Rough]]] = {}
 
     def _parents(self, symbol: str) -> frozenset[str]:
         law = self._law(symbol)
         sources = law.args[0].args if law.kind == "table" else law.args
         return frozenset(each for part in sources for each in loose(self._domain, part) if each in self._domain.laws)
+
+    def _remembered(self, compute: Callable[[Values], T], symbol: str, *others: str) -> Callable[[Values], T]:
+        """For what depends only on the symbol's law and on the others. Nested means come back to the same nodes."""
+        names, known = [*loose(self._domain, self._law(symbol)), *others], {}
+
+        def look_up(values: Values) -> T:
+            if (key := tuple(map(values.get, names))) not in known:
+                known[key] = compute(values)
+            return known[key]
+
+        return look_up
 
     def _expectation(self, tree: Node) -> Formula:
         body, given = tree.args
@@ -116,15 +131,14 @@ class Joint:
 
         @cache
         def rows(*earlier: float) -> list[tuple[Rough, float]]:
-            counts = random.Random(repr((law.value, earlier))).sample(range(1, 20), len(atoms))
-            return [(atom, each / sum(counts)) for atom, each in zip(atoms, counts, strict=True)]
+            return list(zip(atoms, _chances(repr((law.value, earlier)), len(atoms)), strict=True))
 
         return lambda values: rows(*(values[parent.value][0] for parent in law.args[0].args))
 
-    def _likelihood(self, symbol: str) -> Formula:
+    def _new_likelihood(self, symbol: str) -> Formula:
         if self._law(symbol).kind != "table":
-            law = self.formulas.law(self._law(symbol))
-            return lambda values: law(values).log_likelihood(values[symbol])
+            law = self._make_law(symbol)
+            return self._remembered(lambda values: law(values).log_likelihood(values[symbol]), symbol, symbol)
         table = self._table(symbol)
         return lambda values: (log(sum(chance for x, chance in table(values) if x[0] == values[symbol][0])), 1e-15)
 
@@ -134,7 +148,7 @@ class Joint:
         if self._law(symbol).kind == "table":
             table = self._table(symbol)
             return lambda values: _combined([(inner(values | {symbol: x}), (p, 1e-15)) for x, p in table(values)])
-        make, power = self.formulas.law(self._law(symbol)), degree(self._domain, body, symbol)
+        make, power = self._make_law(symbol), degree(self._domain, body, symbol)
         children = [child for child in (*later, *observed) if symbol in self._parents(child)]
         limits = [each.args[0] for child in children for each in self._law(child).args if each.value in ("low", "high")]
         ends = [relation(name(child), end) for child in set(children) & set(observed) for end in limits]
@@ -204,6 +218,12 @@ class Joint:
                     diverges = _never_falls(*(mass(end, side, depth) for depth in (64, 128, 192)))
             if diverges and frame.shared.waves == waves:
                 raise Diverges("the expectation does not converge")
+
+
+@lru_cache(maxsize=4096)
+def _chances(seed: str, size: int) -> list[float]:
+    counts = random.Random(seed).sample(range(1, 20), size)
+    return [each / sum(counts) for each in counts]
 
 
 def _never_falls(first: Rough, second: Rough, third: Rough) -> bool:

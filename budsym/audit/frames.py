@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from math import inf
 
 from budsym.audit import functions, matrices, reals
@@ -20,8 +20,10 @@ _CONSTANTS: dict[str, Callable[[int], Real]] = {
     "pi": functions.pi,
     "e": lambda bits: functions.exp(ONE, bits),
 }
+_ARITHMETIC: dict[str, Callable[..., Real]] = {"add": reals.add, "mul": reals.multiply, "div": reals.divide}
 _WITH_LOCAL_VARIABLE = ("limit", "bracket", "integrate", "sum", "product")
 _TABULATED_COST = 2_000
+_number = lru_cache(maxsize=1024)(Fraction)
 
 
 class Exhausted(Exception):
@@ -139,7 +141,7 @@ class Frame:
         if kind == "name":
             return self._name(tree.value)
         if kind == "number":
-            return Fraction(tree.value)
+            return _number(tree.value)
         if kind == "call" and tree.value in self.shared.operators:
             return self.shared.operators[tree.value](self, tree)
         if kind in ("element", "density"):
@@ -153,6 +155,11 @@ class Frame:
             with suppress(NotReal):
                 reals.divide(reals.ZERO, self.scalar(tree.args[1]), bits)
         first, *rest = parts = self.values(tree.args)
+        if kind in _ARITHMETIC and Matrix not in map(type, parts):  # the commonest case, by the shortest way
+            self.spend(len(parts))
+            for part in rest:
+                first = _ARITHMETIC[kind](first, part, bits)
+            return first
         self.spend(sum(len(part.entries) * part.columns if isinstance(part, Matrix) else 1 for part in parts))
         match kind:
             case "add" | "mul":
@@ -191,7 +198,9 @@ class Frame:
         if isinstance(base, Matrix):
             self.spend(len(base.entries) ** 2)
             return matrices.power(base, exponent, self.bits)
-        self.spend(1 if isinstance(exponent, Fraction) and exponent.denominator == 1 and abs(exponent) < 99 else 12)
+        self.spend(
+            1 if type(exponent) is Fraction and exponent.denominator == 1 and abs(exponent.numerator) < 99 else 12
+        )
         self.shared.waves += reals.sign(base) == -1 and reals.size(exponent) > 16
         return functions.power(base, exponent, self.bits)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache
 from itertools import count, pairwise
 from math import cosh, exp, fsum, inf, isfinite, sinh
 
@@ -11,6 +11,7 @@ from budsym.audit.reals import Unclear
 from budsym.audit.rough import FAILURES, Blurred, Rough, add, negate
 
 Integrand = Callable[[float], Rough]  # of the law's standard variable
+Nodes = Callable[[float], tuple[float, Rough, float]]  # a place, the log density there, and a weight
 _NEGLIGIBLE, _SETTLED = 1e-16, 1e-10
 _SAFETY = 1e-12  # a share of the absolute mass, for the rounding of the law's parameters
 _LEVELS = 7
@@ -21,14 +22,14 @@ def mean(law: Law, f: Integrand, cuts: Sequence[float] = (), kinked: bool = Fals
     if law.whole:
         return _summed(law, f, kinked)
     if not cuts and law.high == inf and law.key != "laplace":  # one piece takes a third of the nodes
-        return _integrated(law, f, partial(_node_of_support, law))
+        return _integrated(f, _nodes(law))
     ends = pairwise(sorted({law.low, law.centre, *cuts, law.high}))
-    pieces = [_integrated(law, f, partial(_node, law, a, b)) for a, b in ends]
+    pieces = [_integrated(f, _nodes(law, a, b)) for a, b in ends]
     return fsum(value for value, _ in pieces), fsum(error for _, error in pieces)
 
 
-def _weighted(law: Law, f: Integrand, z: float, gap: float, weight: float) -> Rough:
-    logarithm, blur = law.log_density(z, gap)
+def _weighted(f: Integrand, z: float, log_density: Rough, weight: float) -> Rough:
+    logarithm, blur = log_density
     if not (weight := weight * exp(min(logarithm, 700))):
         return 0.0, 0.0
     value, error = f(z)
@@ -45,9 +46,9 @@ def _summed(law: Law, f: Integrand, kinked: bool) -> Rough:
     mass = 0.0
     for side, z in ((1, law.centre), (-1, law.centre - 1)):
         stride = 1
-        while law.low <= z <= law.high and (logarithm := law.log_density(z, law.high - z)[0]) > -240:
+        while law.low <= z <= law.high and (logarithm := (density := law.log_density(z, law.high - z))[0]) > -240:
             try:
-                value, error = _weighted(law, f, z, law.high - z, 1)
+                value, error = _weighted(f, z, density, 1)
             except FAILURES:
                 if stride == 1:
                     raise
@@ -91,8 +92,20 @@ def _node_of_support(law: Law, s: float) -> tuple[float, float, float]:
     return law.low + distance, inf, distance * rate * cosh(s)
 
 
-def _integrated(law: Law, f: Integrand, node: Callable[[float], tuple[float, float, float]]) -> Rough:
-    term = cache(lambda s: _weighted(law, f, *node(s)))
+@lru_cache(maxsize=16)
+def _nodes(law: Law, *ends: float) -> Nodes:
+    """Between the ends, or on the whole support. An inner mean is taken many times under one law."""
+
+    @cache
+    def node(s: float) -> tuple[float, Rough, float]:
+        z, gap, weight = _node(law, ends[0], ends[1], s) if ends else _node_of_support(law, s)
+        return z, law.log_density(z, gap), weight
+
+    return node
+
+
+def _integrated(f: Integrand, node: Nodes) -> Rough:
+    term = cache(lambda s: _weighted(f, *node(s)))
     sizes, reach, lost = {0.0: abs(term(0.0)[0])}, [], 0.0
     for side in (-0.5, 0.5):
         with suppress(*FAILURES):
@@ -101,7 +114,7 @@ def _integrated(law: Law, f: Integrand, node: Callable[[float], tuple[float, flo
     peak = max(sizes.values())
     for side in (-0.5, 0.5):
         last = next(k for k in count() if side * (k + 1) not in sizes)
-        chance = _weighted(law, lambda z: (1, 0), *node(side * last))[0]
+        chance = _weighted(lambda z: (1, 0), *node(side * last))[0]
         if last < 4 or chance > 1e-9 or sizes[side * last] > min(1e-9 * peak, sizes[side * (last - 1)] / 2):
             raise Blurred("the integrand does not die out")
         needed = max(k + 1 for k in range(last + 1) if k <= 4 or sizes[side * k] > _NEGLIGIBLE * peak)

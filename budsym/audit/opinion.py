@@ -137,7 +137,8 @@ class _Audit:
                     return Opinion("fails", opinion.detail) if opinion.answer == "outside" else opinion
             spent = self._work + self._sampling.work + turn * _WORK_PER_TURN
             has_answer = any(earlier.answer == "holds" for earlier in seen)
-            if self._domain.laws and self._work > _WORK_AT_A_POINT:  # the next point would be as slow
+            # The next point would be as slow, unless it is the second: a familiar family, whose sums are short.
+            if self._domain.laws and self._work > _WORK_AT_A_POINT and (turn > 1 or not self._domain.favourites):
                 break
             if spent > work * (1 if has_answer and turn >= 2 else 4) and (has_answer or turn >= 2):
                 break

@@ -133,17 +133,20 @@ class Sampler:
 
     def _variations(self, base: Point) -> Iterator[Point]:
         """The point with one symbol moved to a special value or a landmark."""
-        moves = []
         left, right = self._sides
         own_parts = list(call("abs", Node("add", (left, Node("neg", (right,))))).walk())  # with a kink where they tie
-        for symbol in self.symbols:
+
+        def moves(symbol: str) -> Iterator[tuple[str, Fraction | Node]]:
             values = self._special(base, symbol)
-            marks = landmarks(self._frame(base), own_parts, symbol)
+            first = dict.fromkeys(values[:2])
+            yield from ((symbol, value) for value in first)
+            marks = landmarks(self._frame(base), own_parts, symbol)  # slow, and most searches end before this
             exact = [mark for mark in marks if isinstance(mark, Fraction)]
             beside = [mark + side * _NEAR * (abs(mark) or 1) for mark in exact for side in (1, -1)]
-            ordered = dict.fromkeys([*values[:2], *exact, *beside[:2], *values[2:], *beside])
-            moves.append([(symbol, value) for value in ordered])
-        for symbol, value in filter(None, (move for rank in zip_longest(*moves) for move in rank)):
+            later = dict.fromkeys([*exact, *beside[:2], *values[2:], *beside])
+            yield from ((symbol, value) for value in later if value not in first)
+
+        for symbol, value in filter(None, (move for rank in zip_longest(*map(moves, self.symbols)) for move in rank)):
             if self.allows(wishes := {**base, symbol: value}, symbol):
                 yield wishes
 

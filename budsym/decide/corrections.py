@@ -12,11 +12,12 @@ from budsym.algebra.space import REAL, Space
 from budsym.decide.context import Context
 from budsym.decide.digits import digits_of
 from budsym.decide.links import Link, Side
+from budsym.decide.operators.table import OPERATORS
 from budsym.decide.outcome import Outcome
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show, summed, to_tree
 from budsym.formula.printing.text import to_text
-from budsym.formula.tree import Node, number, relation
+from budsym.formula.tree import Node, number, relation, squared_name
 
 _NEGLIGIBLE_ORDER = 3
 _MAX_SHOWN = 160  # characters
@@ -40,28 +41,41 @@ def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
     return shortest if shortest is not None and len(show(shortest)) <= _MAX_SHOWN else None
 
 
-def _is_derived(side: Side, context: Context) -> bool:
-    tree = side.tree.args[0] if side.tree.kind in ("index", "pow") else side.tree
-    if tree.kind != "name" or tree.value in context.abbreviations:
+def is_derived(side: Side, context: Context) -> bool:
+    """Whether the side only names a quantity that budsym works out, an entry of one, or its square."""
+    tree = side.tree.args[0] if side.tree.kind == "index" or squared_name(side.tree) else side.tree
+    value = context.scope.values.get(tree.value) if tree.kind == "name" else None
+    if value is None or tree.value in context.abbreviations:
         return False
-    return not side.value.is_Symbol or side.value in context.space.definitions
+    return not value.is_Symbol or value in (context.declared or context.space).definitions
+
+
+def is_reversed(link: Link, context: Context) -> bool:
+    """Whether the formula stands on the left, and the quantity that it is for on the right."""
+    is_formula = not is_derived(link.left, context) and not _has_operator(link.left.tree)
+    return is_formula and is_derived(link.right, context) and not link.right.tree.names() & link.left.tree.names()
+
+
+def _has_operator(tree: Node) -> bool:
+    return any(node.kind == "call" and node.value in OPERATORS for node in tree.walk())
 
 
 def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> Node | None:
-    """A true statement to put in the link's place."""
+    """For a link that no small change mends: its left side worked out, if that tells more than the side itself."""
     left, right = link.left, link.right
     if outcome.excesses:
         return _with_missing_terms(link, outcome, space)
     if link.relation not in ("=", "~="):
         return None
-    if link.relation == "=" and _is_derived(right, context) and not _is_derived(left, context):
+    if link.relation == "=" and is_reversed(link, context):
         left, right = right, left
     value = left.value
-    if not space.free([value]) and not value.is_Rational and not left.is_infinite:
+    wants_digits = not value.is_Rational or (right.tree.kind == "number" and "." in right.tree.value)
+    if not space.free([value]) and wants_digits and not left.is_infinite:
         digits = digits_of(value, space, {})
         printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
         return None if digits == "undefined" or "±" in digits else relation(left.tree, printed, "~=")
-    if _is_derived(left, context):
+    if is_derived(left, context):
         own = {
             symbol: space.definitions[symbol]
             for symbol in value.free_symbols
@@ -70,16 +84,10 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
         return relation(left.tree, to_tree(value.xreplace(own)))
     if left.tree.kind == "name" and (remainder := _remainder(link, context, space)):
         return relation(left.tree, summed(right.tree, remainder))
-    for form in (shortest_form(value, space), sp.expand(value) if _is_small(value) else None):
-        if form is not None and show(form) != to_text(left.tree) and len(show(form)) <= _MAX_SHOWN:
-            return relation(left.tree, to_tree(form))
-    gap = None if right.value == 0 or value.is_Symbol else shortest_form(value - right.value, space)
-    return None if gap is None else relation(left.tree, summed(right.tree, gap))
-
-
-def _is_small(value: sp.Expr) -> bool:
-    degree = sum(abs(power.exp) for power in value.atoms(sp.Pow) if power.exp.is_Rational)
-    return bool(sp.count_ops(value) < 12 and degree < 12)
+    if not _has_operator(left.tree) and space.free([value]):
+        return None
+    form = shortest_form(value, space)
+    return None if form is None or show(form) == to_text(left.tree) else relation(left.tree, to_tree(form))
 
 
 def shorthand(trees: Iterable[Node], context: Context) -> tuple[Node, ...]:

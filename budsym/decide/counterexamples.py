@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import flint
+import sympy as sp
 
 from budsym.algebra.balls import NotReal, certain_sign, evaluate, evaluate_real, is_finite
 from budsym.algebra.points import ROUND_POINTS, is_admissible, points, rational_value
@@ -17,6 +18,7 @@ QUICK_BITS, DEEP_BITS = 256, 6_000
 FULL_SEARCH = 4 * ROUND_POINTS
 _AGREEMENT = 1e-9  # the widest ball that counts as agreement; only quadrature gives one near it
 _QUADRATURE_POINTS = 6
+_NUDGE = sp.Rational(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Search:
         self._by_quadrature = any(definition.has(Tabulated) for definition in definitions)
         self.agreeing = self.unclear = 0
         self.broken: tuple[Condition, Point] | None = None
+        self.negligible: Point = {}  # where it fails, but perhaps with probability zero
 
     def points(self, count: int, part: Space | None = None) -> Iterator[Point]:
         """Points of the case that lie in `part`. Values that a part gives to defined symbols are ignored."""
@@ -61,7 +64,24 @@ class Search:
         return is_admissible(point, self._space) and is_admissible(point, self._case)
 
     def look(self, candidates: Iterable[Point], bits: int = QUICK_BITS) -> Witness | None:
-        return next(filter(None, (self._at(point, bits) for point in candidates)), None)
+        found = filter(None, (self._at(point, bits) for point in candidates))
+        return next((witness for witness in found if self._fails_nearby(witness.point, bits)), None)
+
+    def _fails_nearby(self, point: Point, bits: int) -> bool:
+        """A failure with probability zero refutes nothing, so it must survive a nudge of the diffuse variables."""
+        diffuse = [symbol for symbol in point if symbol in self._space.diffuse and not self._is_atom(symbol, point)]
+        if not diffuse:
+            return True
+        for step in () if self._case.definitions.keys() & diffuse else (_NUDGE, -_NUDGE):
+            moved = {**point, **{symbol: point[symbol] + step / sp.prime(k) for k, symbol in enumerate(diffuse, 9)}}
+            if self._is_admissible(moved) and self._at(moved, bits):
+                return True
+        self.negligible = self.negligible or {symbol: point[symbol] for symbol in diffuse}
+        return False
+
+    def _is_atom(self, symbol: sp.Symbol, point: Point) -> bool:
+        """As an NEF's outcome is, at a point where the family is discrete."""
+        return not any(self._space.admits({**point, symbol: point[symbol] + step}) for step in (_NUDGE, -_NUDGE))
 
     def first_look(self, example: Point, count: int) -> Witness | None:
         """At the values that the user suggests, and then at some more."""

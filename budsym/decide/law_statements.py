@@ -1,18 +1,24 @@
 """A statement such as `p | Y ~ Beta(a + Y, b + m - Y)`, as equations that hold exactly if it does."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
+from sympy.core.function import Application
 
 from budsym.algebra.derivative import derivative
+from budsym.algebra.indexed import Indexed
+from budsym.algebra.limits import one_sided_limit
 from budsym.algebra.space import Range
 from budsym.decide.caveats import Caveats
 from budsym.decide.context import Context
+from budsym.decide.operators.bindings import LocalBuilder
 from budsym.decide.operators.expectations import Conditional, distribution_of, require_parameters
+from budsym.decide.operators.sums import domain_of
 from budsym.decide.operators.totals import total
 from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
-from budsym.formula.tree import FormulaError, Node
+from budsym.formula.tree import FormulaError, Node, name
 from budsym.probability.distribution import Distribution
 
 _SCORE = "the slope of the log density"  # on one interval, that settles a smooth density
@@ -27,7 +33,7 @@ class Equation:
 
 
 def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equation], Caveats]:
-    """A variable's law is compared by its score or its density, and a formula's by its generating function."""
+    """Laws are compared by their scores or their densities, or else by their generating functions."""
     body, bar = (left.args[0], left.args[1].args) if left.kind == "conditional" else (left, ())
     builder = context.builder()
     if law.kind != "law" or not builder.random_in(body):
@@ -40,10 +46,12 @@ def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equatio
         raise FormulaError(f"the law depends on {min(unconditioned)}, which should then stand after the bar", law.at)
     require_parameters(builder, claimed)
     own = conditional.joint.laws.get(body.value) if body.kind == "name" else None
+    equations: list[Equation] | None
     if own is not None and not own.support.free_symbols & set(conditional.joint.symbols.values()):
         equations = _of_variable(conditional, body.value, builder.scalar(body), claimed)
     else:
-        equations = _of_formula(conditional, claimed, builder.scope.values[TILT], context)
+        equations = None if bar else _of_monotone(conditional, claimed, builder)
+        equations = equations or _of_formula(conditional, claimed, builder.scope.values[TILT], context)
     equations = [replace(each, derived=conditional.settled(each.derived)) for each in equations]
     return equations, builder.caveats()
 
@@ -69,6 +77,31 @@ def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: D
     if own.support.whole or marginal.has(sp.Abs, sp.sign) or claimed.density(x).has(sp.Abs):
         return [*supports, Equation("the density", marginal, claimed.density(x))]
     return [*supports, Equation(_SCORE, derivative(marginal, x) / marginal, claimed.score(x, x))]
+
+
+def _of_monotone(conditional: Conditional, claimed: Distribution, builder: LocalBuilder) -> list[Equation] | None:
+    """By a change of variable, if the formula is a smooth and strictly monotone function of one with a density."""
+    joint, (formula,) = conditional.joint, conditional.values
+    if len(joint.symbols) != 1 or len(joint.laws) != 1 or formula.has(Indexed):
+        return None
+    ((variable, own),) = joint.laws.items()
+    x, space, support = joint.symbols[variable], joint.space, own.support
+    if any(law.support.whole or law.key in ("nef", "conjugate", "laplace", "density") for law in (own, claimed)):
+        return None
+    if any(part.has(x) and not isinstance(part, sp.exp | sp.log) for part in formula.atoms(Application)):
+        return None
+    slope = derivative(formula, x)
+    if any(find_gap(need.expression, need.relation, space) for part in (formula, slope) for need in domain_of(part)):
+        return None
+    for sign in (1, -1):
+        if not find_gap(sign * slope, ">", space):
+            with suppress(Undecided):
+                ends = [one_sided_limit(formula, x, *end, space) for end in ((support.low, 1), (support.high, -1))]
+                scores = own.score(x, x) - derivative(slope, x) / slope, claimed.score(formula, x)
+                outer = {x: builder.scalar(name(variable))}
+                score = Equation(f"{_SCORE}, in {variable}", *(each.xreplace(outer) for each in scores))
+                return [*_same_support(Range(*ends[::sign]), claimed.support), score]
+    return None
 
 
 def _same_support(own: Range, claimed: Range) -> list[Equation]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from budsym.algebra.cases import by_cases
+from budsym.algebra.derivative import slope_of
 from budsym.algebra.field import factored, known_sign
 from budsym.algebra.growth import CONSTANT, Rate
 from budsym.algebra.points import ROUND_POINTS
@@ -79,7 +80,7 @@ class _Comparison:
         zeros, may_vanish = dict.fromkeys(right.remainders, sp.S.Zero), {}
         for remainder in right.remainders:
             alone = right.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
-            slope = alone.diff(remainder)
+            slope = slope_of(alone, remainder)
             if slope.has(sp.Derivative, sp.DiracDelta):
                 continue
             reach = expander.expand(slope.xreplace(zeros))

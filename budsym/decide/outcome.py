@@ -45,6 +45,10 @@ def said(condition: Condition) -> str:
     return condition.words or f"{show(condition.expression)} {_SYMBOLS[condition.relation]} 0"
 
 
+def _written(point: Point) -> str:
+    return ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
+
+
 def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condition]:
     """Those not proved. A point at which the formula divides by zero is no exception to the others."""
     divisors = [item for item in conditions if item.is_divisor and find_gap(item.expression, "!=", space)]
@@ -72,10 +76,11 @@ def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Out
             return Outcome("refuted", witness=witness)
     if witness := search.look(search.points(_FIRST_LOOK, gap.case if gap else None), DEEP_BITS):
         return Outcome("refuted", witness=witness)
+    if search.negligible:
+        return Outcome("undecided", f"it fails at {_written(search.negligible)}, but perhaps with probability zero")
     if search.broken:
         condition, point = search.broken
-        where = ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
-        fails = f"fails at {where}; narrow the ranges" if where else "fails"
+        fails = f"fails at {_written(point)}; narrow the ranges" if point else "fails"
         return Outcome("undecided", f"budsym can give it a value only if {said(condition)}, which {fails}")
     if gap is None and not doubts:
         return (

@@ -2,25 +2,35 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
 
 import sympy as sp
 
-from budsym.algebra.space import POSITIVE, REAL
+from budsym.algebra.space import POSITIVE, REAL, Range
 from budsym.decide.context import Context
 from budsym.decide.declarations import Declaration, define, without
 from budsym.decide.law_statements import TILT
 from budsym.decide.links import links_of
+from budsym.decide.namesakes import refuse_variances
 from budsym.decide.operators.table import OPERATORS
-from budsym.decide.random_variables import CAPITAL, declare, narrowed_to, subject_of, with_law, with_lawless
+from budsym.decide.random_variables import (
+    CAPITAL,
+    declare,
+    narrowed_to,
+    subject_of,
+    usual_ranges,
+    with_law,
+    with_lawless,
+)
 from budsym.decide.restrictions import restricted
 from budsym.decide.rewriting import Rewriter
-from budsym.errors import InputError, Undecided, located
+from budsym.decide.subjects import is_moment, with_subjects
+from budsym.errors import InputError, Undecided
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading.scope import CONSTANTS, read_name
-from budsym.formula.tree import FormulaError, Node, name
+from budsym.formula.tree import FormulaError, Node, name, placed
 from budsym.probability.conventions import Convention
 
 MAX_PREMISES = 200
@@ -29,14 +39,18 @@ _MAX_PRIMES = 4
 _FUNCTION = re.compile(r"\s*\$?\s*([^\s=<>()|~]+)\s*(?:\\left)?\(([^()]*?)(?:\\right)?\)\s*:?=(.+)", re.DOTALL)
 
 
-def readings(context: Context, given: Sequence[Declaration], text: str, place: str) -> Iterator[Context]:
-    """One context for each convention that the laws may follow, the commonest first."""
+def first_reading(context: Context, given: Sequence[Declaration], text: str, place: str) -> Context:
+    """The context in which each law follows its commonest convention."""
     if len(given) > MAX_PREMISES:
         raise InputError(f"{given[0].place}: more premises than the limit of {MAX_PREMISES}")
-    statement = Declaration("", text, place)
-    first = _with_premises(context, given, statement, {})
-    yield first
-    options = first.rewrite.choices
+    return _with_premises(context, given, Declaration("", text, place), {})
+
+
+def other_readings(
+    context: Context, given: Sequence[Declaration], text: str, place: str, first: Context
+) -> Iterator[Context]:
+    """One context for each other convention that the laws may follow."""
+    statement, options = Declaration("", text, place), first.rewrite.choices
     if len(list(islice(product(*options.values()), _MAX_READINGS + 1))) > _MAX_READINGS:
         raise InputError(
             "its laws can be read in too many ways; name their parameters, as in Gamma(shape = a, rate = b)"
@@ -46,19 +60,13 @@ def readings(context: Context, given: Sequence[Declaration], text: str, place: s
             yield _with_premises(context, given, statement, dict(zip(options, choice, strict=True)))
 
 
-@contextmanager
-def _placed(premise: Declaration) -> Iterator[None]:
-    with located(premise.place):
-        try:
-            yield
-        except FormulaError as error:
-            raise error.pointing(premise.value) from None
-
-
 def _with_premises(
     context: Context, given: Sequence[Declaration], statement: Declaration, chosen: Mapping[str, Convention]
 ) -> Context:
     context = replace(context, rewrite=Rewriter(context.theory, chosen))
+    if any(re.match(r"[\s$]*N\s*(~|∼|\||\\sim|\\mid)", premise.value) for premise in given):  # a random count
+        kept = {key: value for key, value in context.scope.functions.items() if key != "N"}
+        context = replace(context, scope=replace(context.scope, functions=kept))
     functions = {premise: found for premise in given if (found := _function_in(premise.value, context))}
     for function, variables, _ in functions.values():
         context = _with_function_name(context, function, len(variables))
@@ -74,31 +82,37 @@ def _with_premises(
     context = replace(context, undeclared=frozenset(unknown))
     provisional = context.scope.with_values({word: sp.Dummy(word) for word in unknown})
     for premise, definition in functions.items():
-        with _placed(premise):
+        with placed(premise.place, premise.value):
             _define_function(replace(context, scope=provisional), *definition)
         context = replace(context, premises=(*context.premises, premise.value.strip()))
     pending: list[tuple[Declaration, Node]] = []
     for premise in given:
-        with _placed(premise):
+        with placed(premise.place, premise.value):
             pending += (
                 [] if premise in functions else [(premise, tree) for tree in provisional.read_premise(premise.value)]
             )
     _refuse_strays(context, pending, statement.value, [body for *_, body in functions.values()])
-    context = _in_order(context, pending)
-    with _placed(statement):
-        return _with_random_capitals(context, statement.value)
+    context = _in_order(*with_subjects(context, pending))
+    with placed(statement.place, statement.value):
+        missing = context.scope.unknown_names(statement.value) if given or general else list(unknown)
+        context = _with_random_capitals(context, statement.value, missing)
+    for premise, tree in pending:
+        with placed(premise.place, premise.value):
+            refuse_variances(context, [context.rewrite(tree)])
+    return context
 
 
 def _refuse_strays(
     context: Context, pending: list[tuple[Declaration, Node]], statement: str, bodies: list[str]
 ) -> None:
     """A condition on nothing that is known or used elsewhere is most likely misspelt."""
-    used = [set(context.scope.unknown_names(text)) for text in (statement, *bodies)]
-    for premise, tree in pending:
+    conditions = [(premise, tree) for premise, tree in pending if tree.value not in ("~", "=")]
+    used = [set(context.scope.unknown_names(text)) for text in (statement, *bodies) if conditions]
+    for premise, tree in conditions:
         elsewhere = set().union(*used, *(_names_in(other, context) for _, other in pending if other is not tree))
         names = tree.names() - CONSTANTS.keys()
-        if tree.value not in ("~", "=") and names and names <= context.undeclared - elsewhere:
-            with _placed(premise):
+        if names and names <= context.undeclared - elsewhere:
+            with placed(premise.place, premise.value):
                 raise FormulaError(f"unknown name {min(names)}; nothing else uses it", tree.at)
 
 
@@ -120,17 +134,22 @@ def _in_order(context: Context, pending: list[tuple[Declaration, Node]]) -> Cont
     """Laws first, since they declare names, but each after whatever introduces a name that it uses."""
     subjects = {}
     for premise, tree in pending:
-        with _placed(premise):
+        with placed(premise.place, premise.value):
             subjects[premise, tree] = _subject(tree, context)
     pending = sorted(subjects, key=lambda pair: (pair[1].value != "~", subjects[pair] is not None))
+    laws = []
+    for premise, tree in pending:
+        with placed(premise.place, premise.value):
+            laws += [context.rewrite(tree.args[1])] if tree.value == "~" else []
+    usual = usual_ranges(laws)
     while pending:
         later = {subjects[pair] for pair in pending}
         uses = {pair: _names_in(context.rewrite(pair[1]), context) - {subjects[pair]} for pair in pending}
         premise, tree = ready = next((pair for pair in pending if not uses[pair] & later), pending[0])
-        with _placed(premise):
+        with placed(premise.place, premise.value):
             if circle := uses[ready] & later:
                 raise FormulaError(f"the premises depend on each other, through {min(circle)}", tree.at)
-            context = _with_premise(context, tree, subjects[ready])
+            context = _with_premise(context, tree, subjects[ready], usual)
         pending.remove(ready)
     return context
 
@@ -140,21 +159,27 @@ def _names_in(tree: Node, context: Context) -> set[str]:
     return tree.names() | {word for word in context.undeclared if word.rpartition("_")[0] in stems}
 
 
-def _with_premise(context: Context, tree: Node, subject: str | None) -> Context:
+def _with_premise(context: Context, tree: Node, subject: str | None, usual: Mapping[str, Range]) -> Context:
     context = replace(context, premises=(*context.premises, to_text(tree)))
     if tree.value == "~":
-        return with_law(context, tree)
+        return with_law(context, tree, usual)
     missing = [node for node in tree.walk() if node.kind == "name" and node.value in context.undeclared - {subject}]
     for node in missing:
         if node.value not in context.scope.values:
             if subject and not CAPITAL.fullmatch(node.value):
                 raise FormulaError(f"unknown name {node.value}; it has not been declared", node.at)
             context = declare(context, node.value, REAL)
+    if subject in context.abbreviations:
+        raise FormulaError(f"{subject} is defined twice", tree.at)
     return define(context, subject, tree.args[1]) if subject else _with_condition(context, context.rewrite(tree))
 
 
 def _with_condition(context: Context, tree: Node) -> Context:
     builder, space = context.builder(), context.space
+    if any(map(is_moment, builder.parts_behind(tree))):
+        raise FormulaError(
+            "a premise can only give a new name to a moment with no bar, as in E(X) = mu or Var(X) = s^2", tree.at
+        )
     if with_laws := sorted(builder.random_in(tree) - set(context.population.lawless)):
         raise FormulaError(f"{with_laws[0]} has a law; to condition on an event, write E(... | event)", tree.at)
     for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
@@ -171,14 +196,15 @@ def _with_condition(context: Context, tree: Node) -> Context:
     return narrowed_to(context, space, tree)
 
 
-def _with_random_capitals(context: Context, statement: str) -> Context:
+def _with_random_capitals(context: Context, statement: str, missing: list[str]) -> Context:
     """A capital in an expectation needs no declaration."""
-    capitals = [word for word in context.scope.unknown_names(statement) if CAPITAL.fullmatch(word)]
+    capitals = [word for word in missing if CAPITAL.fullmatch(word)]
     widened = context
     for word in capitals:
         widened = declare(widened, word, REAL)
     trees = [context.rewrite(tree) for tree in widened.scope.read(statement)]
     widened = with_lawless(widened, trees)
+    refuse_variances(widened, trees)
     if any("~" in tree.value.split() for tree in trees):
         tilt = POSITIVE.variable("s")
         space, scope = widened.space.narrowed(tilt, POSITIVE), widened.scope.with_values({TILT: tilt})

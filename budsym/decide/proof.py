@@ -113,8 +113,22 @@ class _Prover:
     def _holds(self, field: Field) -> bool:
         value = field.convert(self._expression)
         if self._relation == "=":
-            return field.is_zero(value)
+            if field.is_zero(value):
+                return True
+            scaled = _over_first_exponential(self._expression)
+            return scaled is not None and field.is_zero(field.convert(scaled))
         return satisfies(field.sign(value, strict=self._relation != ">="), self._relation)
+
+
+def _over_first_exponential(difference: sp.Expr) -> sp.Expr | None:
+    """Fractions in several symbols have no unique parts, so equal exponents are seen only once they are subtracted."""
+    terms = [
+        sp.sift(sp.Mul.make_args(term), lambda factor: factor.func is sp.exp) for term in sp.Add.make_args(difference)
+    ]
+    if len(terms) != 2 or not any(term[True] for term in terms):
+        return None
+    first, second = (sp.Add(*(factor.exp for factor in term[True])) for term in terms)
+    return sp.Mul(*terms[0][False]) + sp.Mul(*terms[1][False]) * sp.exp(second - first, evaluate=False)
 
 
 def _branches(factor: sp.Expr, case: Space, assumed: tuple[sp.Expr, ...]) -> list[tuple[Space, tuple[sp.Expr, ...]]]:

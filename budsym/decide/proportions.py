@@ -15,6 +15,7 @@ from budsym.decide.context import Context
 from budsym.decide.counterexamples import FULL_SEARCH, Search
 from budsym.decide.links import Link
 from budsym.decide.outcome import Outcome, decide_exactly, open_conditions
+from budsym.decide.short_sequences import decide_over_sequences, has_sequences
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
 from budsym.formula.tree import Node, name
@@ -30,6 +31,9 @@ def decide_proportion(link: Link, context: Context, case: Space, example: Point)
         if x in case.definitions or case.ranges[x] != space.ranges[x] or _moves(x, case) != _moves(x, space):
             raise Undecided(f"a side has no one formula for all {x.name}")
     refutations = {x: _refutation(link, x, space, case) for x in possible}
+    if all(space.ranges[x].whole and refutations[x] for x in likely):  # then the counts are data, in a likelihood
+        kernel = set(possible).intersection(*filter(None, map(context.symbols_behind, _factors(link.right.tree))))
+        likely = [x for x in possible if x in kernel and not (space.ranges[x].whole or refutations[x])] or likely
     if failing := [x for x in likely if refutations[x]]:
         advice = "to name the variable, check diff(left/right, variable) = 0"
         if others := [x for x in possible if not refutations[x]]:
@@ -76,6 +80,8 @@ def _variables(link: Link, context: Context) -> tuple[list[sp.Symbol], list[sp.S
     usual = {symbol for symbol in shared if symbol.name.partition("_")[0] in _USUAL_VARIABLES}
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
         likely = evident & kernel & within(laws) or evident & kernel or evident
+        if sides[1].kind == "density":
+            likely = within(sides[1].args[:1]) or likely
     else:
         likely = _continuous(kernel & usual, space) or kernel | usual
         if kernel & usual:  # in Bayes' rule it has a factor to itself on the left, its prior
@@ -141,6 +147,7 @@ def _proof(link: Link, x: sp.Symbol, space: Space, case: Space, example: Point) 
         if 0 < index <= len(samples) and open_conditions(needs, case):  # these would be the sample's own assumptions
             continue
         right = replace(link.right, value=multiple * link.right.value, caveats=link.right.caveats + Caveats(needs))
-        if (outcome := decide_exactly(Link(link.left, "=", right), space, case, example)).verdict == "proved":
+        decide = decide_over_sequences if has_sequences(link) else decide_exactly
+        if (outcome := decide(Link(link.left, "=", right), space, case, example)).verdict == "proved":
             return outcome.assumptions
     raise Undecided(f"the ratio of the sides could not be proved to be non-zero and free of {x.name}")

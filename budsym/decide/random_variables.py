@@ -1,7 +1,7 @@
 """Declaring random variables: by their laws, or by their standing in an expectation with none."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -16,7 +16,7 @@ from budsym.decide.proof import find_gap
 from budsym.decide.restrictions import admitting, admitting_only, restricted
 from budsym.errors import InputError, Undecided
 from budsym.formula.printing.layout import describe_range, show
-from budsym.formula.tree import FormulaError, Node
+from budsym.formula.tree import FormulaError, Node, squared_name
 from budsym.probability.conventions import standard
 from budsym.probability.distribution import Distribution, within
 from budsym.probability.laws import LAWS
@@ -24,6 +24,8 @@ from budsym.probability.population import Population, RandomVariable
 
 CAPITAL = re.compile(r"[A-Z](_[0-9]+)?")
 _ALWAYS_RANDOM = "UWXYZ"
+_CONSTANT = re.compile(r"([a-dkmn]|mu|sigma|alpha|beta)(_\w+)?")  # as in Var(c) = 0 and E(mu) = mu
+_ESTIMATE = re.compile(r"(\w+(bar|hat|tilde)|(var)?epsilon)(_[0-9]+)?")
 _MODELS_OWN = re.compile(r"theta_[0-9]+")
 
 
@@ -37,17 +39,18 @@ def subject_of(premise: Node) -> tuple[str, list[str]]:
     """The variable that a law is given for, and those after its bar."""
     left = premise.args[0]
     subject, *given = (left.args[0], *left.args[1].args) if left.kind == "conditional" else (left,)
+    given = [part.args[0] if squared_name(part) else part for part in given]
     if premise.value != "~" or any(part.kind != "name" for part in (subject, *given)):
         raise FormulaError("a law is given for one name, and only names follow its bar, as in Y | p", left.at)
     return subject.value, [part.value for part in given]
 
 
-def with_law(context: Context, premise: Node) -> Context:
-    """A parameter that has not been declared gets the range that the law needs; one that has is narrowed to it."""
+def with_law(context: Context, premise: Node, usual: Mapping[str, Range]) -> Context:
+    """A parameter that has not been declared gets its `usual` range. Each is then narrowed to what the law needs."""
     (subject, given), law = subject_of(premise), context.rewrite(premise.args[1])
     if subject in context.population.names or subject in context.abbreviations or subject in law.names():
         raise FormulaError(f"{subject} already has a law or a definition, or stands in its own law", premise.at)
-    context = _with_parameters(context, law, given)
+    context = _with_parameters(context, law, given, usual)
     lawless = [name for name in given if name not in context.population.names and CAPITAL.fullmatch(name)]
     context = _with_variables(context, map(RandomVariable, lawless))
     builder = context.builder()
@@ -71,6 +74,8 @@ def with_law(context: Context, premise: Node) -> Context:
         space = replace(space, companions={**context.space.companions, symbol: space.companions[symbol]})
     if distribution.key in ("bernoulli", "binomial"):
         space = _with_positive_mass(space, symbol, distribution)
+    if not (space.ranges[symbol].whole or space.ranges[symbol].values):
+        space = replace(space, diffuse=space.diffuse | {symbol})
     if distribution.key == "conjugate":
         space = replace(space, positive=(*space.positive, _positive_variance(distribution, symbol)[0].expression))
     stem, _, index = subject.rpartition("_")
@@ -115,23 +120,33 @@ def _with_variables(context: Context, variables: Iterable[RandomVariable]) -> Co
     return replace(context, population=Population(tuple(sorted(known, key=lambda each: each.law is not None))))
 
 
-def _with_parameters(context: Context, law: Node, given: list[str]) -> Context:
-    ranges = {symbol.name: span for symbol, span in LAWS[law.value].ranges.items()} if law.value in LAWS else {}
-    for parameter, tree in standard(law)[1].items():
-        span = ranges.get(parameter, REAL)
-        exact = tree.kind == "name" and not span.free_symbols
-        guess = (
-            span.interior()
-            if exact
-            else replace(POSITIVE if span.low == 0 and _is_product(tree) else REAL, whole=span.whole)
-        )
-        squared = {node.args[0].value for node in tree.walk() if node.kind == "pow" and node.args[1].value == "2"}
-        for node in tree.walk():
-            if node.kind == "name" and node.value in context.undeclared and node.value not in context.scope.values:
-                is_signed = node.value in squared and node.value[0] in _ALWAYS_RANDOM  # the X of N(0, X^2) is no sd
-                context = declare(context, node.value, REAL if is_signed else guess)
-    for name in given:
-        context = context if name in context.scope.values else declare(context, name, REAL)
+def usual_ranges(laws: Iterable[Node]) -> dict[str, Range]:
+    """The range that each name in the laws gets if it is not declared, whatever their order."""
+    hints: dict[str, list[tuple[int, Range]]] = {}
+    for law in laws:
+        ranges = {symbol.name: span for symbol, span in LAWS[law.value].ranges.items()} if law.value in LAWS else {}
+        for parameter, tree in standard(law)[1].items():
+            for name in tree.names():
+                hints.setdefault(name, []).append(_hint(name, tree, ranges.get(parameter, REAL)))
+    return {name: min(found, key=lambda hint: (hint[0], str(hint[1])))[1] for name, found in hints.items()}
+
+
+def _hint(name: str, parameter: Node, span: Range) -> tuple[int, Range]:
+    """What one parameter suggests for a name in it. The lowest rank prevails."""
+    if parameter.kind == "name" and span != REAL and not span.free_symbols:
+        return 0, span.interior()
+    squared = any(node.kind == "pow" and node.args[0].value == name for node in parameter.walk())
+    if span == REAL or (squared and name[0] in _ALWAYS_RANDOM):  # a location has a sign, as has the X of N(0, X^2)
+        return 1, REAL
+    if span.low == 0 and _is_product(parameter):
+        return 2, replace(POSITIVE, whole=span.whole)
+    return 3, replace(REAL, whole=span.whole)
+
+
+def _with_parameters(context: Context, law: Node, given: list[str], usual: Mapping[str, Range]) -> Context:
+    names = [node.value for node in law.walk() if node.kind == "name" and node.value in context.undeclared]
+    for name in (*names, *given):
+        context = context if name in context.scope.values else declare(context, name, usual.get(name, REAL))
     return context
 
 
@@ -202,17 +217,47 @@ def with_lawless(context: Context, trees: Iterable[Node]) -> Context:
     random = [name for name in random if name[0] in _ALWAYS_RANDOM or name not in outside]
     if not (random or population.variables):
         random = [name for name in own if name in inside and re.fullmatch("[xyz](_[0-9]+)?", name)]
+    parameters = set().union(*map(context.names_behind, laws))
+    singled = _singled_out(operators, outside, context) - parameters
+    doubtful = [name for name in own if name in inside & singled and name not in random]
+    random += doubtful
     if not (random or population.variables):
         raise FormulaError("nothing here is random; give a law, or call a random variable X, Y or Z", operators[0].at)
     with_laws = {each.name.split("_")[0]: each.name for each in population.variables if each.law}
     for name in random:
         if namesake := with_laws.get(name.split("_")[0]):
             raise FormulaError(f"{namesake} has a law and {name} has none; give it one, or rename it", operators[0].at)
-    context = _with_variables(context, map(RandomVariable, random))
-    in_laws = {name for tree in laws for name in tree.names() if name[0] in _ALWAYS_RANDOM}
+    context = _with_variables(context, (RandomVariable(name, may_be_constant=name in doubtful) for name in random))
+    priorless = set().union(*(each.priorless for each in population.variables))
+    _require_one_reading(operators, priorless - context.population.names)
+    in_laws = {name for name in parameters if name[0] in _ALWAYS_RANDOM} | priorless
     constants = [name for name in own if name in (in_laws | inside if random else in_laws) - context.population.names]
     notes = [f"{', '.join(constants)} {'are constants' if constants[1:] else 'is a constant'}"] if constants else []
     return replace(context, premises=(*context.premises, *notes))
+
+
+def _singled_out(operators: list[Node], outside: set[str], context: Context) -> set[str]:
+    """The names that stand where no one would put a constant, or that are spelt as an estimate or an error is."""
+    places = [
+        item for node in operators for part in node.args for item in (part.args if part.kind == "given" else [part])
+    ]
+    lawful = {each.stem for each in context.population.variables if each.is_sequence}
+    for node in places:
+        stem = node.value if node.kind == "element" else node.value.rpartition("_")[0] if node.kind == "name" else ""
+        if stem in context.scope.sequences - lawful:
+            raise FormulaError(f"the terms of {stem} have no law; give them one, as in {stem}_i ~ N(mu, s^2)", node.at)
+    alone = {node.value for node in places if node.kind == "name" and not _CONSTANT.fullmatch(node.value)}
+    moments = (node for node in operators if node.value != "P")  # the epsilon of an event is a bound
+    return alone | {name for node in moments for name in node.names() - outside if _ESTIMATE.fullmatch(name)}
+
+
+def _require_one_reading(operators: list[Node], priorless: set[str]) -> None:
+    """To condition on a parameter in one place and not in another is to treat it as random."""
+    bars = [node.args[-1].names() if node.args[-1].kind == "given" else set() for node in operators]
+    if mixed := priorless & set.union(*bars) - set.intersection(*bars):
+        raise FormulaError(
+            f"{min(mixed)} is given in one expectation and not in another, so it needs a law", operators[0].at
+        )
 
 
 def _without(tree: Node, parts: list[Node]) -> Node:

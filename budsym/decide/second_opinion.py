@@ -17,6 +17,7 @@ from budsym.decide.outcome import Outcome
 from budsym.errors import InputError
 from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, call
+from budsym.probability.distribution import NOT_FINITE
 
 FAULT = "this is a fault in budsym"
 _WORK_FOR_SUPPORT = 80_000
@@ -121,7 +122,7 @@ def evidence(step: Node, obstacle: Outcome, context: Context) -> Outcome:
         return obstacle
     relation = Relation(step.args[0], step.value, step.args[1])
     opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)
-    if opinion.answer == "holds":
+    if opinion.answer == "holds" and not obstacle.reason.startswith(NOT_FINITE):  # divergent parts may cancel
         return Outcome("supported", f"it holds numerically at the points tried, but {obstacle.reason}")
     if opinion.answer == "fails":
         return Outcome(

@@ -52,6 +52,8 @@ def decide_over_sequences(link: Link, space: Space, case: Space, example: Point)
         return Outcome("proved", assumptions=assumptions)
     if broken := next((search.broken for search in searches if search.broken), None):
         return Outcome("undecided", f"it has a value only if {said(broken[0])}, which may fail; narrow the ranges")
+    if any(search.negligible for search in searches):
+        return Outcome("undecided", "it fails for a short sequence, but perhaps with probability zero")
     reason = gap.reason if gap else doubts[0]
     return Outcome("supported", f"it holds for the short sequences tried, but {reason}", assumptions=assumptions)
 
@@ -93,6 +95,7 @@ class _Writer:
         for key in sorted(self._symbols):
             symbol, element = self._symbols[key]
             space, case = space.narrowed(symbol, element.span), case.narrowed(symbol, element.span)
+            space = replace(space, diffuse=space.diffuse | {symbol}) if element.symbol in space.diffuse else space
         return Search(link, space, case)
 
     def _side(self, side: Side) -> Side:

@@ -1,16 +1,17 @@
-"""One statement to its verdict: read it, decide each link of each step, and explain the first that fails."""
+"""One statement to its verdict: read it, and decide each link of each step."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import sympy as sp
 
 from budsym.algebra.cases import by_cases
 from budsym.algebra.space import Point, Space
 from budsym.decide.antiderivatives import differentiated
 from budsym.decide.caveats import Caveats
 from budsym.decide.context import Context
-from budsym.decide.corrections import correction, difference_and_ratio, shorthand
 from budsym.decide.domain import describe_domain
-from budsym.decide.hints import hints
+from budsym.decide.law_statements import TILT
 from budsym.decide.links import Link, links_of
 from budsym.decide.operators.bindings import DividesByZero
 from budsym.decide.order_terms import decide_order
@@ -20,7 +21,6 @@ from budsym.decide.second_opinion import evidence, misprint, veto
 from budsym.decide.short_sequences import decide_over_sequences, has_sequences
 from budsym.decide.tables import with_tables
 from budsym.errors import Undecided
-from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
@@ -66,7 +66,8 @@ class Decision:
         symbols += [side.value for link, *_ in links if link for side in (link.left, link.right)]
         stated = [text for decided in links for text in decided.outcome.assumptions]
         conventions = [f"the convention {convention}" for convention in rewrite.conventions]
-        domain = describe_domain(symbols, self.context.space)
+        tilt = self.context.scope.values.get(TILT)  # the proof's own variable
+        domain = describe_domain(symbols, self.context.space.fixed({tilt: sp.S.One} if tilt else {}))
         return tuple(dict.fromkeys([*domain, *self.context.premises, *conventions, *stated]))
 
 
@@ -84,14 +85,14 @@ def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, 
         if fault := misprint(tree, context):
             return Decision(context, (Step(tree, (Decided(None, fault, context.space),)),))
     steps = (
-        _decide_step(relation(left, right, sign), context, example, audited)
+        decide_step(relation(left, right, sign), context, example, audited)
         for tree in trees
         for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False)
     )
     return Decision(context, tuple(steps))
 
 
-def _decide_step(written: Node, context: Context, example: Point, audited: bool) -> Step:
+def decide_step(written: Node, context: Context, example: Point, audited: bool) -> Step:
     tree = context.rewrite(written)
     decided = _in_each_case(tree, context, example)
     if context.population.lawless and {each.outcome.verdict for each in decided} <= {"proved", "undecided"}:
@@ -100,7 +101,7 @@ def _decide_step(written: Node, context: Context, example: Point, audited: bool)
     if audited and (len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs)):
         fault = veto(tree, pairs, context)
         decided = [each._replace(outcome=fault or each.outcome) for each in decided]
-    elif audited:
+    elif audited and not any(each.may_be_constant for each in context.population.variables):
         numerical = evidence(tree, next(outcome for link, outcome, _ in decided if link is None), context)
         decided = [each if each.link else each._replace(outcome=numerical) for each in decided]
     return Step(
@@ -135,6 +136,11 @@ def _under_some_laws(tree: Node, context: Context, general: list[Decided]) -> li
     for special, law in with_tables(context):
         found = _in_each_case(tree, special, {})
         if refuted := next((each for each in found if each.outcome.witness), None):
+            if doubtful := [each.name for each in context.population.variables if each.may_be_constant]:
+                reason = (
+                    f"it fails if {doubtful[0]} is random; call a random variable X, Y or Z, and a constant a, b or c"
+                )
+                return [Decided(None, Outcome("undecided", reason), context.space)]
             return [refuted._replace(outcome=replace(refuted.outcome, reason=f"it fails if {law}"))]
         agreeing += all(each.outcome.verdict in ("proved", "supported") for each in found)
         if agreeing and all(each.outcome.vacuous or each.outcome.verdict == "proved" for each in general):
@@ -179,25 +185,3 @@ def _minding_clashes(outcome: Outcome, tree: Node, context: Context) -> Outcome:
                 "give a range inside that of one of the model's free symbols, or rename your symbol",
             )
     return outcome
-
-
-def explain(decision: Decision) -> tuple[dict[str, tuple[Node, ...]], tuple[str, ...]]:
-    """For a refuted statement: its correction, difference, ratio and their shorthand, each by name; and hints."""
-    context, space = decision.context, decision.context.space
-    refuted = [(link, outcome) for link, outcome, _ in decision.worst.links if link and outcome.verdict == "refuted"]
-    if any(decided.case is not space for decided in decision.worst.links):
-        return {}, ()  # what is true in one case need not be in the others
-    link, outcome = refuted[0]
-    if any(has_sequences(each) for each, _ in refuted) or context.rewrite(decision.worst.tree) != decision.worst.tree:
-        return {}, ()
-    assert outcome.witness is not None
-    if link.subject or outcome.varied:
-        return {}, ()  # the sides were never meant to be equal
-    difference, ratio = difference_and_ratio(link, space)
-    trees: dict[str, tuple[Node, ...]] = {
-        key: (to_tree(value),) for key, value in (("difference", difference), ("ratio", ratio)) if value is not None
-    }
-    causes = hints(link, outcome.witness.point, context, space, difference, ratio) if len(refuted) == 1 else []
-    trees["correction"] = tuple(filter(None, (correction(*pair, context, space) for pair in refuted)))
-    trees["where"] = shorthand((tree for group in trees.values() for tree in group), context)
-    return trees, tuple(causes)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
+import sympy as sp
+
 from budsym.algebra.points import points
 from budsym.algebra.space import Range
 from budsym.decide.context import Context
@@ -23,9 +25,7 @@ def with_tables(context: Context) -> Iterator[tuple[Context, str]]:
         return
     drawn = [[point[symbol] for point in points(space, [symbol], 16)] for symbol in symbols]
     for number in range(_TABLES if all(drawn) else 0):
-        ordered = [sorted(each) if number % 2 else each for each in drawn]
-        starts = [(index + number // 2 * 5) * (1 - number % 2) + number // 2 for index in range(len(names))]
-        values = [sorted((each[start:] + each)[:size]) for each, start in zip(ordered, starts, strict=True)]
+        values = [sorted(_chosen(each, index, number)[:size]) for index, each in enumerate(drawn)]
         rows = product(*map(dict.fromkeys, values))
         table = tuple((1 + (index * index + number) % 7, row) for index, row in enumerate(rows))
         narrowed = replace(
@@ -35,3 +35,11 @@ def with_tables(context: Context) -> Iterator[tuple[Context, str]]:
         listed = ", ".join(f"({', '.join(map(str, row))}): {weight}/{whole}" for weight, row in table)
         population = replace(context.population, table=table)
         yield replace(context, space=narrowed, population=population), f"({', '.join(names)}) has the law {listed}"
+
+
+def _chosen(drawn: list[sp.Expr], variable: int, table: int) -> list[sp.Expr]:
+    """The values to take first: the lowest, the extremes, or some that differ from one variable to the next."""
+    if table % 2:
+        modest = [value for value in drawn if abs(value) < 20] or drawn
+        return sorted(drawn) if table == 1 else [min(modest), max(modest), *drawn]
+    return drawn[variable + 3 * table :] + drawn

@@ -56,10 +56,6 @@ class Theory:
         """Hints for a false equation, each with a gap that vanishes if it is right."""
         yield from ()
 
-    def special_cases(self, free: Mapping[str, sp.Symbol], space: Space) -> Iterator[Point]:
-        """Values at which a false equation may hold."""
-        for symbol in free.values():
-            span = space.ranges[symbol]
-            yield from (
-                {symbol: value} for value in (sp.S.Zero, sp.S.One) if not span.free_symbols and span.holds(value)
-            )
+    def special_cases(self, free: Mapping[str, sp.Symbol]) -> Iterator[Point]:
+        """Familiar cases, for which a false equation may have been meant."""
+        yield from ()

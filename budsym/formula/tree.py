@@ -1,9 +1,10 @@
 """A formula as written: the form shared by the parser, the printers and the code generator."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from budsym.errors import InputError
+from budsym.errors import InputError, located
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +72,12 @@ def relation(left: Node, right: Node, sign: str = "=") -> Node:
     return Node("chain", (left, right), sign)
 
 
+def squared_name(tree: Node) -> str:
+    """The sigma of sigma^2, or nothing."""
+    is_square = tree.kind == "pow" and tree.args[0].kind == "name" and tree.args[1] == number(2)
+    return tree.args[0].value if is_square else ""
+
+
 def indefinite_integrals(tree: Node) -> list[Node]:
     return [node for node in tree.walk() if node.kind == "call" and node.value == "integrate" and len(node.args) == 2]
 
@@ -89,3 +96,15 @@ class FormulaError(InputError):
         line = text[start : at + 30].split("\n")[0]
         shown = "".join(letter if letter.isprintable() else " " for letter in line)
         return InputError(f"{self}\n    {shown}\n    {' ' * (at - start)}^")
+
+
+@contextmanager
+def placed(place: str, text: str) -> Iterator[None]:
+    """An error raised inside names the place, and points into the text."""
+    with located(place):
+        try:
+            yield
+        except FormulaError as error:
+            raise error.pointing(text) from None
+        except RecursionError:
+            raise InputError("the formula is nested too deeply once its abbreviations are written out") from None

@@ -117,13 +117,19 @@ def possible_conventions(node: Node) -> list[Convention]:
             return list(known)  # the usual letters for a precision
     if family_of(node) == "negative_binomial" and fitting[1:] and node.args[0].value.split("_")[0] == "mu":
         return [known[-1], *fitting]
+    if family_of(node) == "negative_binomial" and fitting[1:] and node.args[1].value in ("k", "r", "phi", "kappa"):
+        return [*fitting, known[-1]]  # the usual letters for a size
     return fitting
 
 
 def _has_square(tree: Node) -> bool:
     """Outside any root or other function."""
-    if tree.kind == "pow":
-        return tree.args[1].value == "2"
+    if tree.kind in ("pow", "name"):
+        return (
+            tree.args[1].value == "2"
+            if tree.args
+            else bool(re.fullmatch(r".*\^2|(s|sigma|tau)(2|_?sq)(_\w+)?", tree.value))
+        )
     return tree.kind in ("add", "neg", "mul", "div") and any(map(_has_square, tree.args))
 
 

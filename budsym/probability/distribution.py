@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import Application
 
 from budsym.algebra.cases import by_cases
-from budsym.algebra.derivative import derivative
+from budsym.algebra.derivative import derivative, slope_of
 from budsym.algebra.field import factored
 from budsym.algebra.space import Condition, Range, Space
 from budsym.errors import Undecided
@@ -92,7 +92,9 @@ class Distribution:
                 moment, needs = _moment(self.key, order, total)
                 value += coefficient * moment.xreplace(self._values)
                 conditions += [condition.at(self._values) for condition in needs]
-            if (f := f.diff(x)) == 0:
+            if value.has(sp.zoo, sp.nan) or any(map(_fails, conditions)):
+                raise Undecided(NOT_FINITE)
+            if (f := slope_of(f, x)) == 0:
                 return value, conditions
         raise Undecided(f"it needs a moment past the limit of order {_MAX_MOMENT}")
 
@@ -104,6 +106,10 @@ class Distribution:
         if any(value.has(sp.oo, -sp.oo, sp.nan) for value in values):
             raise Undecided(NOT_FINITE)
         return values[0]
+
+
+def _fails(condition: Condition) -> bool:
+    return condition.expression.is_Rational and not condition.allows(int(sp.sign(condition.expression)))
 
 
 @cache
@@ -129,7 +135,7 @@ def _moment(key: str, order: int, total: Total) -> tuple[sp.Expr, list[Condition
     else:
         if (value := _one_formula(law, found)) is not None:
             return value, []
-    raise Undecided(f"the moment of order {order} of the {key.replace('_', ' ')} law is not finite, or was not found")
+    raise Undecided(f"{NOT_FINITE}: no finite moment of order {order} was found for the {key.replace('_', ' ')} law")
 
 
 def _one_formula(law: Law, found: list[tuple[Space, sp.Expr]]) -> sp.Expr | None:

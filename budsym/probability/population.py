@@ -15,6 +15,7 @@ class RandomVariable:
     parents: frozenset[str] = frozenset()  # the random variables in its arguments
     varies_with_index: bool = False  # as y_i ~ N(x_i, 1) does, so that its terms do not share one law
     priorless: frozenset[str] = frozenset()  # those after its premise's bar that are not random
+    may_be_constant: bool = False  # only the way in which it is used suggests that it is random
 
     @property
     def stem(self) -> str:

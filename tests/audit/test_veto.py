@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 import sympy as sp
-from deciding import SYMBOLS, claim_of
+from deciding import SYMBOLS, both_answers, claim_of, decision_on
 
+from budsym.audit import opinion
 from budsym.decide import second_opinion, statement
 from budsym.decide.counterexamples import Witness
 from budsym.decide.declarations import Declaration
@@ -15,12 +16,6 @@ from budsym.formula.reading.expressions import Builder
 from budsym.formula.tree import Node
 from budsym.verify.claims import paper_path, read_claims
 from budsym.verify.contexts import context_for
-
-
-def decision_on(claim, audited=True):
-    context = context_for(claim)
-    context = replace(context, space=context.space.fixed(context.point(claim.at)))
-    return statement.decide_statement(statement.read_statement(claim.statement, context), context, {}, audited)
 
 
 def outcome_of(text, audited=True, symbols=SYMBOLS):
@@ -135,13 +130,17 @@ def test_names_that_hide_the_model_s_own():
     assert decision_on(claim).worst.worst.outcome.verdict == "proved"
 
 
-def test_the_audit_confirms_nearly_all_of_the_papers_claims_without_premises():
-    answers = []
-    for claim in read_claims(paper_path()).claims[::6]:
-        if not (claim.assumed or claim.given):  # the audit has no density for the generic family's laws
-            decision = decision_on(claim, audited=False)
-            for step in decision.steps:
-                found = second_opinion.opinions(step.tree, [each[:2] for each in step.links], decision.context)
-                answers += [(outcome.verdict, opinion.answer) for outcome, opinion in found]
+def test_the_audit_confirms_nearly_all_of_the_papers_claims():
+    claims = [claim for claim in read_claims(paper_path()).claims[::6] if not claim.assumed]
+    answers = [answer for claim in claims for answer in both_answers(claim)]
     confirmed = answers.count(("proved", "holds")) + answers.count(("refuted", "fails"))
     assert confirmed > 0.95 * len(answers) > 20
+    assert any(claim.given for claim in claims)
+
+
+def test_a_posterior_too_slow_in_one_family_is_audited_in_another(monkeypatch):
+    (claim,) = (claim for claim in read_claims(paper_path()).claims if claim.id == "gain-as-variance")
+    monkeypatch.setattr(opinion, "_WORK_AT_A_POINT", 30_000)
+    assert both_answers(claim) == [("proved", "holds")]
+    believing(monkeypatch, lambda space: Outcome("proved"))
+    assert both_answers(replace(claim, statement="Delta_t_1 = E(Var(theta | Y))")) == [("proved", "fails")]

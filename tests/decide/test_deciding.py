@@ -115,7 +115,6 @@ def test_values_that_differ_late_are_shown_to_enough_digits():
         ("Gamma[2,2] = 2*sigma_1^2/rho_1", "the left side is 1/2 times the right"),
         ("Gamma[2,2] = sigma_0^2/rho_0", "the arms are swapped"),
         ("var_allocation = rho_1*(1 - rho_1)/(1 + 4*h)", "it holds when v_1 = 0 and v_2 = 0"),
-        ("(x - y)^2 = x^2 + 2*x*y + y^2", "a sign"),
     ],
 )
 def test_hints(statement, hint):

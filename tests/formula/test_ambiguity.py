@@ -115,7 +115,6 @@ E(X + 1) = E X + E ⟹ may be an operator
 \operatorname{f}(x + 1) = 1 ⟹ may be an operator
 𝔽(X + 1) = 1 ⟹ may be an operator
 \mathcal{X} = X ⟹ two fonts
-\Gamma'(1) = 1 ⟹ is a function
 x^{(2)} = x^2 ⟹ may be a power, or mark a derivative
 x^{(m)}_1 = 1 ⟹ may be a power
 x^{\left[2\right]} = x^2 ⟹ may be a power

@@ -42,6 +42,27 @@ TRUE = """
     E(p | Y = 0) = a/(a + b + m)  given  Y | p ~ Binomial(m, p)  and  p ~ Beta(a, b)
     l | Y ~ Gamma(a + Y, b + 1)  given  Y | l ~ Poisson(l)  and  l ~ Gamma(a, b)
     X + Y ~ N(0, 2)  given  X ~ N(0,1)  and  Y ~ N(0,1)
+    1 - X ~ Beta(b, a)  given  X ~ Beta(a, b)
+    1/X ~ InvGamma(a, b)  given  X ~ Gamma(a, b)
+    sigma^2 | Y ~ InvGamma(a + 1/2, b + Y^2/2)  given  σ² ~ InvGamma(a, b)  and  Y | sigma^2 ~ N(0, sigma^2)
+    E(sigma) = sqrt(pi)/2  given  sigma: positive  and  sigma^2 ~ Exp(1)
+    E(X^2) = mu^2 + s^2  given  E(X) = mu  and  Var(X) = s^2
+    E(X*Y) = c + m*n  given  E(X) = m  and  E(Y) = n  and  Cov(X, Y) = c
+    y^(x + 1) = y*y^x  given  x: integer  and  y: real
+    Phi''(2*x) = -2*x*Phi'(2*x)  given  x: real
+    \\int_0^1 \\frac{x dx}{1 + x^2} + \\int_0^1 \\frac{dx}{1 + x} = 3/2*\\log(2)
+    z^2_{0.975} \\approx 3.84
+    Y ~ Poisson(l*p)  given  N ~ Poisson(l)  and  Y | N ~ Bin(N, p)
+    E(X) = m  given  X ~ NB(m, k)
+    Var(theta) = E(Var(theta | Y)) + Var(E(theta | Y))  given  theta: real
+    E((thetahat - u)^2) = Var(thetahat) + (E(thetahat) - u)^2  given  thetahat: real  and  u: real
+    Var(X + c) = Var(X) + Var(c)  given  c: real
+    Pois(y; l) ∝ l^y*exp(-l)  given  y: positive integer  and  l: positive
+    product(l^x_i/x_i!, i, 1, m) ∝ l^sum(x_i, i, 1, m)\
+      given  m: positive integer  and  x_i: positive integer  and  l: positive
+    N(x; mu, 1)*N(mu; 0, 1) ∝ N(mu; x/2, 1/2)  given  x: real  and  mu: real
+    integrate(N(x; u, s^2)*N(u; 0, v^2), u, -oo, oo) = N(x; 0, s^2 + v^2)\
+      given  x: real  and  s: positive  and  v: positive
     X^2 ~ chi2(1)  given  X ~ N(0,1)
     Var(Y) = sigma_1^2  given  Y ~ NEF(theta_1)
     E((Y - theta_1)^3) = sigma_1^2*D_1  given  Y ~ NEF(theta_1)
@@ -84,11 +105,24 @@ FALSE = """
     E(X*Y) = E(X)*E(Y)
     E(X^2) = E(X)*X  given  X: real
     E(X) > 0
+    exp(-1/a)*exp(b/(a*(a + b))) = exp(1/(a + b))  given  a: positive  and  b: positive
+    Var(X) = sigma2^2  given  X ~ N(0, sigma2)
+    P(X > 0 and Y > 0) = P(X > 0)*P(Y > 0)
+    N(x; mu, 1)*N(mu; 0, 1) ∝ N(mu; x, 1/2)  given  x: real  and  mu: real
+    1 - X ~ Beta(a, b)  given  X ~ Beta(a, b)
+    2*U ~ Unif(0, 1)  given  U ~ Unif(0, 1)
+    E(X^2) = mu^2 - s^2  given  E(X) = mu  and  Var(X) = s^2
+    E(Y) > 0  given  X ~ N(0, a^2)  and  Y ~ N(a, 1)
+    P(X = 0 | X) = 0  given  X ~ Poisson(1)
+    y^x > 0  given  x: integer  and  y: nonnegative
+    Phi'(2*x) = diff(Phi(2*x), x)  given  x: real
     f''(y) = 0  given  y: real  and  f(x) = x^2
 """
 WITHOUT_A_MEAN = """
     Var(X) = b^2/((a-1)^2*(a-2))  given  X ~ InvGamma(shape = a, scale = b)
     E(X) = 0  given  X ~ t(k)
+    Var(X) = 1  given  X ~ t(2)
+    E(X | X > 2) = 3  given  X ~ U(0, 1)
     E(X) = 0  given  X ~ Cauchy(0, 1)
     E(Y) = 0  given  Y | X ~ N(0, X)  and  X ~ InvGamma(shape = 1/4, scale = 1)
 """
@@ -137,6 +171,20 @@ def test_a_capital_that_is_taken_for_a_constant_is_named():
     assert "X is a constant" in decide(claim("Var(Y) = 1  given  Y ~ N(X, 1)")).assumptions
 
 
+def test_what_is_held_fixed_without_being_asked_is_named():
+    assert "theta is a constant" in decide(claim("Cov(x_1, x_2) = 0  given  x_i | theta ~ N(theta, 1)")).assumptions
+    assert decide(claim("sum(k, k, 1, K) = 2*K - 1")).assumptions == ("K = 2, the number of arms",)
+
+
+def test_the_variance_function_still_takes_a_mean():
+    assert decide(claim("V(X) = v_0 + v_1*X + v_2*X^2  given  X: real")).verdict == "proved"
+    assert decide(claim("V(X) = X*(1 - X)  given  X: (0, 1)", "bernoulli")).verdict == "proved"
+
+
+def test_parts_that_diverge_and_cancel_give_no_support():
+    assert decide(claim("E(Z/X) = 0  given  X ~ U(0, 1)  and  Z ~ N(0, 1)")).verdict == "undecided"
+
+
 def test_a_refutation_with_no_law_shows_one():
     assert re.match(r"it fails if \(X, Y\) has the law \(", decide(claim("Cov(X, Y) = 0")).reason)
 
@@ -161,6 +209,23 @@ def test_the_outcome_of_a_users_family_has_its_moments():
         ("E(Y) = 1  given  Y | p ~ Bin(3, p)  and  p ~ N(0, 1)", "this law needs"),
         ("E(a^2) = E(a)^2  given  a: real", "nothing here is random"),
         ("E(Y_next) = theta_1", "random"),
+        ("E(X) = 2  given  mu = E(X)  and  mu = 2", "mu is defined twice"),
+        ("E(2*X) = 0  given  E(X) = 0", "can only give a new name"),
+        ("E(Y) = mu  given  E(Y | X) = mu", "a moment with no bar"),
+        ("E(X) > 0  given  mu: positive  and  E(X) = mu", "needs an undeclared name"),
+        (r"\int_1^2 \frac{dx}{x} x = 1", "inside the integral or after it"),
+        ("V(X) = E(X^2) - E(X)^2", "for its variance write Var"),
+        ("V(X) = mu  given  X ~ Poisson(mu)", "for its variance write Var"),
+        ("V(Y) = sigma_1^2  given  Y ~ NEF(theta_1)", "for its variance write Var"),
+        ("V(2*X) = 4*V(X)  given  X: real", "for its variance write Var"),
+        ("Var(2*X) = 4  given  V(X) = 1", "for its variance write Var"),
+        (r"Var(X) = 25/12  given  X \sim \mathrm{Unif}\{1,6\}", "braces may hold a set"),
+        ("E(Y | theta) = E(Y)  given  Y | theta ~ N(theta, 1)", "theta is given in one expectation and not"),
+        ("Cov(x_1, Y) = 0  given  x_i: real", "the terms of x have no law"),
+        ("E(exp(t*X)) >= 1  given  X ~ Poisson(mu)", "t would have its meaning and range in the trial"),
+        ("Var(K*X) = 2*K*Var(X)", "K would have its meaning"),
+        ("E(X*Y) = 0  given  X ~ N(0, 1)  and  Y ~ N(0, 1)  and  Cov(X, Y) = r", "laws settle every moment"),
+        ("Corr(X, Y) = 0", "follow no function that budsym knows"),
         ("a > 1  given  a: real  and  aa > 1", "unknown name aa"),
         ("a > 1  given  a: real  and  a + 1", "a premise is a law"),
     ],
@@ -184,6 +249,10 @@ def test_the_walk_through_proves_each_gain_and_refutes_each_slip():
 
 
 @each("""
+    P(X = 0 | X) = 0  given  X ~ N(0, 1)
+    x_1 != x_2  given  x_i ~ N(0, 1)
+    P(X = 0 | X) = 0  given  X ~ GHS(1, 0)
+    E(X - u) = E(X) - u + Var(u)  given  u: real
     rho_0 = 1/2  given  rho_1 = 1/2
     sigma_1 = 1  given  V(theta_1) = 1
     x_1 != 0  given  x_i: real  and  x_i != 0
@@ -210,6 +279,10 @@ def test_a_truth_is_not_refuted_by_a_premise_half_understood(line):
 
 
 @each("""
+    Var(theta) = E(Var(theta | Y))  given  theta: real
+    E(Xbar*Y) = E(Xbar)*E(Y)  given  Xbar: real
+    Var(X + epsilon) = Var(X)  given  epsilon: real
+    Pois(y; l) ∝ l^y*exp(-l)/(y + 1)!  given  y: positive integer  and  l: positive
     V(theta_0) = 1  given  V(theta_1) = 1
     E(X*Y) = E(X)*E(Y)  given  X ~ N(0, 1)
     E(Y) > 1  given  Y ~ Poisson(exp(u))

@@ -20,6 +20,7 @@ from budsym.decide.caveats import Caveats
 from budsym.decide.proof import find_gap
 from budsym.decide.theory import Theory
 from budsym.errors import Undecided
+from budsym.formula.printing.layout import show
 from budsym.formula.reading.expressions import Builder
 from budsym.formula.reading.scope import Scope
 from budsym.formula.tree import FormulaError, Node
@@ -107,7 +108,12 @@ class LocalBuilder(Builder):
     def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
         if base.is_positive or not is_whole(exponent, self.space):
             return None
-        return [divisor(base)] if find_gap(exponent, ">=", self.space, quick=True) else []
+        if not find_gap(exponent, ">=", self.space, quick=True):
+            return []
+        if any(not find_gap(*fact, self.space, quick=True) for fact in ((base, "!="), (-exponent, ">"))):
+            return [divisor(base)]
+        pole = divisor(abs(base) + 1 + sp.sign(exponent))  # zero has its other powers
+        return [replace(pole, words=f"{show(base)} ≠ 0 if {show(exponent)} < 0")]
 
     def _name(self, node: Node) -> Any:
         abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)
@@ -142,7 +148,9 @@ class LocalBuilder(Builder):
         built = self._bindings[-1].built if self._bindings else {}
         if id(abbreviation) not in built:
             outer = self.scope, self._abbreviations, self.bound
-            self.scope, self._abbreviations, self.bound = abbreviation.scope, abbreviation.earlier, {}
+            later = (self.population.names & self.scope.values.keys()) - abbreviation.scope.values.keys()
+            self.scope = abbreviation.scope.with_values({name: self.scope.values[name] for name in later})
+            self._abbreviations, self.bound = abbreviation.earlier, {}
             built[id(abbreviation)] = self.build(abbreviation.tree)
             self.scope, self._abbreviations, self.bound = outer
         return built[id(abbreviation)]

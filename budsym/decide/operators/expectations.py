@@ -132,7 +132,7 @@ class Conditional:
                 self._fixed[subject.value] = builder.scalar(item.args[1])
         elif item.kind in ("chain", "all") and builder.random_in(item):
             self._events += item.args if item.kind == "all" else [item]
-        elif item.kind != "name" or builder.random_in(item):  # to be given a constant changes nothing
+        elif builder.random_in(item) or item.kind not in ("name", "pow"):  # to be given a constant changes nothing
             raise FormulaError("after the bar budsym reads random variables, their values, and events", item.at)
 
     def _refuse_constants(self, trees: list[Node], mentioned: set[str]) -> None:
@@ -204,6 +204,8 @@ class Conditional:
         if self._weight is None:
             return self.joint.mean(f)
         probability = self.joint.mean(self._weight)
+        if probability == 0:
+            raise Undecided(f"{NOT_FINITE}: the event after the bar may have probability zero")
         self.joint.conditions.append(Condition(probability, ">"))
         return self.joint.mean(f * self._weight) / probability
 

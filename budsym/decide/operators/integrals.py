@@ -165,6 +165,7 @@ def _suggestions(body: sp.Expr, x: sp.Symbol, space: Space) -> list[sp.Expr]:
         result = result.replace(sp.floor, lambda _: sp.S.Zero)  # its steps fall where the interval is cut
         result = sp.piecewise_fold(result.rewrite([sp.asinh, sp.acosh, sp.atanh], sp.log))
         found = [branch.expr for branch in result.args] if result.is_Piecewise else [result]
+    found = [branch for branch in found if not branch.has(sp.Integral)]
     back = {new: turned[symbol] * symbol for symbol, new in plain.items()}
     return [
         each for branch in found if _is_elementary(each := branch.xreplace(back).as_independent(sp.I, as_Add=True)[0])

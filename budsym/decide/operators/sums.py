@@ -56,6 +56,14 @@ def written_out(body: sp.Expr, k: sp.Symbol, low: sp.Expr, count: sp.Expr) -> li
     return [body.xreplace({k: low + j}) for j in range(count)] if count.is_Integer and count <= MAX_SHIFT else None
 
 
+def _few_terms(
+    body: sp.Expr, needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space
+) -> list[sp.Expr] | None:
+    """None if there are too many to write out. Either way, each term has been proved to have a value."""
+    count = checked_count(needs, k, low, high, space)
+    return [] if count == 0 else written_out(with_values(body, space), k, with_values(low, space), count)
+
+
 def summation(
     body: sp.Expr,
     needs: Sequence[Condition],
@@ -66,12 +74,9 @@ def summation(
     absolute: bool = True,
 ) -> sp.Expr:
     """Infinite if it diverges in one direction. Unless `absolute`, it may converge only in the order written."""
-    count = checked_count(needs, k, low, high, space)
-    if count == 0:
-        return sp.S.Zero
-    body, low, high = (with_values(part, space) for part in (body, low, high))
-    if (terms := written_out(body, k, low, count)) is not None:
+    if (terms := _few_terms(body, needs, k, low, high, space)) is not None:
         return with_values(sp.Add(*terms), space)
+    body, low, high = (with_values(part, space) for part in (body, low, high))
     space = space.narrowed(k, index_range(low, high))
     try:
         return with_values(standard_sum(body, k, low, high, space, absolute), space)
@@ -98,7 +103,7 @@ def _telescoped(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space:
     for primitive in _antidifferences(body, k, low, high, space):
         if not _is_elementary(primitive):
             continue
-        checks = [(need.expression, need.relation, wider) for need in _domain(primitive)]
+        checks = [(need.expression, need.relation, wider) for need in domain_of(primitive)]
         checks.append((primitive.xreplace({k: k + 1}) - primitive - body, "=", space))
         if any(find_gap(*check) for check in checks):
             continue
@@ -116,7 +121,7 @@ def _is_elementary(value: sp.Expr) -> bool:
     return known and not value.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
-def _domain(value: sp.Expr) -> Iterator[Condition]:
+def domain_of(value: sp.Expr) -> Iterator[Condition]:
     for part in sp.postorder_traversal(value):
         if part.func in BY_HEAD:
             yield from BY_HEAD[part.func].domain(*part.args)
@@ -149,12 +154,9 @@ def _antidifferences(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, s
 def product(
     body: sp.Expr, needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space
 ) -> sp.Expr:
-    count = checked_count(needs, k, low, high, space)
-    if count == 0:
-        return sp.S.One
-    body, low, high = (with_values(part, space) for part in (body, low, high))
-    if (factors := written_out(body, k, low, count)) is not None:
+    if (factors := _few_terms(body, needs, k, low, high, space)) is not None:
         return with_values(sp.Mul(*factors), space)
+    body, low, high = (with_values(part, space) for part in (body, low, high))
     if high is not sp.oo:
         return _finite_product(body, k, low, high, space)
     end = sp.Dummy("n", real=True)

@@ -4,7 +4,7 @@ import re
 
 from budsym.algebra.functions import CATALOGUE
 from budsym.formula.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
-from budsym.formula.printing.text import ATOM, PRODUCT, TextPrinter, binding, is_moment, limit_side, to_text
+from budsym.formula.printing.text import ATOM, PRODUCT, Spelt, TextPrinter, binding, is_moment, limit_side, to_text
 from budsym.formula.tree import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
@@ -38,7 +38,7 @@ def _letter(stem: str) -> str:
 def is_tall(node: Node) -> bool:
     if node.kind == "pow":
         return is_tall(node.args[0]) or node.args[0].kind == "add"
-    stacked = node.kind in ("div", "matrix") or (node.kind == "call" and node.value in _TALL)
+    stacked = node.kind in ("div", "matrix", "over_arms") or (node.kind == "call" and node.value in _TALL)
     return stacked or any(map(is_tall, node.args))
 
 
@@ -89,7 +89,7 @@ class LatexPrinter(TextPrinter):
         return rf"({digits} \times 10^{{{int(exponent)}}})" if exponent else digits
 
     def name(self, node: Node) -> str:
-        return latex_name(node.value)
+        return self(node.value.tree) if isinstance(node.value, Spelt) else latex_name(node.value)
 
     def operand(self, node: Node, at_least: int) -> str:
         return self.bracketed(node) if is_series(node) else super().operand(node, at_least)

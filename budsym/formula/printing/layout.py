@@ -39,6 +39,8 @@ def to_tree(value: Any) -> Node:
         taken = {symbol.name for symbol in value.free_symbols}
         index = next(sp.Symbol(text) for text in ascii_lowercase[8:] + ascii_uppercase if text not in taken)
         return call(value.label, *map(to_tree, (value.at(index), index, *value.args[:2])))
+    if hasattr(value, "restated") and (side := value.restated(*value.args)) is not None:
+        return to_tree(side)  # an equation defines it, and no reader knows its function
     function = BY_HEAD[value.func].name if value.func in BY_HEAD else getattr(value, "label", value.func.__name__)
     return call(function, *map(to_tree, value.args))
 

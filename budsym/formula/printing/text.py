@@ -143,3 +143,15 @@ class TextPrinter:
 
 
 to_text = TextPrinter()
+
+
+class Spelt(str):
+    """A name that is a formula's text, as avar(phat_t_1) is. It keeps the formula for other printers."""
+
+    tree: Node
+
+
+def spelt(tree: Node) -> Spelt:
+    text = Spelt(to_text(tree))
+    text.tree = tree
+    return text

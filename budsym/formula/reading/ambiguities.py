@@ -138,7 +138,9 @@ def require_lower_tail(level: Node, token: Token, source: str) -> None:
     """Textbooks write z_{0.025} and z_{α/2} for 1.96, where the paper writes z_{0.975} and z_{1-α/2}."""
     small = level.kind == "number" and float(level.value) < 0.5
     halved = level.kind == "div" and level.args[0].kind in _LONE and level.args[1].value == "2"
-    if (small or (halved and level.args[0].value != "1")) and not re.search(r"z_\s*\{\s*(1\s*-|0?\.[5-9])", source):
+    if (small or (halved and level.args[0].value != "1")) and not re.search(
+        r"z(\^\S+?)?_\s*\{\s*(1\s*-|0?\.[5-9])", source
+    ):
         raise FormulaError(
             "this may be the quantile with that much below it, or above it; write z(p) or z(1 - p)", token.at
         )

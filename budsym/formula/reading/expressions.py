@@ -141,8 +141,8 @@ class Builder:
 
     def _call(self, node: Node) -> Any:
         name, record = node.value, BY_NAME.get(node.value)
-        function = self.scope.functions[name]
-        assert function is not None
+        if (function := self.scope.functions.get(name)) is None:
+            raise FormulaError(f"{name} cannot be used here", node.at)
         count = record.arguments if record else 1
         if len(node.args) != count and not (record and record.associative and len(node.args) > count):
             raise FormulaError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}", node.at)

@@ -94,6 +94,11 @@ def _law(parser: "Parser") -> Node:
     if not arguments:
         if not name or not parser.at(*BRACKETS):
             raise law_error(sign.at)
+        if parser.at("\\{") and name.lower() in ("u", "unif", "uniform"):
+            raise FormulaError(
+                "braces may hold a set of values, or the ends of one; write DiscreteUniform(a, b) or Uniform(a, b)",
+                parser.peek().at,
+            )
         with parser.within(OPENERS[parser.take().text]):
             arguments = _arguments(parser)
     return Node("law", tuple(arguments), name, at)

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from budsym.algebra.functions import BY_NAME
 from budsym.formula.reading import ambiguities, events, laws
 from budsym.formula.reading.spellings import PREFIX_FUNCTIONS
 from budsym.formula.reading.tokens import BRACKETS, NAMES, OPENERS, Token
@@ -24,10 +25,12 @@ def name_or_call(parser: "Parser") -> Node:
         return _call(parser, "Beta", token)
     if text in parser.vocabulary.sequences and (element := _element(parser, token)):
         return element
-    if text == "z" and text in functions and parser.accept("_"):
-        level = parser.argument()
-        ambiguities.require_lower_tail(level, token, parser.source)
-        return Node("call", (level,), "z", token.at)
+    if (
+        text == "z"
+        and text in functions
+        and (parser.at("_") or (parser.at("^") and _subscript_follows_exponent(parser)))
+    ):
+        return _quantile(parser, token)
     if text == "log" and text in functions and parser.accept("_"):
         return _logarithm(parser, token)
     if text == "Gamma" and _is_eulers(parser, token):
@@ -59,6 +62,18 @@ def name_or_call(parser: "Parser") -> Node:
     if exponent is not None and parser.at("^"):
         raise FormulaError("two exponents in a row; add brackets", parser.peek().at)
     return node if exponent is None else Node("pow", (node, exponent), at=token.at)
+
+
+def _quantile(parser: "Parser", token: Token) -> Node:
+    """z_p, or a power of it as in z^2_p."""
+    exponent = parser.superscript(Node("name", value="z")) if parser.accept("^") else None
+    parser.expect("_")
+    level = parser.argument()
+    ambiguities.require_lower_tail(level, token, parser.source)
+    if exponent and parser.at("^"):
+        raise FormulaError("two exponents in a row; add brackets", parser.peek().at)
+    quantile = Node("call", (level,), "z", token.at)
+    return Node("pow", (quantile, exponent), at=token.at) if exponent else quantile
 
 
 def _is_beta(parser: "Parser", token: Token) -> bool:
@@ -139,6 +154,8 @@ def _call(parser: "Parser", function: str, token: Token) -> Node:
         if exponent.kind != "number" or parser.at("^"):
             raise FormulaError(f"this may be a power or the inverse of {function}; rewrite it", token.at)
         return Node("pow", (_call(parser, function, token), exponent), at=token.at)
+    while function.rstrip("'") in BY_NAME and "diff" in parser.vocabulary.functions and parser.accept("'"):
+        function += "'"
     if parser.at(*BRACKETS):
         return Node("call", tuple(parser.items(OPENERS[parser.take().text], function)), function, token.at)
     if eulers and parser.accept("{"):

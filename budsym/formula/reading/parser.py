@@ -293,6 +293,8 @@ class Parser(Cursor):
         ambiguities.require_separate_numbers(commas, function)
         if function == "limit" and len(items) == 3 and self.peek().kind == "side":
             items.append(side_of_limit(self.take().text))
+        if closer == ")" and self.at(","):
+            raise FormulaError("these brackets hold a list, but follow no function that budsym knows", start)
         if closer == ")" and self.at(*RELATIONS):
             raise condition_error(start, "a relation in brackets")
         return items

@@ -26,6 +26,9 @@ def read_range(given: object, scope: Scope) -> Range:
         return given
     if isinstance(given, list | tuple) and len(given) == 2:
         return _interval(read_number(given[0], scope), read_number(given[1], scope), "()", whole=False)
+    if isinstance(given, sp.Interval):
+        brackets = "[("[bool(given.left_open)] + "])"[bool(given.right_open)]
+        return _interval(read_number(given.start, scope), read_number(given.end, scope), brackets, whole=False)
     text = " ".join(str(given).split())
     word = text.lower().replace("non-", "non")
     if word in _NAMED_RANGES:

@@ -6,12 +6,14 @@ from dataclasses import replace
 from itertools import chain, count
 from typing import TYPE_CHECKING
 
+from budsym.algebra.functions import BY_NAME
 from budsym.errors import suggestion
 from budsym.formula.alphabet import CONSTANT_NAMES
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading import dots
 from budsym.formula.reading.ambiguities import dots_error
-from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number
+from budsym.formula.reading.r_functions import R_FUNCTIONS, written_out
+from budsym.formula.tree import FormulaError, Node, entry, indefinite_integrals, number, squared_name
 
 if TYPE_CHECKING:
     from budsym.formula.reading.scope import Scope
@@ -56,7 +58,11 @@ class Resolver:
         if node.kind == "call":
             if alias := self._aliased_call(node, bound):
                 return Node("name", value=alias, at=node.at)
-            if node.value not in self._scope.functions:
+            if node.value in R_FUNCTIONS and node.value not in self._scope.functions:
+                resolved = node.map(lambda child: self.resolve(child, bound))
+                return written_out(resolved, {*self._scope.values, *bound})
+            stem = node.value.rstrip("'")
+            if (stem if stem in BY_NAME else node.value) not in self._scope.functions:
                 forms = [alias for alias in self._scope.aliases if alias.startswith(f"{node.value}(")]
                 where = f"can only be used as in {forms[0]}" if forms else "cannot be used here"
                 raise FormulaError(f"{node.value} {where}", node.at)
@@ -153,7 +159,7 @@ class Resolver:
         if node.kind == "run" and {(end.kind, end.value) for end in node.args} != {("element", node.args[0].value)}:
             raise FormulaError("dots here run along a sequence, which is declared as in x_i", node.at)
         for item in node.args:
-            if item.kind not in ("name", "element", "chain", "run"):
+            if item.kind not in ("name", "element", "chain", "run") and not squared_name(item):
                 raise FormulaError("what is given must be a variable, or an event such as Y = y", item.at)
         return node
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -14,6 +14,7 @@ from budsym.errors import InputError
 from budsym.formula.reading.conditions import Clause, condition_error, conditions_among
 from budsym.formula.reading.lexer import tokenize
 from budsym.formula.reading.parser import parse
+from budsym.formula.reading.r_functions import R_FUNCTIONS
 from budsym.formula.reading.resolver import Resolver
 from budsym.formula.reading.tokens import Vocabulary
 from budsym.formula.tree import FormulaError, Node
@@ -48,7 +49,7 @@ class Scope:
     def vocabulary(self) -> Vocabulary:
         names = [*self.values, *self.absent, *(alias for alias in self.aliases if "(" not in alias)]
         called = {alias.partition("(")[0] for alias in self.aliases if "(" in alias}
-        functions = {*self.functions, *called}.difference(self.values, self.absent, ["Gamma"])
+        functions = {*self.functions, *called, *R_FUNCTIONS}.difference(self.values, self.absent, ["Gamma"])
         if any(name.startswith("z_") for name in names):
             functions.discard("z")
         if "E" in self.functions and "E" not in self.declared and self.values.get("E", sp.S.One).is_Matrix:
@@ -68,6 +69,11 @@ class Scope:
             phrases=self.phrases,
         )
 
+    @cached_property
+    def _parse(self) -> Callable[[str], list[Clause]]:
+        """Each stage of a claim reads its text again."""
+        return lru_cache(maxsize=256)(partial(parse, vocabulary=self.vocabulary))
+
     def is_free(self, name: str) -> bool:
         value = self.values.get(name)
         return isinstance(value, sp.Symbol) and value not in self.derived
@@ -81,14 +87,14 @@ class Scope:
 
     def read(self, text: str) -> list[Node]:
         """The text's statements. One that uses the arm index `a` is given once for each arm."""
-        clauses = self._resolved(parse(text, self.vocabulary), text)
+        clauses = self._resolved(self._parse(text), text)
         if conditions := conditions_among(clauses, self.vocabulary.free, self.values.keys()):
             raise condition_error(conditions[0].at)
         return [clause.tree for clause in clauses]
 
     def read_premise(self, text: str) -> list[Node]:
         """As `read`, but every clause is welcome, and `X, Y ~ law` gives each variable that law."""
-        return [clause.tree for clause in self._resolved(_one_each(parse(text, self.vocabulary)), text)]
+        return [clause.tree for clause in self._resolved(_one_each(self._parse(text)), text)]
 
     def unknown_names(self, text: str) -> list[str]:
         """The names that the text needs and the scope lacks, in order, as far as the text can be read."""

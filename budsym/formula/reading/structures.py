@@ -18,6 +18,8 @@ _ARROWS = {"->": "", "↓": "+", "↑": "-"}
 def structure(parser: "Parser", token: Token) -> Node:
     command, at = token.text, token.at
     if command == "frac":
+        if parser.in_integral:
+            _move_differentials_out(parser)
         if _is_derivative(parser, at):
             return _derivative(parser, at)
         return Node("div", (parser.argument(), parser.argument()), at=at)
@@ -46,6 +48,22 @@ def structure(parser: "Parser", token: Token) -> Node:
     if command == "begin":
         return events.typeset_cases(parser, at) if token.font == "cases" else _matrix(parser, at)
     raise FormulaError(f"\\{command} cannot stand here", at)
+
+
+def _move_differentials_out(parser: "Parser") -> None:
+    """The arguments ahead, if they are as in {x dx}{1 + x}, become {x}{1 + x} dx."""
+    cut = close = parser.past_group(0) - 1
+    end = parser.past_group(close + 1)
+    while cut > 2 and parser.peek(cut - 2).text == "d" and parser.peek(cut - 1).kind in NAMES:
+        cut -= 2
+    if cut == close or not parser.at("{") or parser.peek(close + 2).text == "d" or "d" in parser.vocabulary.stems:
+        return
+    tokens = [parser.take() for _ in range(end)]
+    if parser.starts_factor() or parser.at("*", "/", "^"):
+        raise FormulaError("this may be inside the integral or after it; put the differential last", parser.peek().at)
+    one = [Token("number", "1", tokens[0].at)] if cut == 1 else []
+    for token in reversed([*tokens[:cut], *one, *tokens[close:], *tokens[cut:close]]):
+        parser.put_back(token)
 
 
 def _is_derivative(parser: "Parser", at: int) -> bool:
