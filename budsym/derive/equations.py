@@ -9,6 +9,8 @@ from budsym.derive.notation import Notation
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, call, entry, name, relation
 
+UNSHOWN = " Entries that are not shown are zero."
+
 
 def equation(left: Any, right: Any, sign: str = "=") -> Node:
     """Each side is a tree, a name or a SymPy value."""

@@ -70,6 +70,25 @@ def derive_gain(rule: Rule) -> Gain:
     )
 
 
+def large_sample_gain(observed: sp.Expr) -> sp.Expr:
+    """The gain for a density, where `observed` is the observed information over the expected one, 1/V.
+
+    The posterior is nearly normal, with the patients' observed information as its precision. The next outcome
+    moves its mean by its variance times the score, whose own variance is the expected information.
+    """
+    information = 1 / J.variance_at_mean
+    posterior_variance = 1 / (COUNT * observed * information)
+    return J.weight * posterior_variance**2 * information
+
+
+def curvature_weight() -> sp.Expr:
+    """How much more the log gain varies with the log of the observed information than with log V, in variance."""
+    observed = sp.Dummy(positive=True)
+    gain = large_sample_gain(observed)
+    by_observed, by_variance = (x * gain.diff(x) / gain for x in (observed, J.variance_at_mean))
+    return (by_observed / by_variance) ** 2
+
+
 def _leading_term(expression: sp.Expr) -> tuple[sp.Expr, int]:
     top, bottom = (sp.Poly(part, COUNT) for part in sp.fraction(factored(expression)))
     return factored(top.LC() / bottom.LC()), top.degree() - bottom.degree()

@@ -9,19 +9,22 @@ from budsym.algebra.field import known_sign
 from budsym.algebra.special import Tabulated
 from budsym.derive.engine import P
 from budsym.derive.equations import column, definitions, entries, equation
+from budsym.derive.gain import curvature_weight
 from budsym.derive.indices import A, B
 from budsym.derive.limits import Limits
+from budsym.derive.notation import Notation
 from budsym.derive.record import Step
+from budsym.derive.score_limits import ScoreLimits
 from budsym.derive.second_route import covariances_by_shares
+from budsym.derive.wald import Tested
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import summed, to_tree
 from budsym.formula.tree import Node, call, entry, name
 
-_CLT = "the central limit theorem for stochastic approximation applies (Laruelle and Pagès 2013, Theorem A.2)"
+CLT = "the central limit theorem for stochastic approximation applies (Laruelle and Pagès 2013, Theorem A.2)"
 
 
-def variance_step(limits: Limits) -> Step:
-    n = limits.notation
+def variance_step(n: Notation) -> Step:
     variances = column(n.definitions[sigma] ** 2 for sigma in n.sigma)
     if n.model.family.density is None:
         explanation = "The variance function V at each arm's mean, and its slope D = V′ there."
@@ -46,6 +49,30 @@ def variance_step(limits: Limits) -> Step:
     )
 
 
+def curvature_step(n: Notation) -> Step:
+    squares = [n.definitions.get(gamma, gamma) ** 2 for gamma in n.curvature]
+    closed = not any(square.has(Tabulated) for square in squares)
+    names = (sp.Symbol(n.spelling(f"gamma_{a}")) for a in n.labels)
+    shown = [equation(gamma**2, square) for gamma, square in zip(names, squares, strict=True)]
+    if not any(squares):
+        found = "Here the observed information is I plus a multiple of the score, as in every exponential family."
+    else:
+        found = "" if closed else "It has no closed form here, and is computed by quadrature."
+    return Step(
+        "curvature",
+        "Statistical curvature",
+        "The posterior variance follows the observed information, so the state also holds R, which is that over I "
+        "at the estimate. With m patients R has the variance γ²/m, where γ is Efron's (1975) curvature, and is "
+        "uncorrelated with the estimate. To leading order the gain is in inverse proportion to I and to R², so "
+        f"{curvature_weight()}γ² is added to D²/σ². {found}".strip(),
+        column(squares),
+        tuple(shown) if closed else (),
+        ("the log density has three derivatives in θ",),
+        ("variance",),
+        conjectured=True,
+    )
+
+
 def rho_step(limits: Limits) -> Step:
     n = limits.notation
     whole = sp.Add(*n.rho_weights)
@@ -62,10 +89,12 @@ def rho_step(limits: Limits) -> Step:
 
 def named_terms_steps(limits: Limits, conjectured: bool) -> list[Step]:
     n = limits.notation
+    uses = ("curvature", "rho") if conjectured else ("rho",)
     if n.model.arms == 2:
         title, explanation = "A named sum", "Q measures how fast the outcome variances change with the means."
+        explanation += " The curvature adds to it." * any(gamma != 0 for gamma in n.curvature)
         shown = definitions(n, [limits.Q])
-        return [Step("Q", title, explanation, n.definitions[limits.Q], shown, uses=("rho",))] if shown else []
+        return [Step("Q", title, explanation, n.definitions[limits.Q], shown, uses=uses)] if shown else []
     steps = []
     for stem, matrix, title, explanation in (
         ("C", limits.C, "Multinomial covariance", "The covariance of one assignment; subscripts are arms."),
@@ -74,10 +103,18 @@ def named_terms_steps(limits: Limits, conjectured: bool) -> list[Step]:
         upper = [matrix[a, b] for a in n.labels for b in n.labels[a:]]
         shown = definitions(n, [limits.slope_sum, *upper] if stem == "E" else upper)
         shown = shown or (equation(n.spelling(stem), matrix),)
-        steps.append(
-            Step(stem, title, explanation, matrix, shown, uses=("rho",), conjectured=conjectured and stem == "E")
-        )
+        steps.append(Step(stem, title, explanation, matrix, shown, uses=uses, conjectured=conjectured and stem == "E"))
     return steps
+
+
+def lower_bound_step(limits: Limits, general: ScoreLimits) -> Step:
+    """E is the bound, unless the curvature is in it."""
+    n = limits.notation
+    matrix = general.B if any(gamma != 0 for gamma in n.curvature) else limits.E
+    bound = matrix[1, 1] if n.model.arms == 2 else matrix
+    explanation = "No rule that tends to these shares has a smaller variance (Hu, Rosenberger and Zhang 2006)."
+    shown = (equation(n.spelling("B"), bound),)
+    return Step("lower_bound", "Lower bound", explanation, bound, shown, uses=("eta", *_terms_used(limits)))
 
 
 def _terms_used(limits: Limits) -> tuple[str, ...]:
@@ -138,7 +175,7 @@ def covariance_steps(limits: Limits) -> list[Step]:
         Step(
             "eigenvalues",
             "Eigenvalues",
-            "The eigenvalues of the Jacobian.",
+            "The Jacobian's eigenvalues are λ.",
             roots,
             entries("eigenvalues", roots),
             uses=("J",),
@@ -177,7 +214,7 @@ def covariance_steps(limits: Limits) -> list[Step]:
             "The solution of the Lyapunov equation, with every entry an unknown. It is symmetric.",
             limits.covariance,
             entries("Sigma", limits.covariance),
-            (_CLT,),
+            (CLT,),
             ("J", "stability", "Gamma", "positive_definite"),
         ),
         Step(
@@ -202,7 +239,7 @@ def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step
         generic, matrix, uses = engine.covariance[P, P], limits.cov_randomization, ["Sigma"]
         one, many, how = "randomization probability", "randomization probabilities", "read from the state's covariance"
     if conjectured:
-        how, uses = "by putting 1/I for the variance in the result for quadratic variance functions", ["rho"]
+        how, uses = "with 1/I for the variance, and the observed information in the state", ["curvature", "rho"]
     if n.model.arms > 2:
         x, y = engine.in_named_matrices(generic)
         c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
@@ -212,7 +249,7 @@ def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step
 
     def step(quantity: str, title: str, explanation: str, formula: Any, shown: Any) -> Step:
         used = (*uses, *_terms_used(limits))
-        return Step(quantity, title, explanation, formula, (equation(quantity, shown),), (_CLT,), used, conjectured)
+        return Step(quantity, title, explanation, formula, (equation(quantity, shown),), (CLT,), used, conjectured)
 
     variance, everyone = matrix[1, 1], "For all arms, the control first, times t."
     return [
@@ -225,7 +262,7 @@ def second_route_step(limits: Limits) -> Step:
     n = limits.notation
     generic = replace(B, rho=1 - A.rho), A  # so that one run serves every family
     actual = B.becomes(limits.arms[0]) | A.becomes(limits.arms[1])
-    allocation, randomization = (found.xreplace(actual) for found in covariances_by_shares(n.model.rule, generic))
+    allocation, randomization = (found.xreplace(actual) for found in covariances_by_shares(n.model.bud, generic))
     for first, second in ((limits.cov_allocation, allocation), (limits.cov_randomization, randomization)):
         gap = first[1, 1] - second[0]
         if known_sign(gap, n.space) != 0 and known_sign(gap, n.space, folded=False) != 0:
@@ -240,7 +277,7 @@ def second_route_step(limits: Limits) -> Step:
     )
 
 
-def wald_steps(limits: Limits) -> list[Step]:
+def wald_steps(limits: Tested) -> list[Step]:
     n = limits.notation
     treated = n.labels[1:]
     power, size = (column(map(formula, treated)) for formula in (limits.power, limits.sample_size))
@@ -258,7 +295,7 @@ def wald_steps(limits: Limits) -> list[Step]:
             column(n.definitions[eta] for eta in limits.eta),
             definitions(n, limits.eta),
             ("the estimates are asymptotically normal (Hu and Rosenberger 2006, Theorem 3.1)",),
-            ("rho",) if n.model.family.density else ("Sigma",),
+            ("Sigma",) if n.model.is_bud and not n.model.family.density else ("rho",),
         ),
         Step(
             "power",
@@ -275,7 +312,7 @@ def wald_steps(limits: Limits) -> list[Step]:
             "The total number of patients at which the power is 1 − β, before rounding up.",
             size[0] if single else size,
             stated("sample_size", size),
-            ("the treatment's mean exceeds the control's", "1 − β > α"),
+            ("the treatment's mean exceeds the control's, and 1 − β > α",),
             ("eta", "power"),
         ),
     ]

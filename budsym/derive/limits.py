@@ -1,25 +1,20 @@
 """The engine's results for a model's own arms, in compact form."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
 
-from budsym.algebra.special import Phi, Quantile
 from budsym.derive.engine import M, P
-from budsym.derive.gain import solve_linear
 from budsym.derive.indices import SLOPE_SUM, A, B, J, instantiate, slope_summand
 from budsym.derive.lyapunov import solve_lyapunov
 from budsym.derive.notation import Notation
+from budsym.derive.wald import Tested
 from budsym.errors import Undecided
 
-# The test rejects if a normal variable with mean EFFECT and variance 1 passes CRITICAL. By symmetry that has
-# probability Φ(EFFECT − CRITICAL).
-_EFFECT, _CRITICAL = sp.Dummy(), sp.Dummy()
-_POWER_QUANTILE = _EFFECT - _CRITICAL
 
-
-class Limits:
+class Limits(Tested):
     """Two-arm results are written in ρ_1 and Q. With more arms they are written in the matrices C and E."""
 
     def __init__(self, notation: Notation) -> None:
@@ -49,8 +44,11 @@ class Limits:
         """E_ab as ρ_a·ρ_b times a short sum."""
         n, arms = self.notation, {A: self.arms[a], B: self.arms[b]}
         if n.model.arms == 2:
-            terms = (instantiate(self.engine.estimation_summand, arms | {J: arm}) for arm in self.arms)
-            quadratic = sp.Add(*(slope_summand(arm) / arm.rho**2 for arm in self.arms))
+            # A slope that holds the curvature is a root, which would not cancel.
+            own = [replace(arm, slope=sp.Dummy()) if arm.slope.is_Pow else arm for arm in self.arms]
+            arms = {A: own[a], B: own[b]}
+            terms = (instantiate(self.engine.estimation_summand, arms | {J: arm}) for arm in own)
+            quadratic = sp.Add(*(slope_summand(arm) / arm.rho**2 for arm in own))
             return sp.S.Zero if quadratic == 0 else n.tidy(n.tidy(sp.Add(*terms) / quadratic) * self.Q)
         scale = n.tidy(self.engine.estimation.diff(SLOPE_SUM))
         bracket = sp.expand(n.tidy(self.engine.estimation / scale))
@@ -129,25 +127,6 @@ class Limits:
 
         return sp.ImmutableMatrix([entry(part, b) for part, b in self.state])
 
-    def standardised_effect(self, a: int) -> sp.Expr:
-        """The mean of the Wald statistic for arm a against the control. The two estimates are uncorrelated."""
-        n = self.notation
-        variance = self.eta[a] + self.eta[0] - 2 * self.entry(self.engine.covariance[M, M], a, 0)
-        return sp.sqrt(n.t) * (n.theta[a] - n.theta[0]) / sp.sqrt(variance)
-
-    def power(self, a: int) -> sp.Expr:
-        return Phi(_POWER_QUANTILE.xreplace({_EFFECT: self.standardised_effect(a), _CRITICAL: self._critical}))
-
-    def sample_size(self, a: int) -> sp.Expr:
-        """The t at which the power is 1 − β."""
-        return self.notation.t * self._effect_needed**2 / self.standardised_effect(a) ** 2
-
-    @cached_property
-    def _effect_needed(self) -> sp.Expr:
-        wanted = sp.Dummy()
-        effect = solve_linear(_POWER_QUANTILE - wanted, _EFFECT)
-        return effect.xreplace({wanted: Quantile(1 - self.notation.beta), _CRITICAL: self._critical})
-
-    @property
-    def _critical(self) -> sp.Expr:
-        return Quantile(1 - self.notation.alpha)
+    def difference_variance(self, a: int) -> sp.Expr:
+        """Of arm a's estimate less the control's."""
+        return self.eta[a] + self.eta[0] - 2 * self.entry(self.engine.covariance[M, M], a, 0)

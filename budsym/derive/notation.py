@@ -9,12 +9,14 @@ from budsym.algebra.derivative import derivative
 from budsym.algebra.field import factored
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
 from budsym.derive.engine import Engine, run_engine
-from budsym.derive.gain import CURVATURE
+from budsym.derive.gain import CURVATURE, curvature_weight
 from budsym.derive.indices import Arm, J, instantiate
-from budsym.model.information import information_formula
+from budsym.model.information import curvature_formula, information_formula
 from budsym.model.model import Model
 from budsym.model.rule import COUNT, GAIN, MEAN
 from budsym.model.symbols import THETA, H, Y
+
+NONNEGATIVE = Range(sp.S.Zero, closed_low=True)
 
 
 class Notation:
@@ -22,22 +24,29 @@ class Notation:
 
     def __init__(self, model: Model, numeric_information: bool = False) -> None:
         self.model = model
-        self.engine: Engine = run_engine(model.rule)
         self.ranges: dict[sp.Symbol, Range] = dict(model.symbols)
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
         self.positive: list[sp.Expr] = []
         self.information: list[sp.Symbol] = []
+        self.curvature: list[sp.Expr] = []  # γ_a, for the BUD on a density
         self._taken = {symbol.name for symbol in self.ranges}
         self._numeric_information = numeric_information
-        self.ranges[H] = POSITIVE
+        self.ranges |= {H: POSITIVE} if model.uses_h else {}
         self.labels = range(model.arms)
         self.theta = [self.free(f"theta_{a}", model.outcomes[a].mean_domain) for a in self.labels]
         self.sigma, self.slope = zip(*map(self._spread, self.labels), strict=True)
-        weights = (Arm(**vars(J) | {"sigma": self.sigma[a], "weight": model.weights[a]}) for a in self.labels)
-        self.rho_weights = [instantiate(self.engine.rho_weight, {J: arm}) for arm in weights]
+        self.rho_weights: list[sp.Expr] = []
+        if model.is_bud:  # another rule's shares are free until its equation is solved
+            weights = (Arm(**vars(J) | {"sigma": self.sigma[a], "weight": model.weights[a]}) for a in self.labels)
+            self.rho_weights = [instantiate(self.engine.rho_weight, {J: arm}) for arm in weights]
+            self.curvature = list(map(self._curvature, self.labels)) if model.family.density else []
         self.rho = self.shares("rho", self.rho_weights)
         self.t = self.free("t", replace(POSITIVE, whole=True))
         self.alpha, self.beta = self.free("alpha", UNIT), self.free("beta", UNIT)
+
+    @property
+    def engine(self) -> Engine:
+        return run_engine(self.model.bud)
 
     def spelling(self, name: str) -> str:
         """Where a parameter has one of our names, it keeps it and ours gets a bar."""
@@ -90,6 +99,15 @@ class Notation:
         sigma = self.define(f"sigma_{a}", 1 / sp.sqrt(self.information[a]), POSITIVE)
         return sigma, self.define(f"D_{a}", slope, REAL) if slope != 0 else slope
 
+    def _curvature(self, a: int) -> sp.Expr:
+        outcome = self.model.outcomes[a]
+        assert outcome.density is not None
+        if self._numeric_information:
+            return self.free(f"gamma_{a}", NONNEGATIVE)
+        square = curvature_formula(outcome.density, outcome.parameters).xreplace({THETA: self.theta[a]})
+        symbol = self.define(f"gamma_{a}", sp.sqrt(square), NONNEGATIVE if square != 0 else None)
+        return symbol if square != 0 else square
+
     def variance(self, a: int, mean: sp.Expr) -> sp.Expr:
         outcome = self.model.outcomes[a]
         assert outcome.variance is not None
@@ -111,7 +129,12 @@ class Notation:
     @cached_property
     def limit_arms(self) -> list[Arm]:
         """The fields that belong to a finite time are left generic."""
-        columns = zip(self.rho, self.theta, self.sigma, self.slope, self.model.weights, strict=True)
+        slopes = list(self.slope)
+        for a, curvature in enumerate(self.curvature):
+            # The observed information is uncorrelated with the estimate, so its variance adds to that of log V.
+            more = curvature_weight() * (curvature * self.sigma[a]) ** 2
+            slopes[a] = sp.sqrt(slopes[a] ** 2 + more) if more != 0 else slopes[a]
+        columns = zip(self.rho, self.theta, self.sigma, slopes, self.model.weights, strict=True)
         return [
             replace(J, label=str(a), rho=self.written(rho), theta=theta, sigma=sigma, slope=slope, weight=weight)
             for a, (rho, theta, sigma, slope, weight) in enumerate(columns)
@@ -131,19 +154,32 @@ class Notation:
         return self.tidy(expression.xreplace(spreads))
 
 
-class History:
-    """The symbols of a trial after t patients, and after one more; each is defined by the exact rule."""
+class State:
+    """The free symbols of a trial after t patients. Only a quadratic variance has a prior size and a next outcome."""
 
     def __init__(self, notation: Notation) -> None:
         self.notation = n = notation
         model, labels = n.model, n.labels
-        self.prior_n = [n.free(f"n_0_{a}", self._prior_range(a)) for a in labels]
+        self.prior_n = [] if model.family.density else [n.free(f"n_0_{a}", self._prior_range(a)) for a in labels]
         self.phat = n.shares("phat_t", None)
         n.ranges[n.t] = n.ranges.pop(n.t)  # t comes after the shares, so that examples can make t·p̂ whole
         self.mean = [n.free(f"ytilde_t_{a}", model.outcomes[a].mean_domain) for a in labels]
-        self.assignment = n.free("A_next", Range.of(*labels))
-        hulls = {outcome.morris.outcome_hull if outcome.morris else REAL for outcome in model.outcomes}
-        self.outcome = n.free("Y_next", hulls.pop() if len(hulls) == 1 else REAL)
+        if model.family.density is None:
+            self.assignment = n.free("A_next", Range.of(*labels))
+            hulls = {outcome.morris.outcome_hull if outcome.morris else REAL for outcome in model.outcomes}
+            self.outcome = n.free("Y_next", hulls.pop() if len(hulls) == 1 else REAL)
+
+    def _prior_range(self, a: int) -> Range:
+        v2 = self.notation.model.outcomes[a].coefficients[2]
+        return Range(v2) if v2.is_positive else POSITIVE
+
+
+class History(State):
+    """The BUD's symbols after t patients, and after one more; each is defined by the exact rule."""
+
+    def __init__(self, notation: Notation) -> None:
+        super().__init__(notation)
+        n, model, labels = notation, notation.model, notation.labels
         self.chosen = [self._indicator(a) for a in labels]
         self.count = [self.prior_n[a] + n.t * n.written(self.phat[a]) for a in labels]
         n.positive += [self.prior_n[a] - model.outcomes[a].coefficients[2] for a in labels]
@@ -151,8 +187,7 @@ class History:
         self.slope = [n.named_slope(f"D_t_{a}", a, self.mean[a]) for a in labels]
 
         updates = (
-            model.rule.updated_mean.xreplace({COUNT: self.count[a], MEAN: self.mean[a], Y: self.outcome})
-            for a in labels
+            model.bud.updated_mean.xreplace({COUNT: self.count[a], MEAN: self.mean[a], Y: self.outcome}) for a in labels
         )
         self.next_mean = [
             n.define(f"ytilde_next_{a}", self.chosen[a] * update + (1 - self.chosen[a]) * self.mean[a])
@@ -176,10 +211,6 @@ class History:
         self.k = [n.define(f"k_{a}", self._inverse_share(a), POSITIVE) for a in labels]
         self.arms = [replace(arm, k=k) for arm, k in zip(self.arms, self.k, strict=True)]
 
-    def _prior_range(self, a: int) -> Range:
-        v2 = self.notation.model.outcomes[a].coefficients[2]
-        return Range(v2) if v2.is_positive else POSITIVE
-
     def _indicator(self, a: int) -> sp.Expr:
         n = self.notation
         if n.model.arms > 2:
@@ -198,7 +229,7 @@ class History:
             [n.define(f"{stem}_{time}_{a}", self.exact(formula, a, count[a], variance[a]), POSITIVE) for a in n.labels]
             for stem, formula in (("sigma", sp.sqrt(gain.predictive_variance)), ("Delta", gain.gain))
         )
-        scores = [n.model.rule.score.xreplace({GAIN: value}) for value in gains]
+        scores = [n.model.bud.score.xreplace({GAIN: value}) for value in gains]
         return variance, sigma, gains, n.shares(f"p_{time}", scores)
 
     def _inverse_share(self, a: int) -> sp.Expr:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import sympy as sp
 
 from budsym.algebra.space import Point, Space
-from budsym.derive.notation import History, Notation
+from budsym.derive.notation import Notation, State
 from budsym.model.catalogue import load_family
 from budsym.model.family import Family
 from budsym.model.morris import Morris
@@ -20,8 +20,8 @@ def _morris_at(outcome: Family, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -
         return None
 
 
-def admissible_space(notation: Notation, history: History | None) -> Space:
-    if history is None:
+def admissible_space(notation: Notation, history: State) -> Space:
+    if notation.model.family.density:
         return notation.space
     outcomes = notation.model.outcomes
     parameters = [frozenset(dict(outcome.parameters)) for outcome in outcomes]

@@ -24,8 +24,26 @@ _VARIANCES: dict[str, tuple[str, dict[str, str]]] = {
 }
 _WEIBULL = "rate*theta*(rate*y)^(theta - 1)*exp(-(rate*y)^theta)/(1 - exp(-(rate*cutoff)^theta))"
 BUILT_IN = (*_VARIANCES, "truncated-weibull")
+_OTHER_NAMES = {
+    other: name
+    for name, others in {
+        "bernoulli": "binary dichotomous",
+        "normal": "gaussian gauss norm",
+        "poisson": "pois",
+        "binomial": "binom",
+        "exponential": "exp",
+        "geometric": "geom",
+        "negative-binomial": "negativebinomial negative.binomial negbin neg-bin negbinomial neg-binomial nbinom nb",
+        "ghs": "nef-ghs hyperbolic-secant",
+        "qvf": "nef-qvf quadratic",
+    }.items()
+    for other in others.split()
+}
 _DESCRIPTIONS = ("variance", "cumulant", "density")
-_EXTRA_KEYS = {"variance": ("theta_range",), "density": ("support", "theta_range", "closed_form_seconds")}
+_EXTRA_KEYS = {
+    "variance": ("theta_range",),
+    "density": ("support", "theta_range", "closed_form_seconds", "information"),
+}
 
 FamilySource = Family | str | os.PathLike[str]
 
@@ -49,6 +67,8 @@ def load_family(source: FamilySource, folder: Path | None = None) -> Family:
     if isinstance(source, str) and name in BUILT_IN:
         return _built_in(name)
     path = (folder or Path()) / text
+    if isinstance(source, str) and name in _OTHER_NAMES and not os.path.isfile(path):
+        return _built_in(_OTHER_NAMES[name])
     if path.suffix or os.path.isfile(path) or not isinstance(source, str):
         return _read_family(path)
     hint = suggestion(name, BUILT_IN) or f"; give a family file, or one of {', '.join(BUILT_IN)}"
@@ -65,16 +85,18 @@ def _read_family(path: Path) -> Family:
     for key in _EXTRA_KEYS["density"]:
         if key in table.values and key not in _EXTRA_KEYS.get(kind, ()):
             raise table.error(key, f"{key} does not go with {kind}")
-        if kind == "density" and key != "closed_form_seconds" and key not in table.values:
+        if kind == "density" and key in ("support", "theta_range") and key not in table.values:
             raise table.error(kind, f"a density needs {key}, as in {key} = [0, 2]")
     name, formula, values = table.text("name") or path.stem, table.text(kind), table.values
     parameters = table.typed("parameters", dict, {})
     with located(table.place("parameters")):  # first, so that a bad range is not blamed on the formula's line
         read_parameters(parameters)
     seconds = table.typed("closed_form_seconds", int, CLOSED_FORM_SECONDS)
+    information = table.text("information") or None
     with located(f"{table.place(kind)}, {kind}"):
         if kind == "variance":
             return Family.from_variance(name, formula, parameters, values.get("theta_range"))
         if kind == "cumulant":
             return Family.from_cumulant(name, formula, parameters)
-        return Family.from_density(name, formula, values["support"], values["theta_range"], parameters, seconds)
+        ranges = values["support"], values["theta_range"]
+        return Family.from_density(name, formula, *ranges, parameters, seconds, information)

@@ -1,4 +1,4 @@
-"""What budsym knows of a family, as text by key."""
+"""What budsym knows of a family or a rule, as text by key."""
 
 from typing import Any
 
@@ -6,10 +6,12 @@ import sympy as sp
 
 from budsym.algebra.special import Tabulated
 from budsym.formula.printing.layout import describe_range, show
+from budsym.formula.printing.text import to_text
 from budsym.model.family import Family
 from budsym.model.information import information_formula
 from budsym.model.model import ModelSource, as_model
 from budsym.model.morris import BASE_CUMULANTS
+from budsym.model.rule_files import BUD, RuleSource, load_rule
 from budsym.model.symbols import PRIOR_MEAN, PRIOR_N, PSI
 
 _KEYS = "name parameters morris_type variance cumulant mean_domain fisher_information morris_form prior density support"
@@ -18,11 +20,13 @@ _KEYS = "name parameters morris_type variance cumulant mean_domain fisher_inform
 def describe_family(source: ModelSource) -> dict[str, Any]:
     """The family's variance, cumulant, mean domain, Morris type, prior and Fisher information.
 
-    A value is None where the family has no such thing, or it depends on the parameters' values.
+    A value is None where the family has no such thing, or it depends on the parameters' values. A parameter
+    that differs by arm stays a symbol.
     """
     model = as_model(source)
-    numeric = {symbol: items[0] for (symbol, _), (_, items) in zip(model.family.parameters, model.values, strict=True)}
-    family = model.family.at({symbol: value for symbol, value in numeric.items() if value.is_number})
+    by_arm = {symbol: dict(model.values)[symbol.name] for symbol, _ in model.family.parameters}
+    shared = {symbol: values[0] for symbol, values in by_arm.items() if values[0].is_number and len(set(values)) == 1}
+    family = model.family.at(shared)
     description: dict[str, Any] = dict.fromkeys(_KEYS.split())
     description |= {
         "name": family.name,
@@ -37,6 +41,22 @@ def describe_family(source: ModelSource) -> dict[str, Any]:
         "support": describe_range(family.density.support),
         "fisher_information": None if information.has(Tabulated) else show(information),
         "prior": {"conjugate": None, "familiar": "theta ~ Uniform over its range", "needs": None},
+    }
+
+
+def describe_rule(source: RuleSource = BUD, target: str | None = None) -> dict[str, Any]:
+    """The rule's score, its target before normalising, and its parameters' ranges."""
+    rule = load_rule(source, target)
+    score, aim = (tree and to_text(tree) for tree in rule.as_written())
+    return {
+        "name": rule.name,
+        "description": rule.description or None,
+        "score": score,
+        "target": aim,
+        "parameters": {symbol.name: describe_range(span) for symbol, span in rule.parameters},
+        "uses_h": rule.uses("h"),
+        "arms": 2 if rule.needs_two_arms else None,
+        "note": rule.note or None,
     }
 
 

@@ -3,29 +3,36 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import sympy as sp
 
 from budsym.algebra.field import factored
 from budsym.algebra.space import REAL, Point, Range, Space
+from budsym.display import html_table
 from budsym.errors import InputError, Undecided, located
+from budsym.formula.printing.foreign import as_text
 from budsym.formula.printing.layout import describe_range, show
 from budsym.formula.reading.expressions import read_expression
 from budsym.formula.reading.ranges import read_range
 from budsym.formula.reading.scope import Scope
 from budsym.model.cumulant import NOT_QUADRATIC, variance_of
 from budsym.model.density import CLOSED_FORM_SECONDS, Density
+from budsym.model.formulas import read_density
 from budsym.model.morris import Morris, classify
 from budsym.model.symbols import PSI, THETA, Y, parameter_name
+from budsym.model.totals import is_discrete
 
 Ranges = Mapping[str, object] | None
+Formula: TypeAlias = str | sp.Expr
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Family:
     """Make one with `from_variance`, `from_cumulant`, `from_density` or `budsym.load_family`.
 
-    `parameters` maps each free parameter's name to its range, such as {"k": "positive"}.
+    A formula is text or a SymPy expression. `parameters` maps each free parameter's name to its range, such as
+    {"k": "positive"}.
     """
 
     name: str
@@ -37,10 +44,12 @@ class Family:
     per_arm: tuple[str, ...] = ()  # parameters that, left out, get a symbol for each arm
 
     @classmethod
-    def from_variance(cls, name: str, variance: str, parameters: Ranges = None, theta_range: object = None) -> "Family":
+    def from_variance(
+        cls, name: str, variance: Formula, parameters: Ranges = None, theta_range: object = None
+    ) -> "Family":
         """The family whose variance is this quadratic in `theta`."""
         declared = read_parameters(parameters)
-        expression = read_expression(variance, _scope(declared, THETA))
+        expression = read_expression(as_text(variance), _scope(declared, THETA))
         family = cls(name, declared, _coefficients(expression))._classified()
         if theta_range is None:
             return family
@@ -52,10 +61,10 @@ class Family:
         return sides[wanted]
 
     @classmethod
-    def from_cumulant(cls, name: str, cumulant: str, parameters: Ranges = None) -> "Family":
+    def from_cumulant(cls, name: str, cumulant: Formula, parameters: Ranges = None) -> "Family":
         """The family whose cumulant function is this formula in `psi`."""
         declared = read_parameters(parameters)
-        expression = read_expression(cumulant, _scope(declared, PSI))
+        expression = read_expression(as_text(cumulant), _scope(declared, PSI))
         variance, rising = variance_of(expression, dict(declared))
         return cls(name, declared, _coefficients(variance), None, expression, rising)._classified()
 
@@ -63,17 +72,49 @@ class Family:
     def from_density(
         cls,
         name: str,
-        density: str,
+        density: Formula,
         support: object,
         theta_range: object,
         parameters: Ranges = None,
         closed_form_seconds: float = CLOSED_FORM_SECONDS,
+        information: Formula | None = None,
     ) -> "Family":
-        """The family with this density in `y` and `theta`, checked to integrate to one."""
+        """The family with this density in `y` and `theta`, checked to integrate to one.
+
+        Over a support of whole numbers, such as "integer [1, oo)", or a set, it is summed. `information` is a
+        formula for the Fisher information, which is checked against the density.
+        """
         family = unchecked_density(name, density, support, theta_range, parameters, closed_form_seconds)
+        assert family.density is not None
+        if information is not None:
+            with located("information"):
+                given = read_expression(as_text(information), _scope(family.parameters, THETA))
+            family = replace(family, density=replace(family.density, given_information=given))
         assert family.density is not None
         family.density.check(dict(family.parameters))
         return family
+
+    def _facts(self) -> dict[str, str]:
+        """The defining formula first. None of these takes time to find."""
+        formulas = (
+            {"density": self.density.formula}
+            if self.density
+            else {"V(theta)": self.variance, "cumulant": self.cumulant}
+        )
+        facts = {key: show(formula) for key, formula in formulas.items() if formula is not None}
+        facts |= {"y": describe_range(self.density.support)} if self.density else {}
+        facts["theta"] = (
+            describe_range(self.mean_domain) if self.density or self.morris else "where the variance is positive"
+        )
+        facts |= {"Morris type": self.morris.kind} if self.morris else {}
+        return facts | {f"parameter {symbol}": describe_range(span) for symbol, span in self.parameters}
+
+    def __repr__(self) -> str:
+        kind, formula = next(iter(self._facts().items()))
+        return f"<Family {self.name}: {kind} = {formula[:100]}{'...' * (len(formula) > 100)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Family {self.name}", [self._facts()])
 
     def _classified(self) -> "Family":
         _ = self.morris  # refuses a quadratic that is no family
@@ -122,12 +163,13 @@ def _real(coefficient: sp.Expr) -> sp.Expr:
 
 
 def unchecked_density(
-    name: str, density: str, support: object, theta_range: object, parameters: Ranges, seconds: float
+    name: str, density: Formula, support: object, theta_range: object, parameters: Ranges, seconds: float
 ) -> Family:
     declared = read_parameters(parameters)
-    expression = read_expression(density, _scope(declared, THETA, Y))
+    expression = read_density(as_text(density), _scope(declared, THETA, Y))
     with located("support (it may not depend on theta)"):
-        outcomes = read_range(support, _scope(declared)).interior()
+        outcomes = read_range(support, _scope(declared))
+        outcomes = outcomes if is_discrete(outcomes) else outcomes.interior()
     with located("theta_range"):
         thetas = read_range(theta_range, _scope(declared)).interior()
     if not expression.has(THETA):
@@ -137,7 +179,8 @@ def unchecked_density(
 
 def read_parameters(parameters: Ranges) -> tuple[tuple[sp.Symbol, Range], ...]:
     declared = []
-    for name, given in (parameters or {}).items():
+    for key, given in (parameters or {}).items():
+        name = str(key)  # it may be a SymPy symbol
         with located(f"parameter {name[:50]!r}"):
             span = read_range(given, Scope({}))
             declared.append((span.symbol(parameter_name(name)), span))

@@ -18,7 +18,7 @@ PRIOR_MEAN = sp.Symbol("ytilde_0", real=True)
 _RESERVED_FUNCTIONS = "sqrt exp log ln abs min max sin cos tan atan sinh cosh tanh erf factorial polygamma Phi Phi_inv"
 _RESERVED = re.compile(
     r"h|y|psi|J|Gamma|Sigma|grad_f|drift|increment|eigenvalues|stationary_point|O|diff|det|diag|subs|limit|integrate|power|sample_size"
-    r"|(theta|sigma|rho)(_\d+)?|(var|cov)_(allocation|randomization)|(ytilde|phat)(_.*)?"
+    r"|(theta|rho)(_\d+)?|sigma_\d+|(var|cov)_(allocation|randomization)|(ytilde|phat)(_.*)?"
 )
 
 

@@ -115,6 +115,9 @@ class BinaryTrials:
     def patients(self) -> Floats:
         return self._counts()[0]
 
+    def means(self) -> Floats:
+        return np.array([arm.posterior_mean(*counts) for arm, *counts in zip(self._arms, *self._counts(), strict=True)])
+
     def estimates(self) -> list[tuple[Floats, Floats]]:
         return [arm.estimate(*counts) for arm, *counts in zip(self._arms, *self._counts(), strict=True)]
 

@@ -34,7 +34,8 @@ def run_blocks(
     if executor:
         blocks = _in_order(executor, run_block, tasks, 2 * workers if workers else _BLOCKS_IN_FLIGHT)
     else:
-        cost = trials * plan.patients * (3000 if on_grid else 8 if is_two_coins(plan.arms) else 40)
+        quick = is_two_coins(plan.arms) and isinstance(plan.rule, float)
+        cost = trials * plan.patients * (3000 if on_grid else 8 if quick else 40)
         workers = workers or (available_cores() if cost > _NANOSECONDS_WORTH_A_PROCESS else 1)
         blocks = _locally(tasks, min(workers, len(starts)))
     with closing(blocks):

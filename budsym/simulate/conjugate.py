@@ -31,6 +31,18 @@ class ConjugateArm:
         variance = self.law.variance((self.prior_n * self.prior_mean + total) / m)
         return np.maximum(self.weight * self.scale**2 * variance / ((m + 1) * (m - self.curvature)), _TINY)
 
+    def variance(self, theta: Any) -> Any:
+        if (self.shift, self.scale) == (0, 1):
+            return self.law.variance(theta)
+        return self.scale**2 * self.law.variance((theta - self.shift) / self.scale)
+
+    def has_variance_of(self, other: Any) -> bool:
+        mine, theirs = ((arm.law.kind, arm.law.power, arm.shift, arm.scale) for arm in (self, other))
+        return mine == theirs
+
+    def posterior_mean(self, patients: Any, total: Any) -> Any:
+        return self.shift + self.scale * (self.prior_n * self.prior_mean + total) / (self.prior_n + patients)
+
     def estimate(self, patients: Any, total: Any) -> tuple[Floats, Floats]:
         """The maximum likelihood θ and the variance there, which is zero for an empty arm."""
         mean = total / np.maximum(patients, 1)
@@ -55,6 +67,9 @@ class ConjugatePosterior:
         self.patients[trials] = patients = self.patients[trials] + 1
         self._total[trials] = total = self._total[trials] + self._arm.law.draw(random, len(trials))
         return self._arm.gain(patients, total)
+
+    def mean(self) -> Floats:
+        return self._arm.posterior_mean(self.patients, self._total)
 
     def estimate(self) -> tuple[Floats, Floats]:
         return self._arm.estimate(self.patients, self._total)

@@ -30,6 +30,21 @@ class GridArm:
     masses: Floats  # by theta and outcome: a quadrature rule for the next outcome
     cumulative: Floats  # the true distribution function at `outcomes`
     outcomes: Floats
+    discrete: bool = False
+
+    def draw(self, uniform: Floats) -> Floats:
+        if self.discrete:
+            return self.outcomes[np.searchsorted(self.cumulative[:-1], uniform, side="right")]
+        return np.interp(uniform, self.cumulative, self.outcomes)
+
+    def variance(self, theta: Any) -> Any:
+        """1/I, which has no value outside the range of θ."""
+        half_step = (self.thetas[1] - self.thetas[0]) / 2
+        inside = (theta >= self.thetas[0] - half_step) & (theta <= self.thetas[-1] + half_step)
+        return np.where(inside, 1 / np.interp(theta, self.thetas, self.information), np.nan)
+
+    def has_variance_of(self, other: Any) -> bool:
+        return False
 
     def start(self, trials: int) -> "GridPosterior":
         return GridPosterior(self, trials)
@@ -55,15 +70,21 @@ class GridPosterior:
 
     def observe(self, random: np.random.Generator, trials: Any) -> Floats:
         """Give these trials one more patient each, and return their new gains."""
+        return self._gain(self.update(random, trials))
+
+    def update(self, random: np.random.Generator, trials: Any) -> Floats:
         self._steps += 1
         if self._steps % _STEPS_BETWEEN_TRIMS == 0:
             self._trim()
-        y = np.interp(random.random(len(trials)), self._arm.cumulative, self._arm.outcomes)
+        y = self._arm.draw(random.random(len(trials)))
         weights = self._weights[trials] * np.maximum(evaluated(self._arm.density, self._thetas, y[:, None]), _TINY)
         weights /= weights.sum(axis=1, keepdims=True)
         self._weights[trials] = np.maximum(weights, 1e-200, out=weights)  # smaller numbers are slow
         self.patients[trials] += 1
-        return self._gain(weights)
+        return weights
+
+    def mean(self) -> Floats:
+        return self._weights @ self._thetas
 
     def _trim(self) -> None:
         alive = np.flatnonzero(self._weights.max(axis=0) > _NEGLIGIBLE)

@@ -16,7 +16,7 @@ _VARIANCES: dict[str, Callable[[Any, float], Any]] = {
     "normal": lambda mean, power: np.full_like(mean, power),
     "poisson": lambda mean, power: mean,
     "gamma": lambda mean, power: mean * mean / power,
-    "binomial": lambda mean, power: mean * (power - mean) / power,
+    "binomial": lambda mean, power: mean * (1 - mean) if power == 1 else mean * (power - mean) / power,
     "negative-binomial": lambda mean, power: mean + mean * mean / power,
     "ghs": lambda mean, power: power + mean * mean / power,
 }

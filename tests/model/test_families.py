@@ -149,3 +149,7 @@ def test_a_density_may_use_any_function(density, support, theta_range, theta):
     family = Family.from_density("f", density, support, theta_range, closed_form_seconds=0)
     simulated = budsym.simulate_trials(family, theta, 1, 200, trials=200)
     assert simulated.mean_allocation[1] == pytest.approx(budsym.design_trial(family, theta, 1).rho[1], abs=0.02)
+
+
+def test_a_description_does_not_take_one_arms_parameter_for_all():
+    assert describe_family(Model("binomial", {"size": (5, 8)}))["mean_domain"] == "(0, size)"

@@ -65,3 +65,13 @@ def test_reference_values():
 def test_what_it_cannot_do_points_to_simulation(model, theta, n):
     with pytest.raises(InputError, match="simulate"):
         enumerate_trials(model, theta, 5, n)
+
+
+@pytest.mark.parametrize("burn_in", [0, 2])
+def test_a_rule_that_ignores_the_data_needs_no_recursion(write, burn_in):
+    fixed, by_paths = (
+        enumerate_trials(Model("bernoulli", weights=(1, 3), rule=write(score)), (0.3, 0.6), n=9, burn_in=burn_in)
+        for score in ("score = 'w_a'", "score = 'w_a*ytilde_t_a^0'")
+    )
+    for key in ("allocation_distribution", "power", "type_one_error", "mean_randomization"):
+        np.testing.assert_allclose(getattr(fixed, key), getattr(by_paths, key))
