@@ -12,16 +12,28 @@ from budsym.errors import InputError, located, suggestion
 from budsym.files import shipped
 from budsym.model.catalogue import load_family
 from budsym.model.model import Model
+from budsym.model.rule_files import BUD, built_in_name, load_rule
 from budsym.tables import Table, read_table
 
 VERDICTS = ("proved", "refuted", "supported", "undecided", "assumed")
 IMPORTANCE = ("design", "proof", "slip")
 BASES = {"printed": "as printed", "repaired": "repaired", "paraphrase": "paraphrased"}  # with their words in a sentence
 REMARK_KINDS = ("typo", "gap")
-_MODEL_KEYS = ("family", "params", "arms", "weights")
-_FILE_KEYS = ("title", "checked", *_MODEL_KEYS, "symbols", "abbreviations", "macros", "given", "claim", "remark")
+_MODEL_KEYS = ("family", "params", "arms", "weights", "rule", "target")
+_FILE_KEYS = (
+    "title",
+    "checked",
+    *_MODEL_KEYS,
+    "symbols",
+    "abbreviations",
+    "macros",
+    "given",
+    "written_as",
+    "claim",
+    "remark",
+)
 _TEXT_KEYS = ("id", "source", "statement", "expect", "assumed", "note", "basis", "importance")
-_CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "given", "at", "example", *_MODEL_KEYS)
+_CLAIM_KEYS = (*_TEXT_KEYS, "caused_by", "given", "at", "example", "written_as", *_MODEL_KEYS)
 _REMARK_KEYS = ("id", "source", "kind", "note")
 
 Pairs = tuple[tuple[str, Any], ...]
@@ -54,6 +66,7 @@ class Claim:
     example: Pairs = ()
     basis: str = ""
     given: tuple[Declaration, ...] = ()  # the file's premises, and then its own
+    written_as: Pairs = ()  # the text's LaTeX for some names, for reports: the file's, and then its own
 
 
 @dataclass(frozen=True)
@@ -81,21 +94,31 @@ def paper_path() -> Path:
 
 def frozen(values: Mapping[str, Any]) -> Pairs:
     return tuple(
-        (name, tuple(map(str, value)) if isinstance(value, list | tuple) else str(value))
+        (str(name), tuple(map(str, value)) if isinstance(value, list | tuple) else str(value))
         for name, value in values.items()
     )
 
 
-def read_claims(path: Path) -> ClaimsFile:
-    table = read_table(path)
+def _setting(table: Table) -> Setting:
     table.allow(_FILE_KEYS)
     _model_of.cache_clear()  # a family file may have changed since the last read
-    setting = Setting(
+    return Setting(
         _model(table, {}),
         _declarations(table, "symbols"),
         _declarations(table, "abbreviations"),
         tuple((_macro_name(macro), str(macro.value)) for macro in _declarations(table, "macros")),
     )
+
+
+def read_preamble(path: Path) -> tuple[Setting, tuple[Declaration, ...], bool]:
+    """The setting and the premises of a claims file, and whether it names a model."""
+    table = read_table(path)
+    return _setting(table), _given(table), any(key in table.values for key in _MODEL_KEYS)
+
+
+def read_claims(path: Path) -> ClaimsFile:
+    table = read_table(path)
+    setting = _setting(table)
     claims: dict[str, Claim] = {}
     for number, section in enumerate(table.sections("claim"), 1):
         identifier = section.text("id") or f"claim-{number}"
@@ -103,7 +126,9 @@ def read_claims(path: Path) -> ClaimsFile:
         if identifier in claims:
             raise section.error("id", "another claim has this id")
         claim = _claim(identifier, section, setting, table.values)
-        claims[identifier] = replace(claim, given=_given(table) + _given(section))
+        claims[identifier] = replace(
+            claim, given=_given(table) + _given(section), written_as=_written_as(table) + _written_as(section)
+        )
     if not claims:
         raise InputError(f"{path}: it has no claims; start each with a line [[claim]]")
     for claim in claims.values():
@@ -147,6 +172,13 @@ def _given(table: Table) -> tuple[Declaration, ...]:
     return premises(table.values.get("given", []), f"{table.place('given')}, given")
 
 
+def _written_as(table: Table) -> Pairs:
+    written = table.typed("written_as", dict, {})
+    if not all(isinstance(latex, str) for latex in written.values()):
+        raise table.error("written_as", r"written_as gives each name its LaTeX, as in theta_a = '\mu_a'")
+    return frozen(written)
+
+
 def _macro_name(macro: Declaration) -> str:
     name = macro.name.strip().removeprefix("\\")
     if not re.fullmatch("[A-Za-z]+", name):
@@ -155,21 +187,29 @@ def _macro_name(macro: Declaration) -> str:
 
 
 def _model(table: Table, inherited: Mapping[str, Any]) -> Model:
-    """A claim that names its own family leaves the file's parameters behind."""
-    dropped = {"params"} if "family" in table.values else set()
+    """A claim that names its own family or rule leaves the file's parameters for that one behind."""
+    dropped = {"target"} if "rule" in table.values else set()
     dropped |= {"weights"} if "arms" in table.values else set()
     values = {key: inherited[key] for key in _MODEL_KEYS if key in inherited and key not in dropped} | table.values
     merged = replace(table, values=values)
     family, params = merged.text("family", "qvf"), frozen(merged.typed("params", dict, {}))
     weights = frozen({"": values["weights"]})[0][1] if "weights" in values else None
     arms = merged.typed("arms", int, None)
+    rule, target = merged.text("rule", BUD), merged.text("target") or None
     with located(table.place(next((key for key in _MODEL_KEYS if key in table.values), ""))):
-        return _model_of(table.path.parent, family, params, arms, weights)
+        if params and "params" not in table.values and table.values.keys() & {"family", "rule"}:
+            files_rule = load_rule(str(inherited.get("rule", BUD)), inherited.get("target"), table.path.parent)
+            owners = {symbol.name.lower(): "rule" for symbol, _ in files_rule.parameters}
+            params = tuple(pair for pair in params if owners.get(pair[0].lower(), "family") not in table.values)
+        return _model_of(table.path.parent, family, params, arms, weights, rule, target)
 
 
 @lru_cache(maxsize=256)
-def _model_of(folder: Path, family: str, params: Pairs, arms: int | None, weights: Any) -> Model:
-    return Model(load_family(family, folder), dict(params), arms, weights)
+def _model_of(
+    folder: Path, family: str, params: Pairs, arms: int | None, weights: Any, rule: str, target: str | None
+) -> Model:
+    source = built_in_name(rule) or load_rule(rule, target, folder)
+    return Model(load_family(family, folder), dict(params), arms, weights, source, target)
 
 
 def _choice(section: Table, key: str, choices: tuple[str, ...]) -> str:

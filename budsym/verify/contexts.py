@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from budsym.decide.context import Context
 from budsym.decide.declarations import with_abbreviation, with_symbol, without
-from budsym.decide.premises import readings
+from budsym.decide.premises import first_reading, other_readings
 from budsym.derive.driver import derive_model
 from budsym.errors import InputError, located
 from budsym.formula.reading.scope import read_name
@@ -21,27 +21,50 @@ _RESERVED = ("Gamma", "Sigma", "oo")
 _MODEL_VARIABLE = re.compile(r"h|t|n|alpha|beta|\w+_([0-9]+|next)")
 
 
-@lru_cache(maxsize=64)
 def context_for(claim: Claim) -> Context:
     """With its premises, each law following its commonest convention."""
-    return next(contexts_for(claim))
+    return _base_and_first(claim)[1]
 
 
 def contexts_for(claim: Claim) -> Iterator[Context]:
-    return readings(_base_context(claim), claim.given, claim.statement, claim.place)
+    base, first = _base_and_first(claim)
+    return premised(base, claim, first)
 
 
-@lru_cache(maxsize=64)
-def _base_context(claim: Claim) -> Context:
+def premised(base: Context, claim: Claim, first: Context | None = None) -> Iterator[Context]:
+    """One for each convention of the claim's laws, narrowed to where the model's theory applies."""
+    yield (first := first or _first(base, claim))
+    for other in other_readings(base, claim.given, claim.statement, claim.place, first):
+        yield _narrowed(other, claim)
+
+
+def _first(base: Context, claim: Claim) -> Context:
+    return _narrowed(first_reading(base, claim.given, claim.statement, claim.place), claim)
+
+
+def _narrowed(context: Context, claim: Claim) -> Context:
+    if not isinstance(context.theory, TrialTheory):
+        return context
+    try:
+        trees, at = context.scope.read(claim.statement), context.point(claim.at)
+    except InputError:
+        return context  # the stage that reads the claim says where the error is
+    with located(claim.place):
+        return context.theory.narrowed(context, trees, at)
+
+
+@lru_cache(maxsize=512)  # every claim of a file is read before any is decided
+def _base_and_first(claim: Claim) -> tuple[Context, Context]:
     plain = _plain_context(claim.setting)
     try:
-        premised = next(readings(plain, claim.given, claim.statement, claim.place))
-        premised.point(claim.at + claim.example)
-        if not any(_needs_model(tree, premised) for tree in premised.scope.read(claim.statement)):
-            return plain
+        first = _first(plain, claim)
+        first.point(claim.at + claim.example)
+        if not any(_needs_model(tree, first) for tree in first.scope.read(claim.statement)):
+            return plain, first
     except InputError:
         pass  # the model may have the missing name
-    return model_context(claim.setting)
+    base = model_context(claim.setting)
+    return base, _first(base, claim)
 
 
 def declared_context(setting: Setting) -> Context:
@@ -60,7 +83,7 @@ def model_context(setting: Setting) -> Context:
     derivation = derive_model(setting.model)
     has_own_b = any(declaration.name.strip() == "b" for declaration in (*setting.symbols, *setting.abbreviations))
     scope = replace(derivation_scope(derivation, has_own_b), macros=dict(setting.macros))
-    context = Context(scope, derivation._space, TrialTheory(derivation, scope.values))
+    context = Context(scope, derivation._space, TrialTheory(derivation, scope.values, scope.delta_method))
     return _with_declarations(context, setting, "cannot be used with this claim's model" if setting.own_model else "")
 
 

@@ -5,9 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+from sympy import Basic
 
 from budsym.decide.declarations import Declaration
 from budsym.errors import InputError, Undecided
+from budsym.formula.printing.foreign import as_text, require_constants_free
 from budsym.formula.tree import Node
 from budsym.model.model import ModelSource, as_model
 from budsym.verify import stages
@@ -28,25 +32,33 @@ def verify_claims(
 
 
 def check_statement(
-    statement: str,
+    statement: str | Basic,
     model: ModelSource = "qvf",
     *,
     symbols: Mapping[str, object] | None = None,
-    given: Sequence[str] | str = (),
+    given: Sequence[str | Basic] | str = (),
     at: Mapping[str, object] | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> Result:
     """Decide one statement. `symbols` maps new names to ranges, `given` lists premises, and `at` fixes values."""
+    inputs = [statement, *(given if isinstance(given, list | tuple) else [given])]
+    require_constants_free(inputs, [*inputs[1:], *map(str, symbols or {})])
     declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
     claim = Claim(
         "check",
-        statement,
+        as_text(statement),
         Setting(as_model(model), declared),
         "the statement",
         at=frozen(at or {}),
-        given=premises(given, "given"),
+        given=premises(_as_texts(given), "given"),
     )
     return _verify(ClaimsFile("", "", claim.setting, (claim,)), time_limit, None).claims[0]
+
+
+def _as_texts(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return list(map(_as_texts, given))
+    return as_text(given) if isinstance(given, Basic) else given
 
 
 def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> Verification:

@@ -12,10 +12,11 @@ from budsym.algebra.space import Condition
 from budsym.decide.operators.table import OPERATORS
 from budsym.derive.record import Derivation
 from budsym.errors import InputError
-from budsym.formula.reading.scope import ELEMENTARY, Scope
+from budsym.formula.reading.scope import ELEMENTARY
 from budsym.model.family import Family
 from budsym.model.model import Model
 from budsym.model.symbols import PSI, THETA
+from budsym.verify.statistics import MOMENTS, DeltaMethod, ModelScope
 
 _ALIASES = {
     "n": "t",
@@ -30,6 +31,10 @@ _ALIASES = {
     "acov(phat_t)": "cov_allocation",
     "acov(p_t)": "cov_randomization",
 }
+_OF_A_LIMIT_LAW = (
+    "var_allocation var_randomization cov_allocation cov_randomization J eigenvalues Gamma Sigma B lower_bound "
+    "stationary_point power sample_size"
+).split()
 _MAX_CUMULANT = 4
 _ARM_ALIASES = {
     "b'(psi_{})": "theta_{}",
@@ -99,12 +104,16 @@ def _add_cumulants(model: Model, values: dict[str, Any], functions: dict[str, An
         functions |= {"b" + "'" * order: _Cumulant(model.outcomes[0], order) for order in range(_MAX_CUMULANT + 1)}
 
 
-def derivation_scope(derivation: Derivation, has_own_b: bool = False) -> Scope:
+def derivation_scope(derivation: Derivation, has_own_b: bool = False) -> ModelScope:
     model, space = derivation.model, derivation._space
     values: dict[str, Any] = {symbol.name: symbol for symbol in (*space.ranges, *space.definitions)}
     values |= derivation._quantities
-    functions: dict[str, Any] = {**ELEMENTARY, **OPERATORS}
+    functions: dict[str, Any] = {**ELEMENTARY, **OPERATORS, **dict.fromkeys(MOMENTS)}
     absent = {}
+    if derivation.obstacle:
+        missing = [*_OF_A_LIMIT_LAW, *(f"{stem}_{a}" for stem in ("rho", "eta") for a in range(model.arms))]
+        values = {name: value for name, value in values.items() if derivation._limits or not name.startswith("rho_")}
+        absent = {name: f"{name} is not given: {derivation.obstacle}" for name in missing if name not in values}
     for name, by_arm in model.values:
         values |= {f"{name}_{a}": value for a, value in enumerate(by_arm) if f"{name}_{a}" not in values}
     by_name = dict(model.values)
@@ -117,7 +126,7 @@ def derivation_scope(derivation: Derivation, has_own_b: bool = False) -> Scope:
             functions |= {f"V{suffix}": _function_of(variance), f"V{suffix}'": _function_of(variance.diff(THETA))}
             functions |= {} if suffix else {"v": _function_of(sp.sqrt(variance))}
         values |= {f"I_{a}": values[f"sigma_{a}"] ** -2 for a in range(model.arms) if f"I_{a}" not in values}
-    else:
+    elif model.is_bud:
         for name in ("J", "Gamma", "Sigma", "grad_f", "drift", "increment", "v_0", "v_1", "v_2"):
             absent[name] = f"{name} exists only for a quadratic variance function, and this family is a density"
     for name, by_arm in by_name.items():
@@ -132,7 +141,10 @@ def derivation_scope(derivation: Derivation, has_own_b: bool = False) -> Scope:
     for a in range(model.arms):
         aliases |= {alias.format(a): name.format(a) for alias, name in _ARM_ALIASES.items()}
     aliases = {alias: name for alias, name in aliases.items() if name in values and alias not in values}
-    phrases = _noise_phrases() if model.arms == 2 else ()
-    return Scope(
-        values, functions, aliases, absent, phrases=phrases, arms=model.arms, derived=frozenset(space.definitions)
-    )
+    phrases = _noise_phrases() if model.arms == 2 and model.is_bud else ()
+    more: dict[str, Any] = {
+        "arms": model.arms,
+        "derived": frozenset(space.definitions),
+        "delta_method": DeltaMethod(derivation),
+    }
+    return ModelScope(values, functions, aliases, absent, phrases=phrases, **more)

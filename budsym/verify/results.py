@@ -1,11 +1,15 @@
 """What a check found."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict, dataclass, field
+from textwrap import shorten
 from typing import Any
 
+from budsym.display import Displayed, Row, html_table
+from budsym.formula.printing.latex import to_latex
 from budsym.formula.printing.text import to_text
+from budsym.formula.reading.tokens import is_latex
 from budsym.formula.tree import Node
 from budsym.verify.claims import BASES, VERDICTS, Remark
 
@@ -16,10 +20,12 @@ _HEADINGS = {
     None: "Refuted",
 }
 _NOT_AS_PRINTED = "Refuted, but not as printed: no finding about the text"
+_COLUMNS = "id source verdict statement read_as model basis importance change correction where reason note".split()
+_OPEN = ("refuted", "suspect", "undecided", "supported")
 
 
-@dataclass(frozen=True)
-class Counterexample:
+@dataclass(frozen=True, repr=False)
+class Counterexample(Displayed):
     """Exact values of the free symbols, and both sides there. `of` says what the values are, if not the sides."""
 
     point: dict[str, str]
@@ -40,10 +46,16 @@ class Counterexample:
             values = f"both sides are {self.left}" if self.is_tie else f"left is {self.left}, right is {self.right}"
         return f"at {where}: {values}" if where else values
 
+    def rows(self) -> list[Row]:
+        return [self.point | {"left": self.left, "right": self.right, "of": self.of}]
 
-@dataclass(frozen=True)
-class Result:
-    """The verdict on one claim. `steps` holds the verdict on each relation of a chain."""
+    def _gist(self) -> str:
+        return str(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Displayed):
+    """The verdict on one claim. It is true only if proved. `steps` holds the verdict on each relation of a chain."""
 
     id: str
     source: str
@@ -88,6 +100,16 @@ class Result:
         return self._text("correction")
 
     @property
+    def change(self) -> str | None:
+        """The faulty part and what to write for it, in LaTeX if the statement is. None if no small change mends it."""
+        if "change" not in self.trees:
+            return None
+        if not all(node.value in self.statement for node in self.trees["change"][0].walk() if node.kind == "number"):
+            return None  # it was read into another form, which its author would not find
+        old, new = map(to_latex if is_latex(self.statement) else to_text, self.trees["change"])
+        return f"write `{new}` for `{old}`"
+
+    @property
     def difference(self) -> str | None:
         """Left less right, factored."""
         return self._text("difference")
@@ -116,15 +138,31 @@ class Result:
         return self.verdict == "refuted" and self.basis in (None, "printed")
 
     def to_dict(self) -> dict[str, Any]:
-        derived = ("given", "read_as", "broken", "correction", "difference", "ratio", "where", "as_expected")
+        derived = ("given", "read_as", "broken", "correction", "change", "difference", "ratio", "where", "as_expected")
         values = {key: getattr(self, key) for key in (*self.__dataclass_fields__, *derived) if key != "trees"}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
         return values | {"counterexample": self.counterexample and dict(vars(self.counterexample))}
 
+    def rows(self) -> list[Row]:
+        row = {key: getattr(self, key) for key in _COLUMNS}
+        example = self.counterexample and str(self.counterexample)
+        return [row | {"counterexample": example, "assumptions": "; ".join(self.assumptions)}]
 
-@dataclass(frozen=True)
-class Verification:
-    """The results for a file, in its order; `verification["id"]` is one of them."""
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def _gist(self) -> str:
+        return f"{self.verdict}, {shorten(self.read_as or self.statement, 80, placeholder=' ...')}"
+
+    def _repr_html_(self) -> str:
+        row = self.rows()[0] | {"id": None, "verdict": None, "statement": None if self.read_as else self.statement}
+        row = {"given": "; ".join(self.given), **row, "hints": "; ".join(self.hints)}
+        return html_table(self.verdict, [{"": key, " ": value} for key, value in row.items() if value])
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Displayed):
+    """The results for a file, in its order; `verification["id"]` is one of them. It is true if `exit_status` is 0."""
 
     title: str
     checked: str
@@ -195,10 +233,7 @@ class Verification:
 
     def abbreviations_in(self, results: Iterable[Result]) -> list[Node]:
         trees = (tree for result in results for key in ("given", "read_as") for tree in result.trees.get(key, ()))
-        names = {name for tree in trees for name in tree.names()}
-        for abbreviation in reversed(self.abbreviations):
-            names |= abbreviation.names() if abbreviation.args[0].value in names else set()
-        return [abbreviation for abbreviation in self.abbreviations if abbreviation.args[0].value in names]
+        return definitions_for(trees, self.abbreviations)
 
     @property
     def findings(self) -> dict[str, list[Result]]:
@@ -221,6 +256,22 @@ class Verification:
             return 1
         return 3 if verdicts - {"proved"} else 0
 
+    def rows(self) -> list[Row]:
+        return [row for result in self.claims for row in result.rows()]
+
+    def __bool__(self) -> bool:
+        return self.exit_status == 0
+
+    def _gist(self) -> str:
+        return self.tally
+
+    def _repr_html_(self) -> str:
+        """What is wrong comes first, and what is fine is only counted."""
+        shown = [row for verdict in _OPEN for row in self.rows() if row["verdict"] == verdict]
+        columns = ("id", "source", "verdict", "statement", "correction", "where", "counterexample", "reason")
+        rows = [{key: row[key] for key in columns} for row in shown]
+        return html_table(f"{self.headline} {self.tally}".strip(), rows, ["rows() lists them all."])
+
     def to_dict(self) -> dict[str, Any]:
         plain = ("title", "checked", "distinct_errors", "consequences", "slips", "counts")
         return {key: getattr(self, key) for key in plain} | {
@@ -231,3 +282,11 @@ class Verification:
 
 def _counted(things: Sized, noun: str) -> str:
     return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"
+
+
+def definitions_for(trees: Iterable[Node], definitions: Sequence[Node]) -> list[Node]:
+    """Those of the definitions that a reader of the trees needs."""
+    names = {name for tree in trees for name in tree.names()}
+    for _ in definitions:
+        names.update(*[each.names() for each in definitions if each.args[0].value in names])
+    return [each for each in definitions if each.args[0].value in names]

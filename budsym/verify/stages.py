@@ -1,7 +1,5 @@
 """The stages from a claim to its result. Each is a call in a worker, so that it can be timed."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,26 +7,17 @@ import sympy as sp
 
 from budsym.algebra.space import Point
 from budsym.decide.context import Context
-from budsym.decide.statement import Decision, Step, decide_statement, explain, read_statement
-from budsym.errors import InputError, located
+from budsym.decide.explanation import explain
+from budsym.decide.namesakes import refuse_trial_letters, silent_arms
+from budsym.decide.statement import Decision, Step, decide_statement, read_statement
+from budsym.errors import located
 from budsym.formula.printing.layout import describe_range, show
 from budsym.formula.printing.text import to_text
 from budsym.formula.reading.scope import read_name
-from budsym.formula.tree import FormulaError, Node, name, relation
+from budsym.formula.tree import Node, name, placed, relation
 from budsym.verify.claims import Claim, Setting
 from budsym.verify.contexts import context_for, contexts_for, declared_context, uses_model
 from budsym.verify.results import Counterexample, Result
-
-
-@contextmanager
-def _placed(claim: Claim) -> Iterator[None]:
-    with located(claim.place):
-        try:
-            yield
-        except FormulaError as error:
-            raise error.pointing(claim.statement) from None
-        except RecursionError:
-            raise InputError("the formula is nested too deeply once its abbreviations are written out") from None
 
 
 def prepare(claim: Claim) -> None:
@@ -67,11 +56,14 @@ def read(claim: Claim) -> Result:
     if claim.assumed:
         return result
     context = context_for(claim)
-    with _placed(claim):
+    with placed(claim.place, claim.statement):
         trees = read_statement(claim.statement, context)
         for key in ("at", "example"):
             _point(claim, key, context)
     given = tuple(tree for premise in claim.given for tree in _as_written(premise.value, context))
+    with placed(claim.place, claim.statement):
+        declared = {read_name(declaration.name) for declaration in claim.setting.symbols}
+        refuse_trial_letters(context, (*trees, *given), claim.statement, declared)
     return replace(result, model=result.model if uses_model(context) else "", trees={"given": given, "read_as": trees})
 
 
@@ -86,7 +78,7 @@ def _decided(claim: Claim) -> Decision:
     """Under the first convention that proves it. It is refuted only if it fails under all."""
     decisions = []
     for context in contexts_for(claim):
-        with _placed(claim):
+        with placed(claim.place, claim.statement):
             at = _point(claim, "at", context)
             example = {key: value for key, value in _point(claim, "example", context).items() if key not in at}
             context = context.within(context.space.fixed(at))
@@ -98,6 +90,11 @@ def _decided(claim: Claim) -> Decision:
 
 def judge(claim: Claim, result: Result) -> Result:
     decision = _decided(claim)
+    silent = silent_arms(decision.context, (each.tree for each in decision.steps), claim.statement)
+    return replace(result_of(decision, result), assumptions=decision.assumptions + silent)
+
+
+def result_of(decision: Decision, result: Result) -> Result:
     step, outcome = decision.worst, decision.worst.worst.outcome
     number = decision.steps.index(step) + 1 if decision.steps[1:] else None
     result = replace(
@@ -125,9 +122,9 @@ def _counterexample(step: Step, fixed: dict[str, str]) -> Counterexample:
     return Counterexample(point, witness.left, witness.right, of)
 
 
-def add_explanation(claim: Claim, result: Result) -> Result:
+def add_explanation(claim: Claim, result: Result, search_seconds: float = 3) -> Result:
     """Kept apart from the verdict, which stands even if this runs out of time."""
-    trees, hints = explain(_decided(claim))
+    trees, hints = explain(_decided(claim), search_seconds)
     return replace(result, hints=hints, trees=result.trees | trees)
 
 

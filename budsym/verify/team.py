@@ -1,66 +1,59 @@
-"""Sharing a file's claims among workers, so that few models are derived twice."""
+"""Sharing a file's claims among workers, so that few models are derived, and few claims read, twice."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from threading import Lock
 from typing import TypeVar
 
 from budsym.verify.claims import Claim, ClaimsFile, Setting
-from budsym.workers import Progress, Worker, available_cores, borrowed_worker, threads
+from budsym.workers import Progress, Worker, available_cores, borrowed_workers, side_by_side
 
 T = TypeVar("T")
-_CLAIMS_FOR_TWO_WORKERS = 30
+_CLAIMS_FOR_A_WORKER = 15
+_MAX_WORKERS = 4
 
 
 class Team:
-    """One worker, or two that start from opposite ends of the claims and meet in the file's own model."""
+    """Each worker has a run of claims, and keeps it from one task to the next. An idle one takes from the longest."""
 
     def __init__(self, file: ClaimsFile, workers: list[Worker]) -> None:
-        self._file, self.workers = file, workers
-        self._last_worker: dict[Setting, Worker] = {}
+        self._claims, self.workers = file.claims, workers
+        groups: dict[Setting, list[Claim]] = {}
+        for claim in file.claims:
+            groups.setdefault(claim.setting, []).append(claim)
+        # The file's own model comes last, where an idle worker takes from, since every worker derives it anyway.
+        self._ordered = ordered = [claim for key in sorted(groups, key=file.setting.__eq__) for claim in groups[key]]
+        self._owners = {claim.id: workers[at * len(workers) // len(ordered)] for at, claim in enumerate(ordered)}
 
     def map(self, task: Callable[[Worker, Claim], T], progress: Progress | None = None) -> list[T]:
         """The task's result for each claim, in the file's order."""
-        claims, pending = self._file.claims, deque(self._by_model())
+        runs = {worker: deque[Claim]() for worker in self.workers}
+        for claim in self._ordered:
+            runs[self._owners[claim.id]].append(claim)
         results: dict[str, T] = {}
+        lock = Lock()
 
-        def drain(worker: Worker, take: Callable[[], Claim]) -> None:
-            try:
-                for claim in _until_empty(take):
-                    self._last_worker[claim.setting] = worker
-                    results[claim.id] = task(worker, claim)
-                    if progress:
-                        progress(len(results), len(claims))
-            finally:
-                pending.clear()  # an error stops the other worker too
+        def take(worker: Worker) -> Claim | None:
+            with lock:
+                if runs[worker]:
+                    return runs[worker].popleft()
+                longest = max(runs.values(), key=len)
+                return longest.pop() if longest else None
 
-        with threads(len(self.workers)) as executor:
-            try:
-                list(executor.map(drain, self.workers, (pending.popleft, pending.pop)))
-            finally:
-                pending.clear()
-        return [results[claim.id] for claim in claims]
+        def drain(worker: Worker) -> None:
+            while claim := take(worker):
+                self._owners[claim.id] = worker
+                results[claim.id] = task(worker, claim)
+                if progress:
+                    progress(len(results), len(self._claims))
 
-    def _by_model(self) -> list[Claim]:
-        """The models that the first worker has derived come first."""
-        first = [key for key, worker in self._last_worker.items() if worker is self.workers[0] and key.own_model]
-        groups: dict[Setting, list[Claim]] = {setting: [] for setting in (*first, self._file.setting)}
-        for claim in self._file.claims:
-            groups.setdefault(claim.setting, []).append(claim)
-        return [claim for group in groups.values() for claim in group]
-
-
-def _until_empty(take: Callable[[], Claim]) -> Iterator[Claim]:
-    while True:
-        try:
-            claim = take()
-        except IndexError:
-            return
-        yield claim
+        side_by_side(drain, self.workers)
+        return [results[claim.id] for claim in self._claims]
 
 
 @contextmanager
 def team_for(file: ClaimsFile) -> Iterator[Team]:
-    count = 2 if len(file.claims) >= _CLAIMS_FOR_TWO_WORKERS and available_cores() > 1 else 1
-    with ExitStack() as stack:
-        yield Team(file, [stack.enter_context(borrowed_worker()) for _ in range(count)])
+    count = max(1, min(available_cores(), _MAX_WORKERS, len(file.claims) // _CLAIMS_FOR_A_WORKER))
+    with borrowed_workers(count) as workers:
+        yield Team(file, workers)

@@ -1,26 +1,35 @@
 """What the checker is told about a model, beyond its names and their ranges."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
+from budsym.algebra.balls import certain_sign, evaluate
 from budsym.algebra.space import Point, Space
+from budsym.decide.context import Context
 from budsym.decide.theory import OutcomeLaw, Theory
+from budsym.derive.equilibrium import NO_LIMIT, REGULAR
 from budsym.derive.record import Derivation
-from budsym.formula.tree import Node
+from budsym.derive.regime import in_words
+from budsym.derive.score_steps import SHARES_CONVERGE
+from budsym.errors import InputError
+from budsym.formula.tree import FormulaError, Node
 from budsym.model.symbols import H
-from budsym.verify.limit_laws import CONVERGES, limit_law_equations
+from budsym.model.totals import is_discrete
+from budsym.verify.limit_laws import ARROW_USAGE, CONVERGES, coordinate_equations, statistic_equations, statistic_of
 from budsym.verify.outcome_laws import outcome_law
+from budsym.verify.statistics import DeltaMethod
 
 _CONJECTURED = frozenset(["var_allocation", "var_randomization", "cov_allocation", "cov_randomization", "E"])
-_SHORTHAND = ("Q", "D", "C", "E", "S")  # ours, and not the paper's
+_SHORTHAND = ("Q", "D", "C", "E", "S", "B", "F", "G", "M", "U", "Z", "epsilon")  # ours, and not the paper's
 
 
 class TrialTheory(Theory):
-    def __init__(self, derivation: Derivation, values: Mapping[str, Any]) -> None:
-        self._values, self._is_density = values, derivation.model.family.density is not None
-        self._derivation = derivation
+    def __init__(self, derivation: Derivation, values: Mapping[str, Any], delta_method: DeltaMethod) -> None:
+        self._values, self._density = values, derivation.model.family.density
+        self._derivation, self._delta_method = derivation, delta_method
         self.random = frozenset(values[name] for name in ("Y_next", "A_next") if name in values)
         ranged = derivation._space.ranges
         self.coordinates = frozenset(symbol for symbol in ranged if symbol.name.startswith(("p_t_", "ytilde_t_")))
@@ -32,14 +41,53 @@ class TrialTheory(Theory):
         return {symbol for symbol in tied if symbol.name == "t" or symbol.name.startswith("phat")}
 
     def convergence(self, left: Node, value: sp.Expr, right: Node) -> tuple[list[tuple[Node, Node]], str]:
-        return limit_law_equations(left, value, right, self._values["t"]), CONVERGES
+        method, limits = self._delta_method, self._derivation._limits
+        if limits is None or value.is_Matrix or not method.reaches_a_variable([value]):
+            raise FormulaError(ARROW_USAGE, left.at)
+        t = limits.notation.t
+        if self._derivation.model.is_bud and (equations := coordinate_equations(value, right, t)):
+            return equations, CONVERGES
+        g, centre = statistic_of(method.written_out(value), right, t, method.variables)
+        return statistic_equations(g, centre, right), "it converges; only the limit is checked"
 
     def outcome_law(self, node: Node) -> OutcomeLaw | None:
-        return outcome_law(node, self._derivation.model, self._derivation._space, self._values)
+        law, density = outcome_law(node, self._derivation.model, self._derivation._space, self._values), self._density
+        if law and density and is_discrete(density.support):
+            raise FormulaError("a discrete family's law cannot be a premise; write its sums out", node.at)
+        return law
+
+    def _level(self, names: Collection[str]) -> int:
+        levels = self._derivation._regime.levels if self._derivation._regime else {}
+        statistics = (meaning.level for meaning in self._delta_method.behind(names))
+        return max((*statistics, *(levels.get(name, NO_LIMIT) for name in names)), default=NO_LIMIT)
 
     def assumptions(self, names: Collection[str]) -> tuple[str, ...]:
-        conjectured = self._is_density and not _CONJECTURED.isdisjoint(names)
-        return ("the variances of a density family are conjectured",) if conjectured else ()
+        regime, level = self._derivation._regime, self._level(names)
+        words = [text for meaning in self._delta_method.behind(names) for text in meaning.words]
+        if regime and level > NO_LIMIT:
+            words += [SHARES_CONVERGE, *map(in_words, regime.conditions_for(level))]
+        conjectured = self._density and (level == REGULAR or not _CONJECTURED.isdisjoint(names))
+        return (*words, "the variances of a density family are conjectured") if conjectured else tuple(words)
+
+    def narrowed(self, context: Context, trees: Iterable[Node], at: Point) -> Context:
+        """To where the limits that the trees name exist. Elsewhere their formulas mean nothing."""
+        names: set[str] = set()
+        for tree in trees:
+            names |= context.names_behind(tree) - context.scope.declared
+            if tree.kind == "chain" and tree.value == "->":
+                names |= self._delta_method.arrows.get(tree, frozenset())
+        regime, level, space = self._derivation._regime, self._level(names), context.space
+        conditions = [each for meaning in self._delta_method.behind(names) for each in meaning.conditions]
+        facts = (each.expression ** (2 if each.relation == "!=" else 1) for each in conditions)
+        space = replace(space, positive=(*space.positive, *facts)) if conditions else space
+        if regime and level > NO_LIMIT:
+            if fault := regime.fault_in(space.fixed(at), level):
+                raise InputError(f"at the values tried, {fault}")
+            conditions, space = conditions + regime.conditions_for(level), regime.narrowed(space, level)
+        for each in (each for each in conditions if at.keys() >= set(space.free([each.expression]))):
+            if not each.allows(certain_sign(evaluate(each.expression, space, at))):
+                raise InputError(f"it needs {in_words(each)}, which fails at these values")
+        return context if space is context.space else replace(context, space=space)
 
     def is_common_letter(self, name: str) -> bool:
         return name in ("t", "n", "alpha", "beta", *_SHORTHAND)
@@ -65,13 +113,10 @@ class TrialTheory(Theory):
                 if side.free_symbols & swap.keys():
                     yield f"it holds with {stem}_0 and {stem}_1 exchanged on the {which}", other - side.xreplace(swap)
 
-    def special_cases(self, free: Mapping[str, sp.Symbol], space: Space) -> Iterator[Point]:
+    def special_cases(self, free: Mapping[str, sp.Symbol]) -> Iterator[Point]:
         if {"v_1", "v_2"} <= free.keys():
             yield {free["v_1"]: sp.S.Zero, free["v_2"]: sp.S.Zero}
         if {"theta_0", "theta_1"} <= free.keys():
             yield {free["theta_1"]: free["theta_0"]}
-        for name, symbol in free.items():
-            if symbol == H:  # the fair coin, though it is outside the range
-                yield from ({H: sp.S.Zero}, {H: sp.S.One})
-            elif not name.startswith("v_"):
-                yield from super().special_cases({name: symbol}, space)
+        if H in free.values():
+            yield {H: sp.S.One}

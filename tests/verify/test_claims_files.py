@@ -45,7 +45,7 @@ def test_files_as_saved_give_the_same_result(write, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (FILE.encode("cp1252"), "line 5: .*Windows code page.*save it as UTF-8"),
+        (FILE.replace("h*", "h×").encode("cp1252"), "line 6: .*Windows code page.*save it as UTF-8"),
         (FILE.replace("'", "’"), "line 6: .*curly quotes"),
         (FILE.replace("id =", "id\u00a0="), "line 4: .*no-break"),
         (FILE.replace("expect", "expct"), "line 7, claim 'cross-noise': unknown key 'expct'; did you mean expect"),

@@ -38,8 +38,23 @@ def test_the_json(command, write):
     assert sum(found["counts"].values()) == len(found["claims"])
 
 
-def test_the_terminal(command, write):
+def test_the_terminal_leads_with_what_matters(command, write):
     lines = [" ".join(line.split()) for line in command("verify", write(REVIEW))[1].splitlines() if line]
+    assert lines[1:5] == [HEADLINE, "1. eq. 1 [root]", "printed 1 = 2", "fails left is 1, right is 2"]
+    assert lines[5:7] == ["carried into eq. 2 [heir]", "printed 1 = 3"]
+    assert {"refuted: ours (eq. 4), paraphrased", "It does not follow.", "Harmless slips: slip."} < set(lines)
+    assert lines[-1].startswith("6 claims: 1 proved, 4 refuted, 1 assumed.")
+    assert not any("mended" in line or "printed 1 = 4" in line for line in lines)
+
+
+def test_a_surprise_or_an_open_claim_is_never_only_counted(command, write):
+    claims = claim("surprise", "1 = 1", expect="refuted") + claim("open", "log(h - 1) = log(h - 1)")
+    output = command("verify", write(claims + claim("fine", "2 = 2")))[1]
+    assert "NOT AS EXPECTED (refuted): surprise" in output and "undecided: open" in output and "fine" not in output
+
+
+def test_the_terminal_in_full(command, write):
+    lines = [" ".join(line.split()) for line in command("verify", write(REVIEW), "-v")[1].splitlines() if line]
     assert lines[1:4] == [HEADLINE, "- eq. 1 [root]", "carried into: eq. 2"]
     assert lines[4:6] == ["A gap in the argument, not counted as an error: eq. 8", "It does not follow."]
     assert [line for line in lines if line.startswith("printed")] == ["printed 1 = 3", "printed 1 = 2", "printed 1 = 4"]
@@ -52,16 +67,15 @@ def test_the_terminal(command, write):
 def test_the_report(tmp_path, write):
     (path,) = write_report(tmp_path, claims=write(REVIEW), format="markdown")
     text = " ".join(path.read_text(encoding="utf-8").split())
-    lead, findings = text.split("## Every claim")[0].split("## Findings")
-    assert HEADLINE in lead and "It does not follow." in lead
-    assert "refuted through the error in eq. 1 ([claim 1](#claim-1)): eq. 2" in findings
-    assert findings.count("Printed:") == findings.count("Paraphrase:") == 1
-    assert "- eq. 7. A tilde is missing." in findings
+    erratum, rest = text.split("## Misprints")
+    assert HEADLINE in erratum and "It does not follow." in erratum
+    assert "**Error 1: eq. 1.**" in erratum and "**Consequence: eq. 2.**" in erratum
+    assert erratum.count("Printed:") == 3 and "eq. 4" not in erratum
+    assert "- *eq. 7.* A tilde is missing." in rest and "*eq. 6.* It converges. (Analysis.)" in rest
     for entry in (
         "1**, as printed: *refuted*",
         "4**, paraphrased: *ref",
         "5**, repaired: *proved*",
-        "6**, paraphrased.",
     ):
         assert f"eq. {entry}" in text
 

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 from deciding import ROOT, decide
 
-from budsym import verify_claims
+from budsym.cli import checking
 from budsym.model.rule import COUNT, MEAN, MEAN_VARIANCE, Rule
 from budsym.model.symbols import Y
 from budsym.verify.claims import paper_path, read_claims
@@ -16,8 +16,8 @@ CLAIMS = {claim.id: claim for claim in FILE.claims}
 
 
 @pytest.fixture(scope="module")
-def paper():
-    return verify_claims()
+def paper(check_paper):
+    return check_paper()
 
 
 def test_the_verdicts(paper, command):
@@ -42,6 +42,17 @@ def test_only_what_is_printed_is_refuted_and_each_is_counted_once(paper):
     assert paper.distinct_errors == ["sigma-matrix", "power", "gamma-13", "gradient-1"]
     assert sorted(paper.distinct_errors + paper.consequences + paper.slips) == sorted(each.id for each in refuted)
     assert len({result.source for result in refuted}) == len(refuted)
+
+
+def test_the_terminal_shows_each_error_beside_its_correction_on_one_screen(paper, command, monkeypatch):
+    monkeypatch.setattr(checking, "verify_claims", lambda file, **options: paper)
+    monkeypatch.setenv("COLUMNS", "80")
+    output = command("verify")[1]
+    assert len(output.splitlines()) <= 60
+    for name in (*paper.distinct_errors, *paper.consequences):
+        assert f"printed  {paper[name].read_as}\n     derived  {paper[name].correction}\n" in output
+    everything = command("verify", "-v")[1]
+    assert all(f": {result.id} (" in everything for result in paper)
 
 
 def test_the_readme_and_the_report_lead_with_the_computed_number(paper):

@@ -1,5 +1,5 @@
 import pytest
-from deciding import ROOT, verdict
+from deciding import ROOT, read_as, verdict
 
 from budsym import Family, Model, derive_model
 
@@ -17,10 +17,11 @@ MODELS = {
 }
 
 
-@pytest.mark.parametrize("form", ["text", "latex"])
 @pytest.mark.parametrize("name", MODELS)
-def test_whatever_derive_prints_is_proved(name, form):
+def test_whatever_derive_prints_is_proved(name):
     model = MODELS[name]()
-    lines = [line for step in derive_model(model) for line in getattr(step, form)]
-    assert len(lines) > 10
-    assert [line for line in lines if verdict(line, model, symbols={}) != "proved"] == []
+    lines = [line for step in derive_model(model) for line in (*step.text, *step.latex)]
+    # Text and LaTeX that are read as the same statement need one proof.
+    distinct = {read_as(line, model, symbols={}): line for line in lines}
+    assert len(distinct) > 10
+    assert [line for line in distinct.values() if verdict(line, model, symbols={}) != "proved"] == []

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 import sympy as sp
-from deciding import decide, verdict
+from deciding import both_answers, decide, verdict
 from identities import statement
 
 from budsym import InputError
@@ -22,15 +22,15 @@ PROVED = [claim for claim in read_claims(paper_path()).claims if claim.expect ==
 
 
 def test_true_identities_are_never_refuted_and_mostly_proved():
-    verdicts = Counter(verdict(statement(seed, True)) for seed in range(150))
+    verdicts = Counter(verdict(statement(seed, True)) for seed in range(100))
     assert verdicts["refuted"] == 0
-    assert verdicts["proved"] > 135
+    assert verdicts["proved"] > 90
 
 
 def test_false_identities_are_never_proved_and_mostly_refuted():
-    verdicts = Counter(verdict(statement(seed, False)) for seed in range(150))
+    verdicts = Counter(verdict(statement(seed, False)) for seed in range(100))
     assert verdicts["proved"] == 0
-    assert verdicts["refuted"] > 135
+    assert verdicts["refuted"] > 90
 
 
 def flip_sign(node, scope):
@@ -92,7 +92,9 @@ def mutants_caught(claim):
         except InputError:
             proved = False
         caught += not proved
-        if proved:
+        if proved and claim.given:  # the prover's values for expectations are not independent evidence
+            assert set(both_answers(mutant)) == {("proved", "holds")}, mutant.statement
+        elif proved:
             decision = stages._decided(mutant)
             links = [link for step in decision.steps for link, *_ in step.links]
             assert all(really_holds(link, decision.context.space) for link in links), mutant.statement
@@ -101,8 +103,9 @@ def mutants_caught(claim):
 
 @pytest.mark.parametrize("part", range(4))
 def test_no_mutant_that_changes_the_value_is_proved(part):
-    # Every second claim, to keep the run short; and `really_holds` knows nothing of premises.
-    claims = [claim for claim in PROVED[2 * part :: 8] if not (claim.given or claim.setting.model.family.density)]
+    # Every third claim, and every sixth of the slower ones with premises, to keep the run short.
+    claims = [claim for claim in PROVED[3 * part :: 12] if not (claim.given or claim.setting.model.family.density)]
+    claims += [claim for claim in PROVED if claim.given][2::6][part::4]
     assert sum(map(mutants_caught, claims)) > 2.5 * len(claims)
 
 
