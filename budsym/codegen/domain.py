@@ -1,9 +1,12 @@
 """The conditions under which generated code gives a number."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from budsym.algebra.space import Range
 from budsym.codegen.stable import distance, numeric_tree
+from budsym.formula.arrays import compute
 from budsym.formula.tree import Node, call, name, number, relation
 from budsym.model.family import Family
 from budsym.model.scenario import LARGEST_VARIANCE, SMALLEST_VARIANCE
@@ -14,6 +17,23 @@ _ZERO = number(0)
 def between(value: Node, low: Node, high: Node, signs: str = "> <") -> Node:
     above, below = signs.split()
     return Node("all", (relation(value, low, above), relation(value, high, below)))
+
+
+def as_between(condition: Node) -> tuple[Node, Node, Node, str, str] | None:
+    """The value, the ends and the signs of a condition that `between` made."""
+    if condition.kind != "all":
+        return None
+    above, below = condition.args
+    return above.args[0], above.args[1], below.args[1], above.value, below.value
+
+
+def needed(conditions: Sequence[Node]) -> tuple[Node, ...]:
+    """Without those that always hold, or that a usable variance implies."""
+    bounded = (bounds[0] for bounds in map(as_between, conditions) if bounds)
+    implied = {between(value, _ZERO, name("oo")) for value in bounded if usable_variance(value) in conditions}
+    return tuple(
+        each for each in dict.fromkeys(conditions) if each not in implied and (each.names() or not compute(each, {}))
+    )
 
 
 def in_range(symbol: sp.Symbol, span: Range) -> list[Node]:

@@ -1,12 +1,14 @@
 """A model's derived quantities as named trees in their stable form."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
+from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.covariances import define_covariances
@@ -15,7 +17,7 @@ from budsym.derive.limits import Limits
 from budsym.derive.notation import History, Notation
 from budsym.derive.recursion_steps import Recursion
 from budsym.errors import InputError
-from budsym.formula.tree import Node, call, name, number
+from budsym.formula.tree import Node, call, name, number, relation
 from budsym.model.family import Family
 from budsym.model.model import Model
 
@@ -26,10 +28,26 @@ class Formulas:
     """`definitions` holds each named quantity. With `numeric_information`, a density's V and D are inputs."""
 
     def __init__(self, model: Model, numeric_information: bool = False) -> None:
-        self.model = model
-        self.notation = n = Notation(model, numeric_information)
-        self.limits = Limits(n)
+        self._start(model, Limits(Notation(model, numeric_information)))
+        self.has_limit_law, self.has_recursion = True, model.family.density is None
+        self._define_shares()
+        for arm, eta in enumerate(self.limits.eta):
+            self._define(eta, f"eta_{arm}")
+        if model.arms == 2:
+            self._define(self.limits.Q, "Q")
+            self._define_two_arm_covariances()
+        else:
+            self._define_covariances()
+
+    def _start(self, model: Model, limits: Any) -> None:
+        self.model, self.limits = model, limits
+        self.notation: Notation = limits.notation
+        n = self.notation
+        self.lower_bound: sp.ImmutableMatrix | None = None
+        self.needs: list[Node] = []  # for the limit to exist
+        self.stability: list[Node] = []  # and for its variances
         self.definitions: dict[str, Node] = {}
+        self.lacks_curvature = False  # in closed form
         # No declared name ends in an underscore, so a parameter that clashes with ours can take one.
         self.parameters = {
             symbol: sp.Symbol(symbol.name + "_" * bool(_OUR_NAMES.fullmatch(symbol.name)), **symbol.assumptions0)
@@ -40,14 +58,6 @@ class Formulas:
         self.outcomes = list(map(cache(self._renamed), model.outcomes))
         for arm in n.labels:
             self._define_spread(arm)
-        self._define_shares()
-        for arm, eta in enumerate(self.limits.eta):
-            self._define(eta, f"eta_{arm}")
-        if model.arms == 2:
-            self._define(self.limits.Q, "Q")
-            self._define_two_arm_covariances()
-        else:
-            self._define_covariances()
 
     def _renamed(self, outcome: Family) -> Family:
         renamed = outcome.at(self.parameters)
@@ -61,10 +71,16 @@ class Formulas:
         value = stable.without_complements(value, self.notation.rho)
         return stable.numeric_tree(stable.lower_quantiles(self.spelt(value)))
 
+    def conditions(self, conditions: Iterable[Condition]) -> list[Node]:
+        sides = (abs(each.expression) if each.relation == "!=" else each.expression for each in conditions)
+        return [relation(self.tree(side), number(0), ">") for side in sides]
+
     def named(self, stem: str, values: Sequence[sp.Expr], columns: int = 0) -> list[Node]:
         """A vector's entries, or those of a matrix with this many columns, each under a name of its own."""
         places = (divmod(index, columns) if columns else (index,) for index in range(len(values)))
         names = ["_".join([stem, *(str(index + 1) for index in place)]) for place in places]
+        taken = {symbol.name for symbol in self.parameters.values()}
+        names = [own + "_" * (own in taken) for own in names]
         self.definitions |= dict(zip(names, map(self.tree, values), strict=True))
         return list(map(name, names))
 
@@ -90,11 +106,19 @@ class Formulas:
             self._define(n.information[arm], f"I_{arm}")
             self.definitions[f"V_{arm}"] = self.tree(n.definitions[sigma] ** 2)
             self._define(n.slope[arm], f"D_{arm}")
+            if n.curvature and n.definitions.get(n.curvature[arm], sp.S.Zero).has(Tabulated):
+                self.lacks_curvature = True
+                self._define(
+                    n.curvature[arm], str(n.curvature[arm]), call("when", relation(number(0), number(1)), number(0))
+                )
+            elif n.curvature:
+                self._define(n.curvature[arm], str(n.curvature[arm]))
 
     def _define_shares(self) -> None:
         """From the odds against the control, so that no share is a difference."""
         n = self.notation
         base, exponent = stable.as_one_power(n.engine.rho_weight, J.sigma)
+        self._exponent = exponent
         reference, *bases = (instantiate(base, {J: arm}) for arm in n.limit_arms)
         odds = [name(f"odds_{arm}") for arm in n.labels[1:]]
         for arm, own in enumerate(bases, 1):
@@ -105,14 +129,22 @@ class Formulas:
     def _define_two_arm_covariances(self) -> None:
         for subject in ("allocation", "randomization"):
             matrix = getattr(self.limits, f"cov_{subject}")
-            self.definitions[f"{subject}_1_1"] = self.tree(sp.factor_terms(matrix[1, 1]))
+            self.definitions[f"{subject}_1_1"] = self._reusing_products(sp.factor_terms(matrix[1, 1]))
             for a, b in ((0, 0), (0, 1)):
                 multiple = self.notation.tidy(matrix[a, b] / matrix[1, 1])
                 self.definitions[f"{subject}_{a}_{b}"] = self.tree(multiple * sp.Symbol(f"{subject}_1_1"))
 
+    def _reusing_products(self, value: sp.Expr) -> Node:
+        """With ρ_0·ρ_1 and the odds' exponent each kept whole, so that they are computed once."""
+        rho, trees = self.notation.rho, {}
+        value = stable.without_complements(value, rho)
+        for label, part in (("(shares)", rho[0] * rho[1]), ("(exponent)", self._exponent)):
+            value, trees[label] = value.subs(part, sp.Symbol(label, positive=True)), self.tree(part)
+        return self.tree(value).substitute(trees)
+
     def _define_covariances(self) -> None:
         n = self.notation
-        slopes = [self.tree(slope) for slope in n.slope]
+        slopes = [self.tree(arm.slope) for arm in n.limit_arms]
         self.definitions |= define_covariances(n.engine, slopes)
         spelt = ((n.spelling(key), key) for key in self.definitions if key.startswith(("C_", "E_")))
         self._spelt |= {sp.Symbol(old, real=True): sp.Symbol(new) for old, new in spelt if old != new}

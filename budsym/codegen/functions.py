@@ -9,7 +9,7 @@ from budsym.codegen import domain
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.program import Function
 from budsym.codegen.sharing import Sharing
-from budsym.formula.arrays import compute
+from budsym.derive.delta_method import Linearised
 from budsym.formula.tree import Node, call, name, number, relation
 from budsym.model.scenario import MAX_H, SMALLEST_PROBABILITY
 
@@ -26,8 +26,9 @@ class Functions:
         self._formulas, n = formulas, formulas.notation
         self._arms = formulas.model.arms
         parameters = {formulas.parameters[symbol]: span for symbol, span in formulas.model.symbols}
-        self._arguments = (*map(str, n.theta), "h", *map(str, parameters), *inputs)
-        self._conditions = [domain.between(_H, _ZERO, number(MAX_H), ">= <=")]
+        tuning = ["h"] * formulas.model.uses_h
+        self._arguments = (*map(str, n.theta), *tuning, *map(str, parameters), *inputs)
+        self._conditions = [domain.between(_H, _ZERO, number(MAX_H), ">= <=") for _ in tuning]
         for symbol, span in parameters.items():
             self._conditions += domain.in_range(symbol, span)
         for arm, (outcome, weight) in enumerate(zip(formulas.outcomes, formulas.model.weights, strict=True)):
@@ -35,6 +36,7 @@ class Functions:
             self._conditions += domain.is_a_family(outcome) + domain.in_mean_domain(outcome, n.theta[arm], variance)
             if weight != 1:
                 self._conditions.append(domain.usable_variance(Node("mul", (formulas.tree(weight), variance))))
+        self._conditions += formulas.needs
         self._conjectured = " (conjectured)" if formulas.model.family.density else ""
 
     def _function(
@@ -49,18 +51,33 @@ class Functions:
         wanted = [*dict.fromkeys([*self._conditions, *conditions])]
         sharing = Sharing(self._formulas.definitions, [*wanted, *outputs])
         checks, results = (tuple(map(sharing.rewrite, trees)) for trees in (wanted, outputs))
-        checks = tuple(check for check in dict.fromkeys(checks) if check.names() or not compute(check, {}))
         arguments = (*self._arguments, *extra)
-        return Function(title, summary, arguments, tuple(sharing.assignments), checks, results, shape)
+        return Function(title, summary, arguments, tuple(sharing.assignments), domain.needed(checks), results, shape)
 
     def all(self) -> tuple[Function, ...]:
         labels = range(self._arms)
         shares = [
             self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels
         ]
-        spreads = [make(subject) for make in (self._variance, self._covariance) for subject in _SUBJECTS]
-        recursion = [] if self._conjectured else [self._drift(), *self._matrices(), self._gradient()]
+        formulas = self._formulas
+        subjects = _SUBJECTS if formulas.has_limit_law else ()
+        spreads = [make(subject) for make in (self._variance, self._covariance) for subject in subjects]
+        if formulas.lower_bound is not None:
+            entries = formulas.named("entry", list(formulas.lower_bound), self._arms)
+            summary = "The least covariance of the shares, times n, of any rule with this limit."
+            spreads.append(self._function("lower_bound", summary, entries, (self._arms, self._arms)))
+        recursion = [self._drift(), *self._matrices()] if formulas.has_recursion else []
+        recursion += [self._gradient()] if recursion and formulas.model.is_bud else []
         return (*shares, self.rho(), *spreads, *recursion, self.power(), self.sample_size())
+
+    def statistic(self, title: str, g: Linearised, variance: sp.Expr | None) -> list[Function]:
+        formulas, needs = self._formulas, self._formulas.conditions(g.conditions)
+        found = [self._function(title, f"The limit of {title}.", formulas.named("entry", [g.limit]), conditions=needs)]
+        if variance is not None:
+            summary = f"The limit of n times the variance of {title}{self._conjectured * g.needs_the_shares}."
+            needs += formulas.stability * g.needs_the_shares
+            found.append(self._function(f"var_{title}", summary, formulas.named("entry", [variance]), conditions=needs))
+        return found
 
     def rho(self) -> Function:
         shares = [name(f"rho_{arm}") for arm in range(self._arms)]
@@ -68,7 +85,7 @@ class Functions:
 
     def _variance(self, subject: str) -> Function:
         summary = f"The limit of n times the variance of arm 1's {_SUBJECTS[subject]}{self._conjectured}."
-        return self._function(f"var_{subject}", summary, [name(f"{subject}_1_1")])
+        return self._function(f"var_{subject}", summary, [name(f"{subject}_1_1")], conditions=self._formulas.stability)
 
     def _entries(self, subject: str) -> list[Node]:
         labels = range(self._arms)
@@ -76,7 +93,13 @@ class Functions:
 
     def _covariance(self, subject: str) -> Function:
         summary = f"The limit of n times all arms' {subject} covariances{self._conjectured}."
-        return self._function(f"cov_{subject}", summary, self._entries(subject), (self._arms, self._arms))
+        return self._function(
+            f"cov_{subject}",
+            summary,
+            self._entries(subject),
+            (self._arms, self._arms),
+            conditions=self._formulas.stability,
+        )
 
     def covariances(self) -> Function:
         """Both at once, since they share most of their work."""
@@ -86,17 +109,24 @@ class Functions:
     def _drift(self) -> Function:
         state, drift = self._formulas.drift()
         probabilities, means = state[: self._arms - 1], [state[-1], *state[self._arms - 1 : -1]]
-        conditions = [_POSITIVE_H, relation(name("p_0"), _ZERO, ">")]
+        is_bud = self._formulas.model.is_bud
+        conditions = [*[_POSITIVE_H] * is_bud, relation(name("p_0"), _ZERO, ">")]
         conditions += [condition for p in probabilities for condition in domain.in_range(p, UNIT)]
         for arm, outcome in enumerate(self._formulas.outcomes):
             conditions += domain.in_mean_domain(outcome, means[arm], name(f"V_t_{arm}"))
-        summary = "The drift of the recursion at a state. It needs h > 0."
+        summary = "The drift of the recursion at a state." + " It needs h > 0." * is_bud
         return self._function("drift", summary, drift, (len(drift),), list(map(str, state)), conditions)
 
     def _matrices(self) -> list[Function]:
-        limits = self._formulas.limits
+        limits, stability = self._formulas.limits, self._formulas.stability
         return [
-            self._function(title, summary, self._formulas.named(stem, list(matrix), matrix.cols), matrix.shape)
+            self._function(
+                title,
+                summary,
+                self._formulas.named(stem, list(matrix), matrix.cols),
+                matrix.shape,
+                conditions=stability * (stem == "Sigma"),
+            )
             for title, stem, matrix, summary in (
                 ("jacobian", "J", limits.jacobian, "The Jacobian of the drift at its stationary point."),
                 ("gamma_matrix", "Gamma", limits.noise, "The covariance of one step at the stationary point."),

@@ -1,10 +1,11 @@
 """What the backends' printers share."""
 
 import re
-from collections.abc import Mapping
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
 
 from budsym.algebra.functions import BY_NAME
+from budsym.codegen.program import Function, Program
 from budsym.errors import InputError
 from budsym.formula.printing.text import ATOM, TextPrinter
 from budsym.formula.tree import Node
@@ -17,9 +18,20 @@ class CodePrinter(TextPrinter):
     files: ClassVar[tuple[str, ...]]  # suffixes; each has a template module<suffix>.jinja
     key: ClassVar[str]  # the field of a function's record that holds its form in this language
     functions: ClassVar[Mapping[str, str]]  # format strings for the calls that only generated code makes
-    reserved: ClassVar[re.Pattern[str]]
+    reserved: ClassVar[re.Pattern[str]]  # an argument of such a name gains an underscore
+    taken: ClassVar[re.Pattern[str]]  # a public function cannot have such a name
     infinity: ClassVar[str]
     times, over = " * ", " / "
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+
+    def filters(self) -> dict[str, Callable[..., Any]]:
+        """For the templates."""
+        return {"code": self, "identifier": self.identifier}
+
+    def public(self, function: Function) -> str:
+        return f"{self.program.name}_{function.name}"
 
     def identifier(self, text: str) -> str:
         return f"{text}_" if self.reserved.fullmatch(text) else text

@@ -38,7 +38,7 @@ class Sharing:
         if node.kind == "name" and node.value in self._definitions:
             return self.rewrite(self._definitions[node.value])
         if _is_leaf(node):
-            return node
+            return node.map(self.rewrite)  # a minus may stand before a name that is not yet assigned
         if node not in self._done:
             body = self._fitted(Node(node.kind, tuple(map(self.rewrite, node.args)), node.value))
             named = node in self._own_names or (self._uses[node] > 1 and node.kind not in _NEVER_NAMED)

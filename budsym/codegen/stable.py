@@ -1,6 +1,7 @@
 """Rewrites that keep a formula's value and remove its cancellation in floating point."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 import sympy as sp
 
@@ -52,12 +53,13 @@ def distance(mean: sp.Symbol, point: sp.Expr, sign: int = 1) -> Node:
         return numeric_tree(sign * (mean - point))
     rounded = float(point)
     rest = float((point - sp.Rational(rounded)).evalf(30, maxn=400, chop=1e-200))
-    first = Node("add", (numeric_tree(sign * mean), _literal(-sign * rounded)))
+    first = Node("add", (numeric_tree(sign * mean), _literal(Decimal(-sign * rounded))))
     return Node("add", (first, _literal(-sign * rest))) if rest else first
 
 
-def _literal(value: float) -> Node:
-    return Node("neg", (number(-value),)) if value < 0 else number(value)
+def _literal(value: float | Decimal) -> Node:
+    size = number(str(value).removeprefix("-"))
+    return Node("neg", (size,)) if value < 0 else size
 
 
 def variance(outcome: Family, mean: sp.Symbol) -> Node:

@@ -12,6 +12,7 @@ gives NaN, as does a variance outside (1e-100, 1e+100) or h above 1e+50.
 Arguments broadcast as for a ufunc. The axes of a vector or a matrix come last.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,10 @@ Result = NDArray[np.float64] | np.float64
 Block = Any  # a stretch of an array, or one number
 Outputs = tuple[Block, list[Block]]  # where the arguments are inside the domain, and the entries
 
-_BLOCK_SIZE = 8192  # small enough that a formula's temporaries stay in the processor's cache
+_BLOCK_SIZE = 24_000  # points at a time, so that a formula's temporaries stay in the processor's cache
+_SHIFT, _LOG_SHIFT = 64.0, np.log(64.0)  # libm's log is slow near 1, where ratios of variances often lie
+_PLAIN = frozenset({float, int})  # for one point, Python's own arithmetic is several times as fast as NumPy's
+_ONE = np.float64(1.0)  # a product with it is the quickest way to an np.float64
 
 
 def rho_0(
@@ -39,7 +43,7 @@ def rho_0(
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
@@ -64,7 +68,7 @@ def rho_1(
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
@@ -90,7 +94,7 @@ def rho(
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
@@ -110,21 +114,53 @@ def var_allocation(
 ) -> Result:
     """The limit of n times the variance of arm 1's share of patients.
 
-    35 operations.
+    33 operations.
     """
+    if type(theta_0) in _PLAIN and type(theta_1) in _PLAIN and type(h) in _PLAIN:
+        try:
+            V_0 = theta_0 + (theta_0 * theta_0)
+            V_1 = theta_1 + (theta_1 * theta_1)
+            temp_1 = h / (1.0 + 2.0 * h)
+            odds_1 = math.pow(V_1 / V_0, temp_1)
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            temp_2 = rho_0 * rho_1
+            D_0 = 1.0 + 2.0 * theta_0
+            D_1 = 1.0 + 2.0 * theta_1
+            Q = (D_0 * D_0) / (rho_0 * V_0) + (D_1 * D_1) / (rho_1 * V_1)
+            allocation_1_1 = temp_2 * (1.0 + 2.0 * h * temp_1 * temp_2 * Q) / (1.0 + 4.0 * h)
+            if 0.0 <= h <= 1e50 and 1e-100 < V_0 < 1e100 and theta_0 > 0.0 and 1e-100 < V_1 < 1e100 and theta_1 > 0.0:
+                return _ONE * allocation_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h):
+        return var_allocation(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        V_0 = theta_0 + theta_0**2
-        V_1 = theta_1 + theta_1**2
-        temp_1 = 1.0 + 2.0 * h
-        odds_1 = np.power(V_1 / V_0, h / temp_1)
+        """The same, in steps that reuse their arrays."""
+        V_0 = theta_0**2
+        V_0 += theta_0
+        V_1 = theta_1**2
+        V_1 += theta_1
+        temp_1 = h / (1.0 + 2.0 * h)
+        odds_1 = _positive_power(V_1 / V_0, temp_1)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        D_0 = 1.0 + 2.0 * theta_0
-        D_1 = 1.0 + 2.0 * theta_1
-        Q = D_0**2 / (rho_0 * V_0) + D_1**2 / (rho_1 * V_1)
-        temp_2 = 1.0 + 2.0 * h**2 * rho_0 * rho_1 * Q / temp_1
-        allocation_1_1 = rho_0 * rho_1 * temp_2 / (1.0 + 4.0 * h)
+        temp_2 = rho_0 * rho_1
+        D_0 = 2.0 * theta_0
+        D_0 += 1.0
+        D_1 = 2.0 * theta_1
+        D_1 += 1.0
+        Q = D_0**2
+        Q /= rho_0 * V_0
+        Q += D_1**2 / (rho_1 * V_1)
+        allocation_1_1 = 2.0 * h
+        allocation_1_1 *= temp_1
+        allocation_1_1 *= temp_2
+        allocation_1_1 *= Q
+        allocation_1_1 += 1.0
+        allocation_1_1 *= temp_2
+        allocation_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
         inside &= theta_0 > 0.0
@@ -142,20 +178,48 @@ def var_randomization(
 ) -> Result:
     """The limit of n times the variance of arm 1's randomization probability.
 
-    33 operations.
+    32 operations.
     """
+    if type(theta_0) in _PLAIN and type(theta_1) in _PLAIN and type(h) in _PLAIN:
+        try:
+            V_0 = theta_0 + (theta_0 * theta_0)
+            V_1 = theta_1 + (theta_1 * theta_1)
+            odds_1 = math.pow(V_1 / V_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            temp_1 = rho_0 * rho_1
+            D_0 = 1.0 + 2.0 * theta_0
+            D_1 = 1.0 + 2.0 * theta_1
+            Q = (D_0 * D_0) / (rho_0 * V_0) + (D_1 * D_1) / (rho_1 * V_1)
+            randomization_1_1 = (h * h) * temp_1 * (4.0 + temp_1 * Q) / (1.0 + 4.0 * h)
+            if 0.0 <= h <= 1e50 and 1e-100 < V_0 < 1e100 and theta_0 > 0.0 and 1e-100 < V_1 < 1e100 and theta_1 > 0.0:
+                return _ONE * randomization_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h):
+        return var_randomization(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        V_0 = theta_0 + theta_0**2
-        V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        V_0 = theta_0**2
+        V_0 += theta_0
+        V_1 = theta_1**2
+        V_1 += theta_1
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        D_0 = 1.0 + 2.0 * theta_0
-        D_1 = 1.0 + 2.0 * theta_1
-        Q = D_0**2 / (rho_0 * V_0) + D_1**2 / (rho_1 * V_1)
-        temp_1 = h**2 * rho_0 * rho_1 * (4.0 + rho_0 * rho_1 * Q)
-        randomization_1_1 = temp_1 / (1.0 + 4.0 * h)
+        temp_1 = rho_0 * rho_1
+        D_0 = 2.0 * theta_0
+        D_0 += 1.0
+        D_1 = 2.0 * theta_1
+        D_1 += 1.0
+        Q = D_0**2
+        Q /= rho_0 * V_0
+        Q += D_1**2 / (rho_1 * V_1)
+        randomization_1_1 = h**2
+        randomization_1_1 *= temp_1
+        randomization_1_1 *= 4.0 + temp_1 * Q
+        randomization_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
         inside &= theta_0 > 0.0
@@ -173,21 +237,21 @@ def cov_allocation(
 ) -> Result:
     """The limit of n times all arms' allocation covariances.
 
-    Shape (..., 2, 2). 37 operations.
+    Shape (..., 2, 2). 35 operations.
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
-        temp_1 = 1.0 + 2.0 * h
-        odds_1 = np.power(V_1 / V_0, h / temp_1)
+        temp_1 = h / (1.0 + 2.0 * h)
+        odds_1 = _positive_power(V_1 / V_0, temp_1)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
+        temp_2 = rho_0 * rho_1
         D_0 = 1.0 + 2.0 * theta_0
         D_1 = 1.0 + 2.0 * theta_1
         Q = D_0**2 / (rho_0 * V_0) + D_1**2 / (rho_1 * V_1)
-        temp_2 = 1.0 + 2.0 * h**2 * rho_0 * rho_1 * Q / temp_1
-        allocation_1_1 = rho_0 * rho_1 * temp_2 / (1.0 + 4.0 * h)
+        allocation_1_1 = temp_2 * (1.0 + 2.0 * h * temp_1 * temp_2 * Q) / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
         inside &= theta_0 > 0.0
@@ -205,20 +269,20 @@ def cov_randomization(
 ) -> Result:
     """The limit of n times all arms' randomization covariances.
 
-    Shape (..., 2, 2). 35 operations.
+    Shape (..., 2, 2). 34 operations.
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
+        temp_1 = rho_0 * rho_1
         D_0 = 1.0 + 2.0 * theta_0
         D_1 = 1.0 + 2.0 * theta_1
         Q = D_0**2 / (rho_0 * V_0) + D_1**2 / (rho_1 * V_1)
-        temp_1 = h**2 * rho_0 * rho_1 * (4.0 + rho_0 * rho_1 * Q)
-        randomization_1_1 = temp_1 / (1.0 + 4.0 * h)
+        randomization_1_1 = h**2 * temp_1 * (4.0 + temp_1 * Q) / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
         inside &= theta_0 > 0.0
@@ -317,7 +381,7 @@ def gamma_matrix(
         V_0 = theta_0 + theta_0**2
         V_1 = theta_1 + theta_1**2
         temp_1 = h**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         D_0 = 1.0 + 2.0 * theta_0
@@ -354,7 +418,7 @@ def sigma_matrix(
         V_1 = theta_1 + theta_1**2
         temp_1 = h**2
         temp_2 = 1.0 + 2.0 * h
-        odds_1 = np.power(V_1 / V_0, h / temp_2)
+        odds_1 = _positive_power(V_1 / V_0, h / temp_2)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         temp_3 = 1.0 + 4.0 * h
@@ -392,7 +456,7 @@ def grad_f(
         V_1 = theta_1 + theta_1**2
         temp_1 = 2.0 * h
         grad_f_1 = -1.0 / temp_1
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + temp_1))
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + temp_1))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         D_1 = 1.0 + 2.0 * theta_1
@@ -421,16 +485,52 @@ def power(
 
     24 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(n) in _PLAIN
+        and type(alpha) in _PLAIN
+    ):
+        try:
+            V_0 = theta_0 + (theta_0 * theta_0)
+            V_1 = theta_1 + (theta_1 * theta_1)
+            odds_1 = math.pow(V_1 / V_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = V_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = V_1 / rho_1
+            temp_1 = (theta_1 - theta_0) * math.sqrt(n) / math.sqrt(eta_0 + eta_1)
+            entry_1 = float(special.ndtr(float(special.ndtri(alpha)) + temp_1))
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < V_0 < 1e100
+                and theta_0 > 0.0
+                and 1e-100 < V_1 < 1e100
+                and theta_1 > 0.0
+                and 0.0 < n < math.inf
+                and 1e-300 < alpha < 1.0
+            ):
+                return _ONE * entry_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, n, alpha):
+        return power(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, n: Block, alpha: Block) -> Outputs:
-        V_0 = theta_0 + theta_0**2
-        V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        V_0 = theta_0**2
+        V_0 += theta_0
+        V_1 = theta_1**2
+        V_1 += theta_1
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = V_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = V_1 / rho_1
-        temp_1 = (theta_1 - theta_0) * np.sqrt(n) / np.sqrt(eta_0 + eta_1)
+        temp_1 = theta_1 - theta_0
+        temp_1 *= np.sqrt(n)
+        temp_1 /= np.sqrt(eta_0 + eta_1)
         entry_1 = special.ndtr(special.ndtri(alpha) + temp_1)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
@@ -455,16 +555,51 @@ def sample_size(
 
     26 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(alpha) in _PLAIN
+        and type(power) in _PLAIN
+    ):
+        try:
+            V_0 = theta_0 + (theta_0 * theta_0)
+            V_1 = theta_1 + (theta_1 * theta_1)
+            odds_1 = math.pow(V_1 / V_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = V_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = V_1 / rho_1
+            temp_1 = (eta_0 + eta_1) * math.pow(float(special.ndtri(power)) - float(special.ndtri(alpha)), 2.0)
+            entry_1 = temp_1 / math.pow(theta_1 - theta_0, 2.0)
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < V_0 < 1e100
+                and theta_0 > 0.0
+                and 1e-100 < V_1 < 1e100
+                and theta_1 > 0.0
+                and 1e-300 < alpha < 1.0
+                and alpha < power < 1.0
+            ):
+                return _ONE * (entry_1 if theta_1 > theta_0 else math.nan)
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, alpha, power):
+        return sample_size(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, alpha: Block, power: Block) -> Outputs:
-        V_0 = theta_0 + theta_0**2
-        V_1 = theta_1 + theta_1**2
-        odds_1 = np.power(V_1 / V_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        V_0 = theta_0**2
+        V_0 += theta_0
+        V_1 = theta_1**2
+        V_1 += theta_1
+        odds_1 = _positive_power(V_1 / V_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = V_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = V_1 / rho_1
-        temp_1 = (eta_0 + eta_1) * (special.ndtri(power) - special.ndtri(alpha)) ** 2
+        temp_1 = eta_0 + eta_1
+        temp_1 *= (special.ndtri(power) - special.ndtri(alpha)) ** 2
         entry_1 = temp_1 / (theta_1 - theta_0) ** 2
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (V_0 > 1e-100) & (V_0 < 1e100)
@@ -476,6 +611,18 @@ def sample_size(
         return inside, [np.where(theta_1 > theta_0, entry_1, np.nan)]
 
     return _evaluate(formula, (), theta_0, theta_1, h, alpha, power)
+
+
+def _positive_power(x: Block, y: Block) -> Block:
+    """On arrays, exp(y log x) is faster than np.power, and loses only a few bits unless y log x is large."""
+    logarithm = np.log(x * _SHIFT)
+    logarithm -= _LOG_SHIFT
+    logarithm *= y
+    if not logarithm.ndim:
+        return np.power(x, y)
+    if logarithm.min() >= -8.0 and logarithm.max() <= 8.0:
+        return np.exp(logarithm, out=logarithm)
+    return np.power(x, y, out=np.exp(logarithm), where=np.abs(logarithm) > 8.0)
 
 
 def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *arguments: ArrayLike) -> Result:
@@ -498,7 +645,7 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             op_dtypes=[np.float64] * len(operands),
             casting="same_kind",
             order="C",
-            buffersize=_BLOCK_SIZE,
+            buffersize=_BLOCK_SIZE // 3 if shape else _BLOCK_SIZE,
         ):
             for index, block in zip(varying, blocks, strict=False):
                 values[index] = block
@@ -510,6 +657,14 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             if not inside.all():
                 target[~inside] = np.nan
     return result
+
+
+def _as_floats(*arguments: Any) -> list[float]:
+    """NumPy's own numbers as Python's. Nothing if an argument is anything else."""
+    for argument in arguments:
+        if not isinstance(argument, (float, int, np.integer)):
+            return []
+    return [*map(float, arguments)]
 
 
 def _as_numbers(argument: Any) -> Block:

@@ -13,6 +13,7 @@ gives NaN, as does a variance outside (1e-100, 1e+100) or h above 1e+50.
 Arguments broadcast as for a ufunc. The axes of a vector or a matrix come last.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -24,7 +25,10 @@ Result = NDArray[np.float64] | np.float64
 Block = Any  # a stretch of an array, or one number
 Outputs = tuple[Block, list[Block]]  # where the arguments are inside the domain, and the entries
 
-_BLOCK_SIZE = 8192  # small enough that a formula's temporaries stay in the processor's cache
+_BLOCK_SIZE = 24_000  # points at a time, so that a formula's temporaries stay in the processor's cache
+_SHIFT, _LOG_SHIFT = 64.0, np.log(64.0)  # libm's log is slow near 1, where ratios of variances often lie
+_PLAIN = frozenset({float, int})  # for one point, Python's own arithmetic is several times as fast as NumPy's
+_ONE = np.float64(1.0)  # a product with it is the quickest way to an np.float64
 
 
 def rho_0(
@@ -40,11 +44,9 @@ def rho_0(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -67,12 +69,10 @@ def rho_1(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -95,12 +95,10 @@ def rho(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -121,15 +119,39 @@ def var_allocation(
 
     12 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(variance_0) in _PLAIN
+        and type(variance_1) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            allocation_1_1 = rho_0 * rho_1 / (1.0 + 4.0 * h)
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < variance_0 < 1e100
+                and -math.inf < theta_0 < math.inf
+                and 1e-100 < variance_1 < 1e100
+                and -math.inf < theta_1 < math.inf
+            ):
+                return _ONE * allocation_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, variance_0, variance_1):
+        return var_allocation(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        allocation_1_1 = rho_0 * rho_1 / (1.0 + 4.0 * h)
+        allocation_1_1 = rho_0 * rho_1
+        allocation_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -150,15 +172,41 @@ def var_randomization(
 
     15 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(variance_0) in _PLAIN
+        and type(variance_1) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            randomization_1_1 = 4.0 * (h * h) * (rho_0 * rho_1) / (1.0 + 4.0 * h)
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < variance_0 < 1e100
+                and -math.inf < theta_0 < math.inf
+                and 1e-100 < variance_1 < 1e100
+                and -math.inf < theta_1 < math.inf
+            ):
+                return _ONE * randomization_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, variance_0, variance_1):
+        return var_randomization(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        randomization_1_1 = 4.0 * h**2 * rho_0 * rho_1 / (1.0 + 4.0 * h)
+        randomization_1_1 = h**2
+        randomization_1_1 *= 4.0
+        randomization_1_1 *= rho_0 * rho_1
+        randomization_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -181,13 +229,11 @@ def cov_allocation(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         allocation_1_1 = rho_0 * rho_1 / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -210,13 +256,11 @@ def cov_randomization(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        randomization_1_1 = 4.0 * h**2 * rho_0 * rho_1 / (1.0 + 4.0 * h)
+        randomization_1_1 = 4.0 * h**2 * (rho_0 * rho_1) / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -262,8 +306,6 @@ def drift(
         drift_2 = -p_1 * k_1 * (theta_1 - ytilde_1)
         drift_3 = -p_0 * k_0 * (theta_0 - ytilde_0)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -293,8 +335,6 @@ def jacobian(
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
         J_1_1 = 1.0 + 2.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -317,15 +357,13 @@ def gamma_matrix(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         Gamma_1_1 = 4.0 * h**2 * rho_0 * rho_1
         Gamma_2_2 = variance_1 / rho_1
         Gamma_3_3 = variance_0 / rho_0
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -348,15 +386,13 @@ def sigma_matrix(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         Sigma_1_1 = 4.0 * h**2 * rho_0 * rho_1 / (1.0 + 4.0 * h)
         Sigma_2_2 = variance_1 / rho_1
         Sigma_3_3 = variance_0 / rho_0
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -381,8 +417,6 @@ def grad_f(
     def formula(theta_0: Block, theta_1: Block, h: Block, variance_0: Block, variance_1: Block) -> Outputs:
         grad_f_1 = -1.0 / (2.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -406,6 +440,37 @@ def power(
 
     20 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(variance_0) in _PLAIN
+        and type(variance_1) in _PLAIN
+        and type(n) in _PLAIN
+        and type(alpha) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = variance_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = variance_1 / rho_1
+            temp_1 = (theta_1 - theta_0) * math.sqrt(n) / math.sqrt(eta_0 + eta_1)
+            entry_1 = float(special.ndtr(float(special.ndtri(alpha)) + temp_1))
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < variance_0 < 1e100
+                and -math.inf < theta_0 < math.inf
+                and 1e-100 < variance_1 < 1e100
+                and -math.inf < theta_1 < math.inf
+                and 0.0 < n < math.inf
+                and 1e-300 < alpha < 1.0
+            ):
+                return _ONE * entry_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, variance_0, variance_1, n, alpha):
+        return power(*_floats)
 
     def formula(
         theta_0: Block,
@@ -416,16 +481,17 @@ def power(
         n: Block,
         alpha: Block,
     ) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = variance_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = variance_1 / rho_1
-        temp_1 = (theta_1 - theta_0) * np.sqrt(n) / np.sqrt(eta_0 + eta_1)
+        temp_1 = theta_1 - theta_0
+        temp_1 *= np.sqrt(n)
+        temp_1 /= np.sqrt(eta_0 + eta_1)
         entry_1 = special.ndtr(special.ndtri(alpha) + temp_1)
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -450,6 +516,37 @@ def sample_size(
 
     22 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(variance_0) in _PLAIN
+        and type(variance_1) in _PLAIN
+        and type(alpha) in _PLAIN
+        and type(power) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = variance_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = variance_1 / rho_1
+            temp_1 = (eta_0 + eta_1) * math.pow(float(special.ndtri(power)) - float(special.ndtri(alpha)), 2.0)
+            entry_1 = temp_1 / math.pow(theta_1 - theta_0, 2.0)
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < variance_0 < 1e100
+                and -math.inf < theta_0 < math.inf
+                and 1e-100 < variance_1 < 1e100
+                and -math.inf < theta_1 < math.inf
+                and 1e-300 < alpha < 1.0
+                and alpha < power < 1.0
+            ):
+                return _ONE * (entry_1 if theta_1 > theta_0 else math.nan)
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, variance_0, variance_1, alpha, power):
+        return sample_size(*_floats)
 
     def formula(
         theta_0: Block,
@@ -460,16 +557,16 @@ def sample_size(
         alpha: Block,
         power: Block,
     ) -> Outputs:
-        odds_1 = np.power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(variance_1 / variance_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = variance_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = variance_1 / rho_1
-        temp_1 = (eta_0 + eta_1) * (special.ndtri(power) - special.ndtri(alpha)) ** 2
+        temp_1 = eta_0 + eta_1
+        temp_1 *= (special.ndtri(power) - special.ndtri(alpha)) ** 2
         entry_1 = temp_1 / (theta_1 - theta_0) ** 2
         inside = (h >= 0.0) & (h <= 1e50)
-        inside &= (variance_0 > 0.0) & (variance_0 < np.inf)
-        inside &= (variance_1 > 0.0) & (variance_1 < np.inf)
         inside &= (variance_0 > 1e-100) & (variance_0 < 1e100)
         inside &= (theta_0 > -np.inf) & (theta_0 < np.inf)
         inside &= (variance_1 > 1e-100) & (variance_1 < 1e100)
@@ -479,6 +576,18 @@ def sample_size(
         return inside, [np.where(theta_1 > theta_0, entry_1, np.nan)]
 
     return _evaluate(formula, (), theta_0, theta_1, h, variance_0, variance_1, alpha, power)
+
+
+def _positive_power(x: Block, y: Block) -> Block:
+    """On arrays, exp(y log x) is faster than np.power, and loses only a few bits unless y log x is large."""
+    logarithm = np.log(x * _SHIFT)
+    logarithm -= _LOG_SHIFT
+    logarithm *= y
+    if not logarithm.ndim:
+        return np.power(x, y)
+    if logarithm.min() >= -8.0 and logarithm.max() <= 8.0:
+        return np.exp(logarithm, out=logarithm)
+    return np.power(x, y, out=np.exp(logarithm), where=np.abs(logarithm) > 8.0)
 
 
 def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *arguments: ArrayLike) -> Result:
@@ -501,7 +610,7 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             op_dtypes=[np.float64] * len(operands),
             casting="same_kind",
             order="C",
-            buffersize=_BLOCK_SIZE,
+            buffersize=_BLOCK_SIZE // 3 if shape else _BLOCK_SIZE,
         ):
             for index, block in zip(varying, blocks, strict=False):
                 values[index] = block
@@ -513,6 +622,14 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             if not inside.all():
                 target[~inside] = np.nan
     return result
+
+
+def _as_floats(*arguments: Any) -> list[float]:
+    """NumPy's own numbers as Python's. Nothing if an argument is anything else."""
+    for argument in arguments:
+        if not isinstance(argument, (float, int, np.integer)):
+            return []
+    return [*map(float, arguments)]
 
 
 def _as_numbers(argument: Any) -> Block:

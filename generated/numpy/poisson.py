@@ -12,6 +12,7 @@ gives NaN, as does a variance outside (1e-100, 1e+100) or h above 1e+50.
 Arguments broadcast as for a ufunc. The axes of a vector or a matrix come last.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,10 @@ Result = NDArray[np.float64] | np.float64
 Block = Any  # a stretch of an array, or one number
 Outputs = tuple[Block, list[Block]]  # where the arguments are inside the domain, and the entries
 
-_BLOCK_SIZE = 8192  # small enough that a formula's temporaries stay in the processor's cache
+_BLOCK_SIZE = 24_000  # points at a time, so that a formula's temporaries stay in the processor's cache
+_SHIFT, _LOG_SHIFT = 64.0, np.log(64.0)  # libm's log is slow near 1, where ratios of variances often lie
+_PLAIN = frozenset({float, int})  # for one point, Python's own arithmetic is several times as fast as NumPy's
+_ONE = np.float64(1.0)  # a product with it is the quickest way to an np.float64
 
 
 def rho_0(
@@ -37,7 +41,7 @@ def rho_0(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
@@ -58,7 +62,7 @@ def rho_1(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
@@ -80,7 +84,7 @@ def rho(
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         inside = (h >= 0.0) & (h <= 1e50)
@@ -98,17 +102,40 @@ def var_allocation(
 ) -> Result:
     """The limit of n times the variance of arm 1's share of patients.
 
-    25 operations.
+    23 operations.
     """
+    if type(theta_0) in _PLAIN and type(theta_1) in _PLAIN and type(h) in _PLAIN:
+        try:
+            temp_1 = h / (1.0 + 2.0 * h)
+            odds_1 = math.pow(theta_1 / theta_0, temp_1)
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            temp_2 = rho_0 * rho_1
+            Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
+            allocation_1_1 = temp_2 * (1.0 + 2.0 * h * temp_1 * temp_2 * Q) / (1.0 + 4.0 * h)
+            if 0.0 <= h <= 1e50 and 1e-100 < theta_0 < 1e100 and 1e-100 < theta_1 < 1e100:
+                return _ONE * allocation_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h):
+        return var_allocation(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        temp_1 = 1.0 + 2.0 * h
-        odds_1 = np.power(theta_1 / theta_0, h / temp_1)
+        """The same, in steps that reuse their arrays."""
+        temp_1 = h / (1.0 + 2.0 * h)
+        odds_1 = _positive_power(theta_1 / theta_0, temp_1)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
-        temp_2 = 1.0 + 2.0 * h**2 * rho_0 * rho_1 * Q / temp_1
-        allocation_1_1 = rho_0 * rho_1 * temp_2 / (1.0 + 4.0 * h)
+        temp_2 = rho_0 * rho_1
+        Q = 1.0 / (rho_0 * theta_0)
+        Q += 1.0 / (rho_1 * theta_1)
+        allocation_1_1 = 2.0 * h
+        allocation_1_1 *= temp_1
+        allocation_1_1 *= temp_2
+        allocation_1_1 *= Q
+        allocation_1_1 += 1.0
+        allocation_1_1 *= temp_2
+        allocation_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
         inside &= (theta_1 > 1e-100) & (theta_1 < 1e100)
@@ -124,16 +151,35 @@ def var_randomization(
 ) -> Result:
     """The limit of n times the variance of arm 1's randomization probability.
 
-    23 operations.
+    22 operations.
     """
+    if type(theta_0) in _PLAIN and type(theta_1) in _PLAIN and type(h) in _PLAIN:
+        try:
+            odds_1 = math.pow(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            rho_1 = odds_1 * rho_0
+            temp_1 = rho_0 * rho_1
+            Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
+            randomization_1_1 = (h * h) * temp_1 * (4.0 + temp_1 * Q) / (1.0 + 4.0 * h)
+            if 0.0 <= h <= 1e50 and 1e-100 < theta_0 < 1e100 and 1e-100 < theta_1 < 1e100:
+                return _ONE * randomization_1_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h):
+        return var_randomization(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
-        Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
-        temp_1 = h**2 * rho_0 * rho_1 * (4.0 + rho_0 * rho_1 * Q)
-        randomization_1_1 = temp_1 / (1.0 + 4.0 * h)
+        temp_1 = rho_0 * rho_1
+        Q = 1.0 / (rho_0 * theta_0)
+        Q += 1.0 / (rho_1 * theta_1)
+        randomization_1_1 = h**2
+        randomization_1_1 *= temp_1
+        randomization_1_1 *= 4.0 + temp_1 * Q
+        randomization_1_1 /= 1.0 + 4.0 * h
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
         inside &= (theta_1 > 1e-100) & (theta_1 < 1e100)
@@ -149,17 +195,17 @@ def cov_allocation(
 ) -> Result:
     """The limit of n times all arms' allocation covariances.
 
-    Shape (..., 2, 2). 27 operations.
+    Shape (..., 2, 2). 25 operations.
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        temp_1 = 1.0 + 2.0 * h
-        odds_1 = np.power(theta_1 / theta_0, h / temp_1)
+        temp_1 = h / (1.0 + 2.0 * h)
+        odds_1 = _positive_power(theta_1 / theta_0, temp_1)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
+        temp_2 = rho_0 * rho_1
         Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
-        temp_2 = 1.0 + 2.0 * h**2 * rho_0 * rho_1 * Q / temp_1
-        allocation_1_1 = rho_0 * rho_1 * temp_2 / (1.0 + 4.0 * h)
+        allocation_1_1 = temp_2 * (1.0 + 2.0 * h * temp_1 * temp_2 * Q) / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
         inside &= (theta_1 > 1e-100) & (theta_1 < 1e100)
@@ -175,16 +221,16 @@ def cov_randomization(
 ) -> Result:
     """The limit of n times all arms' randomization covariances.
 
-    Shape (..., 2, 2). 25 operations.
+    Shape (..., 2, 2). 24 operations.
     """
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
+        temp_1 = rho_0 * rho_1
         Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
-        temp_1 = h**2 * rho_0 * rho_1 * (4.0 + rho_0 * rho_1 * Q)
-        randomization_1_1 = temp_1 / (1.0 + 4.0 * h)
+        randomization_1_1 = h**2 * temp_1 * (4.0 + temp_1 * Q) / (1.0 + 4.0 * h)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
         inside &= (theta_1 > 1e-100) & (theta_1 < 1e100)
@@ -264,7 +310,7 @@ def gamma_matrix(
 
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         temp_1 = h**2
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         Q = 1.0 / (rho_0 * theta_0) + 1.0 / (rho_1 * theta_1)
@@ -295,7 +341,7 @@ def sigma_matrix(
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         temp_1 = h**2
         temp_2 = 1.0 + 2.0 * h
-        odds_1 = np.power(theta_1 / theta_0, h / temp_2)
+        odds_1 = _positive_power(theta_1 / theta_0, h / temp_2)
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         temp_3 = 1.0 + 4.0 * h
@@ -327,7 +373,7 @@ def grad_f(
     def formula(theta_0: Block, theta_1: Block, h: Block) -> Outputs:
         temp_1 = 2.0 * h
         grad_f_1 = -1.0 / temp_1
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + temp_1))
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + temp_1))
         rho_0 = 1.0 / (1.0 + odds_1)
         rho_1 = odds_1 * rho_0
         temp_2 = rho_0 * rho_1
@@ -353,14 +399,44 @@ def power(
 
     20 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(n) in _PLAIN
+        and type(alpha) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = theta_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = theta_1 / rho_1
+            temp_1 = (theta_1 - theta_0) * math.sqrt(n) / math.sqrt(eta_0 + eta_1)
+            entry_1 = float(special.ndtr(float(special.ndtri(alpha)) + temp_1))
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < theta_0 < 1e100
+                and 1e-100 < theta_1 < 1e100
+                and 0.0 < n < math.inf
+                and 1e-300 < alpha < 1.0
+            ):
+                return _ONE * entry_1
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, n, alpha):
+        return power(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, n: Block, alpha: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = theta_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = theta_1 / rho_1
-        temp_1 = (theta_1 - theta_0) * np.sqrt(n) / np.sqrt(eta_0 + eta_1)
+        temp_1 = theta_1 - theta_0
+        temp_1 *= np.sqrt(n)
+        temp_1 /= np.sqrt(eta_0 + eta_1)
         entry_1 = special.ndtr(special.ndtri(alpha) + temp_1)
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
@@ -383,14 +459,43 @@ def sample_size(
 
     22 operations.
     """
+    if (
+        type(theta_0) in _PLAIN
+        and type(theta_1) in _PLAIN
+        and type(h) in _PLAIN
+        and type(alpha) in _PLAIN
+        and type(power) in _PLAIN
+    ):
+        try:
+            odds_1 = math.pow(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+            rho_0 = 1.0 / (1.0 + odds_1)
+            eta_0 = theta_0 / rho_0
+            rho_1 = odds_1 * rho_0
+            eta_1 = theta_1 / rho_1
+            temp_1 = (eta_0 + eta_1) * math.pow(float(special.ndtri(power)) - float(special.ndtri(alpha)), 2.0)
+            entry_1 = temp_1 / math.pow(theta_1 - theta_0, 2.0)
+            if (
+                0.0 <= h <= 1e50
+                and 1e-100 < theta_0 < 1e100
+                and 1e-100 < theta_1 < 1e100
+                and 1e-300 < alpha < 1.0
+                and alpha < power < 1.0
+            ):
+                return _ONE * (entry_1 if theta_1 > theta_0 else math.nan)
+        except (ArithmeticError, ValueError):
+            pass  # NumPy gives the infinity or the NaN
+    elif _floats := _as_floats(theta_0, theta_1, h, alpha, power):
+        return sample_size(*_floats)
 
     def formula(theta_0: Block, theta_1: Block, h: Block, alpha: Block, power: Block) -> Outputs:
-        odds_1 = np.power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
+        """The same, in steps that reuse their arrays."""
+        odds_1 = _positive_power(theta_1 / theta_0, h / (1.0 + 2.0 * h))
         rho_0 = 1.0 / (1.0 + odds_1)
         eta_0 = theta_0 / rho_0
         rho_1 = odds_1 * rho_0
         eta_1 = theta_1 / rho_1
-        temp_1 = (eta_0 + eta_1) * (special.ndtri(power) - special.ndtri(alpha)) ** 2
+        temp_1 = eta_0 + eta_1
+        temp_1 *= (special.ndtri(power) - special.ndtri(alpha)) ** 2
         entry_1 = temp_1 / (theta_1 - theta_0) ** 2
         inside = (h >= 0.0) & (h <= 1e50)
         inside &= (theta_0 > 1e-100) & (theta_0 < 1e100)
@@ -400,6 +505,18 @@ def sample_size(
         return inside, [np.where(theta_1 > theta_0, entry_1, np.nan)]
 
     return _evaluate(formula, (), theta_0, theta_1, h, alpha, power)
+
+
+def _positive_power(x: Block, y: Block) -> Block:
+    """On arrays, exp(y log x) is faster than np.power, and loses only a few bits unless y log x is large."""
+    logarithm = np.log(x * _SHIFT)
+    logarithm -= _LOG_SHIFT
+    logarithm *= y
+    if not logarithm.ndim:
+        return np.power(x, y)
+    if logarithm.min() >= -8.0 and logarithm.max() <= 8.0:
+        return np.exp(logarithm, out=logarithm)
+    return np.power(x, y, out=np.exp(logarithm), where=np.abs(logarithm) > 8.0)
 
 
 def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *arguments: ArrayLike) -> Result:
@@ -422,7 +539,7 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             op_dtypes=[np.float64] * len(operands),
             casting="same_kind",
             order="C",
-            buffersize=_BLOCK_SIZE,
+            buffersize=_BLOCK_SIZE // 3 if shape else _BLOCK_SIZE,
         ):
             for index, block in zip(varying, blocks, strict=False):
                 values[index] = block
@@ -434,6 +551,14 @@ def _evaluate(formula: Callable[..., Outputs], shape: tuple[int, ...], *argument
             if not inside.all():
                 target[~inside] = np.nan
     return result
+
+
+def _as_floats(*arguments: Any) -> list[float]:
+    """NumPy's own numbers as Python's. Nothing if an argument is anything else."""
+    for argument in arguments:
+        if not isinstance(argument, (float, int, np.integer)):
+            return []
+    return [*map(float, arguments)]
 
 
 def _as_numbers(argument: Any) -> Block:

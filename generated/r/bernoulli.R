@@ -67,7 +67,7 @@ bernoulli_rho <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 39 operations.
+# The limit of n times the variance of arm 1's share of patients. 37 operations.
 bernoulli_var_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -75,15 +75,15 @@ bernoulli_var_allocation <- function(theta_0, theta_1, h) {
   h <- rep_len(as.double(h), count)
   V_0 <- theta_0 * (1 - theta_0)
   V_1 <- theta_1 * (1 - theta_1)
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 1 - 2 * theta_0
   D_1 <- 1 - 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & ((V_1 > 1e-100) & (V_1 < 1e100))
@@ -92,7 +92,7 @@ bernoulli_var_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 37 operations.
+# The limit of n times the variance of arm 1's randomization probability. 36 operations.
 bernoulli_var_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -103,11 +103,11 @@ bernoulli_var_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 1 - 2 * theta_0
   D_1 <- 1 - 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & ((V_1 > 1e-100) & (V_1 < 1e100))
@@ -116,7 +116,7 @@ bernoulli_var_randomization <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 41 operations.
+# The limit of n times all arms' allocation covariances. 39 operations.
 bernoulli_cov_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -124,15 +124,15 @@ bernoulli_cov_allocation <- function(theta_0, theta_1, h) {
   h <- rep_len(as.double(h), count)
   V_0 <- theta_0 * (1 - theta_0)
   V_1 <- theta_1 * (1 - theta_1)
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 1 - 2 * theta_0
   D_1 <- 1 - 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & ((V_1 > 1e-100) & (V_1 < 1e100))
@@ -142,7 +142,7 @@ bernoulli_cov_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 39 operations.
+# The limit of n times all arms' randomization covariances. 38 operations.
 bernoulli_cov_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -153,11 +153,11 @@ bernoulli_cov_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 1 - 2 * theta_0
   D_1 <- 1 - 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & ((V_1 > 1e-100) & (V_1 < 1e100))

@@ -76,7 +76,7 @@ binomial_rho <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 44 operations.
+# The limit of n times the variance of arm 1's share of patients. 42 operations.
 binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -85,16 +85,16 @@ binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   size <- rep_len(as.double(size), count)
   V_0 <- theta_0 * (size - theta_0) / size
   V_1 <- theta_1 * (size - theta_1) / size
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- size / 2
-  D_0 <- 2 * (temp_2 - theta_0) / size
-  D_1 <- 2 * (temp_2 - theta_1) / size
+  temp_2 <- rho_0 * rho_1
+  temp_3 <- size / 2
+  D_0 <- 2 * (temp_3 - theta_0) / size
+  D_1 <- 2 * (temp_3 - theta_1) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_3 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_3 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size >= 1) & (size < Inf))
   inside <- inside & (floor(size) == size)
@@ -105,7 +105,7 @@ binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 42 operations.
+# The limit of n times the variance of arm 1's randomization probability. 41 operations.
 binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -117,12 +117,12 @@ binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- size / 2
-  D_0 <- 2 * (temp_1 - theta_0) / size
-  D_1 <- 2 * (temp_1 - theta_1) / size
+  temp_1 <- rho_0 * rho_1
+  temp_2 <- size / 2
+  D_0 <- 2 * (temp_2 - theta_0) / size
+  D_1 <- 2 * (temp_2 - theta_1) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_2 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size >= 1) & (size < Inf))
   inside <- inside & (floor(size) == size)
@@ -133,7 +133,7 @@ binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 46 operations.
+# The limit of n times all arms' allocation covariances. 44 operations.
 binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -142,16 +142,16 @@ binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   size <- rep_len(as.double(size), count)
   V_0 <- theta_0 * (size - theta_0) / size
   V_1 <- theta_1 * (size - theta_1) / size
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- size / 2
-  D_0 <- 2 * (temp_2 - theta_0) / size
-  D_1 <- 2 * (temp_2 - theta_1) / size
+  temp_2 <- rho_0 * rho_1
+  temp_3 <- size / 2
+  D_0 <- 2 * (temp_3 - theta_0) / size
+  D_1 <- 2 * (temp_3 - theta_1) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_3 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_3 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size >= 1) & (size < Inf))
   inside <- inside & (floor(size) == size)
@@ -163,7 +163,7 @@ binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 44 operations.
+# The limit of n times all arms' randomization covariances. 43 operations.
 binomial_cov_randomization <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -175,12 +175,12 @@ binomial_cov_randomization <- function(theta_0, theta_1, h, size) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- size / 2
-  D_0 <- 2 * (temp_1 - theta_0) / size
-  D_1 <- 2 * (temp_1 - theta_1) / size
+  temp_1 <- rho_0 * rho_1
+  temp_2 <- size / 2
+  D_0 <- 2 * (temp_2 - theta_0) / size
+  D_1 <- 2 * (temp_2 - theta_1) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_2 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size >= 1) & (size < Inf))
   inside <- inside & (floor(size) == size)

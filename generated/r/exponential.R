@@ -86,7 +86,7 @@ exponential_var_allocation <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / temp_2)
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_3 <- (1 + temp_1 + 8 * h^2) * rho_0 * rho_1
+  temp_3 <- (1 + temp_1 + 8 * h^2) * (rho_0 * rho_1)
   allocation_1_1 <- temp_3 / (temp_2 * (1 + 4 * h))
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -109,7 +109,7 @@ exponential_var_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  randomization_1_1 <- 8 * h^2 * rho_0 * rho_1 / (1 + 4 * h)
+  randomization_1_1 <- 8 * h^2 * (rho_0 * rho_1) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)
@@ -133,7 +133,7 @@ exponential_cov_allocation <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / temp_2)
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_3 <- (1 + temp_1 + 8 * h^2) * rho_0 * rho_1
+  temp_3 <- (1 + temp_1 + 8 * h^2) * (rho_0 * rho_1)
   allocation_1_1 <- temp_3 / (temp_2 * (1 + 4 * h))
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -157,7 +157,7 @@ exponential_cov_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  randomization_1_1 <- 8 * h^2 * rho_0 * rho_1 / (1 + 4 * h)
+  randomization_1_1 <- 8 * h^2 * (rho_0 * rho_1) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)

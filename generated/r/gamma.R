@@ -92,7 +92,7 @@ gamma_var_allocation <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / temp_1)
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- rho_0 * rho_1 * (shape + 8 * h^2 + 2 * h * shape)
+  temp_2 <- (rho_0 * rho_1) * (shape + 8 * h^2 + 2 * h * shape)
   allocation_1_1 <- temp_2 / (temp_1 * (1 + 4 * h) * shape)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
@@ -117,7 +117,7 @@ gamma_var_randomization <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- 4 * h^2 * rho_0 * rho_1 * (1 + shape)
+  temp_1 <- 4 * h^2 * (rho_0 * rho_1) * (1 + shape)
   randomization_1_1 <- temp_1 / ((1 + 4 * h) * shape)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
@@ -143,7 +143,7 @@ gamma_cov_allocation <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / temp_1)
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- rho_0 * rho_1 * (shape + 8 * h^2 + 2 * h * shape)
+  temp_2 <- (rho_0 * rho_1) * (shape + 8 * h^2 + 2 * h * shape)
   allocation_1_1 <- temp_2 / (temp_1 * (1 + 4 * h) * shape)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
@@ -169,7 +169,7 @@ gamma_cov_randomization <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- 4 * h^2 * rho_0 * rho_1 * (1 + shape)
+  temp_1 <- 4 * h^2 * (rho_0 * rho_1) * (1 + shape)
   randomization_1_1 <- temp_1 / ((1 + 4 * h) * shape)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))

@@ -73,7 +73,7 @@ geometric_rho <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 35 operations.
+# The limit of n times the variance of arm 1's share of patients. 33 operations.
 geometric_var_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -81,15 +81,15 @@ geometric_var_allocation <- function(theta_0, theta_1, h) {
   h <- rep_len(as.double(h), count)
   V_0 <- theta_0 + theta_0^2
   V_1 <- theta_1 + theta_1^2
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 1 + 2 * theta_0
   D_1 <- 1 + 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)
@@ -100,7 +100,7 @@ geometric_var_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 33 operations.
+# The limit of n times the variance of arm 1's randomization probability. 32 operations.
 geometric_var_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -111,11 +111,11 @@ geometric_var_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 1 + 2 * theta_0
   D_1 <- 1 + 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)
@@ -126,7 +126,7 @@ geometric_var_randomization <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 37 operations.
+# The limit of n times all arms' allocation covariances. 35 operations.
 geometric_cov_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -134,15 +134,15 @@ geometric_cov_allocation <- function(theta_0, theta_1, h) {
   h <- rep_len(as.double(h), count)
   V_0 <- theta_0 + theta_0^2
   V_1 <- theta_1 + theta_1^2
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 1 + 2 * theta_0
   D_1 <- 1 + 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)
@@ -154,7 +154,7 @@ geometric_cov_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 35 operations.
+# The limit of n times all arms' randomization covariances. 34 operations.
 geometric_cov_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -165,11 +165,11 @@ geometric_cov_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 1 + 2 * theta_0
   D_1 <- 1 + 2 * theta_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
   inside <- inside & (theta_0 > 0)

@@ -73,7 +73,7 @@ ghs_rho <- function(theta_0, theta_1, h, shape) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 37 operations.
+# The limit of n times the variance of arm 1's share of patients. 35 operations.
 ghs_var_allocation <- function(theta_0, theta_1, h, shape) {
   count <- .budsym_count(theta_0, theta_1, h, shape)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -82,15 +82,15 @@ ghs_var_allocation <- function(theta_0, theta_1, h, shape) {
   shape <- rep_len(as.double(shape), count)
   V_0 <- shape + theta_0^2 / shape
   V_1 <- shape + theta_1^2 / shape
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 2 * theta_0 / shape
   D_1 <- 2 * theta_1 / shape
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -100,7 +100,7 @@ ghs_var_allocation <- function(theta_0, theta_1, h, shape) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 35 operations.
+# The limit of n times the variance of arm 1's randomization probability. 34 operations.
 ghs_var_randomization <- function(theta_0, theta_1, h, shape) {
   count <- .budsym_count(theta_0, theta_1, h, shape)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -112,11 +112,11 @@ ghs_var_randomization <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 2 * theta_0 / shape
   D_1 <- 2 * theta_1 / shape
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -126,7 +126,7 @@ ghs_var_randomization <- function(theta_0, theta_1, h, shape) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 39 operations.
+# The limit of n times all arms' allocation covariances. 37 operations.
 ghs_cov_allocation <- function(theta_0, theta_1, h, shape) {
   count <- .budsym_count(theta_0, theta_1, h, shape)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -135,15 +135,15 @@ ghs_cov_allocation <- function(theta_0, theta_1, h, shape) {
   shape <- rep_len(as.double(shape), count)
   V_0 <- shape + theta_0^2 / shape
   V_1 <- shape + theta_1^2 / shape
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   D_0 <- 2 * theta_0 / shape
   D_1 <- 2 * theta_1 / shape
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -154,7 +154,7 @@ ghs_cov_allocation <- function(theta_0, theta_1, h, shape) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 37 operations.
+# The limit of n times all arms' randomization covariances. 36 operations.
 ghs_cov_randomization <- function(theta_0, theta_1, h, shape) {
   count <- .budsym_count(theta_0, theta_1, h, shape)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -166,11 +166,11 @@ ghs_cov_randomization <- function(theta_0, theta_1, h, shape) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   D_0 <- 2 * theta_0 / shape
   D_1 <- 2 * theta_1 / shape
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((shape > 0) & (shape < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))

@@ -79,7 +79,7 @@ negative_binomial_rho <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 40 operations.
+# The limit of n times the variance of arm 1's share of patients. 38 operations.
 negative_binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -88,16 +88,16 @@ negative_binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   size <- rep_len(as.double(size), count)
   V_0 <- theta_0 + theta_0^2 / size
   V_1 <- theta_1 + theta_1^2 / size
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- size / 2
-  D_0 <- 2 * (theta_0 + temp_2) / size
-  D_1 <- 2 * (theta_1 + temp_2) / size
+  temp_2 <- rho_0 * rho_1
+  temp_3 <- size / 2
+  D_0 <- 2 * (theta_0 + temp_3) / size
+  D_1 <- 2 * (theta_1 + temp_3) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_3 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_3 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size > 0) & (size < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -109,7 +109,7 @@ negative_binomial_var_allocation <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 38 operations.
+# The limit of n times the variance of arm 1's randomization probability. 37 operations.
 negative_binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -121,12 +121,12 @@ negative_binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- size / 2
-  D_0 <- 2 * (theta_0 + temp_1) / size
-  D_1 <- 2 * (theta_1 + temp_1) / size
+  temp_1 <- rho_0 * rho_1
+  temp_2 <- size / 2
+  D_0 <- 2 * (theta_0 + temp_2) / size
+  D_1 <- 2 * (theta_1 + temp_2) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_2 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size > 0) & (size < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -138,7 +138,7 @@ negative_binomial_var_randomization <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 42 operations.
+# The limit of n times all arms' allocation covariances. 40 operations.
 negative_binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -147,16 +147,16 @@ negative_binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   size <- rep_len(as.double(size), count)
   V_0 <- theta_0 + theta_0^2 / size
   V_1 <- theta_1 + theta_1^2 / size
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_2 <- size / 2
-  D_0 <- 2 * (theta_0 + temp_2) / size
-  D_1 <- 2 * (theta_1 + temp_2) / size
+  temp_2 <- rho_0 * rho_1
+  temp_3 <- size / 2
+  D_0 <- 2 * (theta_0 + temp_3) / size
+  D_1 <- 2 * (theta_1 + temp_3) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_3 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_3 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size > 0) & (size < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))
@@ -169,7 +169,7 @@ negative_binomial_cov_allocation <- function(theta_0, theta_1, h, size) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 40 operations.
+# The limit of n times all arms' randomization covariances. 39 operations.
 negative_binomial_cov_randomization <- function(theta_0, theta_1, h, size) {
   count <- .budsym_count(theta_0, theta_1, h, size)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -181,12 +181,12 @@ negative_binomial_cov_randomization <- function(theta_0, theta_1, h, size) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  temp_1 <- size / 2
-  D_0 <- 2 * (theta_0 + temp_1) / size
-  D_1 <- 2 * (theta_1 + temp_1) / size
+  temp_1 <- rho_0 * rho_1
+  temp_2 <- size / 2
+  D_0 <- 2 * (theta_0 + temp_2) / size
+  D_1 <- 2 * (theta_1 + temp_2) / size
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_2 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((size > 0) & (size < Inf))
   inside <- inside & ((V_0 > 1e-100) & (V_0 < 1e100))

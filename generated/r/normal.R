@@ -23,8 +23,6 @@ normal_rho_0 <- function(theta_0, theta_1, h, variance_0, variance_1) {
   odds_1 <- (variance_1 / variance_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -46,8 +44,6 @@ normal_rho_1 <- function(theta_0, theta_1, h, variance_0, variance_1) {
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -69,8 +65,6 @@ normal_rho <- function(theta_0, theta_1, h, variance_0, variance_1) {
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -93,8 +87,6 @@ normal_var_allocation <- function(theta_0, theta_1, h, variance_0, variance_1) {
   rho_1 <- odds_1 * rho_0
   allocation_1_1 <- rho_0 * rho_1 / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -115,10 +107,8 @@ normal_var_randomization <- function(theta_0, theta_1, h, variance_0, variance_1
   odds_1 <- (variance_1 / variance_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  randomization_1_1 <- 4 * h^2 * rho_0 * rho_1 / (1 + 4 * h)
+  randomization_1_1 <- 4 * h^2 * (rho_0 * rho_1) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -141,8 +131,6 @@ normal_cov_allocation <- function(theta_0, theta_1, h, variance_0, variance_1) {
   rho_1 <- odds_1 * rho_0
   allocation_1_1 <- rho_0 * rho_1 / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -164,10 +152,8 @@ normal_cov_randomization <- function(theta_0, theta_1, h, variance_0, variance_1
   odds_1 <- (variance_1 / variance_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
-  randomization_1_1 <- 4 * h^2 * rho_0 * rho_1 / (1 + 4 * h)
+  randomization_1_1 <- 4 * h^2 * (rho_0 * rho_1) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -200,8 +186,6 @@ normal_drift <- function(theta_0, theta_1, h, variance_0, variance_1, p_1, ytild
   drift_2 <- -p_1 * k_1 * (theta_1 - ytilde_1)
   drift_3 <- -p_0 * k_0 * (theta_0 - ytilde_0)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -226,8 +210,6 @@ normal_jacobian <- function(theta_0, theta_1, h, variance_0, variance_1) {
   variance_1 <- rep_len(as.double(variance_1), count)
   J_1_1 <- 1 + 2 * h
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -254,8 +236,6 @@ normal_gamma_matrix <- function(theta_0, theta_1, h, variance_0, variance_1) {
   Gamma_2_2 <- variance_1 / rho_1
   Gamma_3_3 <- variance_0 / rho_0
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -282,8 +262,6 @@ normal_sigma_matrix <- function(theta_0, theta_1, h, variance_0, variance_1) {
   Sigma_2_2 <- variance_1 / rho_1
   Sigma_3_3 <- variance_0 / rho_0
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -305,8 +283,6 @@ normal_grad_f <- function(theta_0, theta_1, h, variance_0, variance_1) {
   variance_1 <- rep_len(as.double(variance_1), count)
   grad_f_1 <- -1 / (2 * h)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -335,8 +311,6 @@ normal_power <- function(theta_0, theta_1, h, variance_0, variance_1, n, alpha) 
   temp_1 <- (theta_1 - theta_0) * sqrt(n) / sqrt(eta_0 + eta_1)
   entry_1 <- stats::pnorm(stats::qnorm(alpha) + temp_1)
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))
@@ -366,8 +340,6 @@ normal_sample_size <- function(theta_0, theta_1, h, variance_0, variance_1, alph
   temp_1 <- (eta_0 + eta_1) * (stats::qnorm(power) - stats::qnorm(alpha))^2
   entry_1 <- temp_1 / (theta_1 - theta_0)^2
   inside <- (h >= 0) & (h <= 1e50)
-  inside <- inside & ((variance_0 > 0) & (variance_0 < Inf))
-  inside <- inside & ((variance_1 > 0) & (variance_1 < Inf))
   inside <- inside & ((variance_0 > 1e-100) & (variance_0 < 1e100))
   inside <- inside & ((theta_0 > -Inf) & (theta_0 < Inf))
   inside <- inside & ((variance_1 > 1e-100) & (variance_1 < 1e100))

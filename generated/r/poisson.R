@@ -61,19 +61,19 @@ poisson_rho <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 25 operations.
+# The limit of n times the variance of arm 1's share of patients. 23 operations.
 poisson_var_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
   theta_1 <- rep_len(as.double(theta_1), count)
   h <- rep_len(as.double(h), count)
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (theta_1 / theta_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (theta_1 / theta_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   Q <- 1 / (rho_0 * theta_0) + 1 / (rho_1 * theta_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((theta_0 > 1e-100) & (theta_0 < 1e100))
   inside <- inside & ((theta_1 > 1e-100) & (theta_1 < 1e100))
@@ -82,7 +82,7 @@ poisson_var_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 23 operations.
+# The limit of n times the variance of arm 1's randomization probability. 22 operations.
 poisson_var_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -91,9 +91,9 @@ poisson_var_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (theta_1 / theta_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   Q <- 1 / (rho_0 * theta_0) + 1 / (rho_1 * theta_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((theta_0 > 1e-100) & (theta_0 < 1e100))
   inside <- inside & ((theta_1 > 1e-100) & (theta_1 < 1e100))
@@ -102,19 +102,19 @@ poisson_var_randomization <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 27 operations.
+# The limit of n times all arms' allocation covariances. 25 operations.
 poisson_cov_allocation <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
   theta_1 <- rep_len(as.double(theta_1), count)
   h <- rep_len(as.double(h), count)
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (theta_1 / theta_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (theta_1 / theta_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   Q <- 1 / (rho_0 * theta_0) + 1 / (rho_1 * theta_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((theta_0 > 1e-100) & (theta_0 < 1e100))
   inside <- inside & ((theta_1 > 1e-100) & (theta_1 < 1e100))
@@ -124,7 +124,7 @@ poisson_cov_allocation <- function(theta_0, theta_1, h) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 25 operations.
+# The limit of n times all arms' randomization covariances. 24 operations.
 poisson_cov_randomization <- function(theta_0, theta_1, h) {
   count <- .budsym_count(theta_0, theta_1, h)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -133,9 +133,9 @@ poisson_cov_randomization <- function(theta_0, theta_1, h) {
   odds_1 <- (theta_1 / theta_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   Q <- 1 / (rho_0 * theta_0) + 1 / (rho_1 * theta_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((theta_0 > 1e-100) & (theta_0 < 1e100))
   inside <- inside & ((theta_1 > 1e-100) & (theta_1 < 1e100))

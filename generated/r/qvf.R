@@ -95,7 +95,7 @@ qvf_rho <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   ))
 }
 
-# The limit of n times the variance of arm 1's share of patients. 41 operations.
+# The limit of n times the variance of arm 1's share of patients. 39 operations.
 qvf_var_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   count <- .budsym_count(theta_0, theta_1, h, v_0, v_1, v_2)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -108,13 +108,13 @@ qvf_var_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   D_0 <- v_1 + 2 * v_2 * theta_0
   V_1 <- v_0 + theta_1 * (v_1 + v_2 * theta_1)
   D_1 <- v_1 + 2 * v_2 * theta_1
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((v_0 > -Inf) & (v_0 < Inf))
   inside <- inside & ((v_1 > -Inf) & (v_1 < Inf))
@@ -129,7 +129,7 @@ qvf_var_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   ))
 }
 
-# The limit of n times the variance of arm 1's randomization probability. 39 operations.
+# The limit of n times the variance of arm 1's randomization probability. 38 operations.
 qvf_var_randomization <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   count <- .budsym_count(theta_0, theta_1, h, v_0, v_1, v_2)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -145,9 +145,9 @@ qvf_var_randomization <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((v_0 > -Inf) & (v_0 < Inf))
   inside <- inside & ((v_1 > -Inf) & (v_1 < Inf))
@@ -162,7 +162,7 @@ qvf_var_randomization <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   ))
 }
 
-# The limit of n times all arms' allocation covariances. 43 operations.
+# The limit of n times all arms' allocation covariances. 41 operations.
 qvf_cov_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   count <- .budsym_count(theta_0, theta_1, h, v_0, v_1, v_2)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -175,13 +175,13 @@ qvf_cov_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   D_0 <- v_1 + 2 * v_2 * theta_0
   V_1 <- v_0 + theta_1 * (v_1 + v_2 * theta_1)
   D_1 <- v_1 + 2 * v_2 * theta_1
-  temp_1 <- 1 + 2 * h
-  odds_1 <- (V_1 / V_0)^(h / temp_1)
+  temp_1 <- h / (1 + 2 * h)
+  odds_1 <- (V_1 / V_0)^temp_1
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_2 <- rho_0 * rho_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_2 <- 1 + 2 * h^2 * rho_0 * rho_1 * Q / temp_1
-  allocation_1_1 <- rho_0 * rho_1 * temp_2 / (1 + 4 * h)
+  allocation_1_1 <- temp_2 * (1 + 2 * h * temp_1 * temp_2 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((v_0 > -Inf) & (v_0 < Inf))
   inside <- inside & ((v_1 > -Inf) & (v_1 < Inf))
@@ -197,7 +197,7 @@ qvf_cov_allocation <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   ))
 }
 
-# The limit of n times all arms' randomization covariances. 41 operations.
+# The limit of n times all arms' randomization covariances. 40 operations.
 qvf_cov_randomization <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   count <- .budsym_count(theta_0, theta_1, h, v_0, v_1, v_2)
   theta_0 <- rep_len(as.double(theta_0), count)
@@ -213,9 +213,9 @@ qvf_cov_randomization <- function(theta_0, theta_1, h, v_0, v_1, v_2) {
   odds_1 <- (V_1 / V_0)^(h / (1 + 2 * h))
   rho_0 <- 1 / (1 + odds_1)
   rho_1 <- odds_1 * rho_0
+  temp_1 <- rho_0 * rho_1
   Q <- D_0^2 / (rho_0 * V_0) + D_1^2 / (rho_1 * V_1)
-  temp_1 <- h^2 * rho_0 * rho_1 * (4 + rho_0 * rho_1 * Q)
-  randomization_1_1 <- temp_1 / (1 + 4 * h)
+  randomization_1_1 <- h^2 * temp_1 * (4 + temp_1 * Q) / (1 + 4 * h)
   inside <- (h >= 0) & (h <= 1e50)
   inside <- inside & ((v_0 > -Inf) & (v_0 < Inf))
   inside <- inside & ((v_1 > -Inf) & (v_1 < Inf))

@@ -12,16 +12,17 @@ from scipy.stats import norm
 from budsym import Model, derive_model
 
 sampled = cache(sample)
+OPTIMISED = ("bernoulli", "normal", "qvf")  # between them, every kind of condition; the benchmark optimises all
 
 
 @in_each_language
 @pytest.mark.parametrize("case", CASES)
 def test_relative_error_over_the_whole_domain(case, language, tmp_path):
-    module = Module(CASES[case][0](), language, tmp_path)
+    module = Module(CASES[case][0](), language, tmp_path, ["-O2" if case in OPTIMISED else "-O0"])
     arguments, exact = sampled(case, 40)
+    found = module.several(dict.fromkeys(exact, ()) | EXTRA, *arguments)
     for function, values in exact.items():
-        found = module(function, *arguments, *EXTRA.get(function, ()))
-        assert worst_error(found, values) < (1e-11 if function == "power" else 1e-13), function
+        assert worst_error(found[function], values) < (1e-11 if function == "power" else 1e-13), function
 
 
 @in_each_language

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from deciding import ROOT
-from generated_code import STRICT_FLAGS, Module, compile_c, in_each_language, require_program, run_r
+from generated_code import Module, compile_c, in_each_language, run_r
 
 from budsym import Family, InputError, Model, generate_code
 
@@ -32,8 +32,9 @@ NAN, INF = float("nan"), float("inf")
 )
 def test_outside_the_domain_every_output_is_nan(family, inside, outside, language, tmp_path):
     module, columns = Module(Model(family), language, tmp_path), np.array([inside, *outside]).T
-    for function, extra in (("rho_1", ()), ("var_allocation", ()), ("jacobian", ()), ("power", (50, 0.05))):
-        values = module(function, *columns, *extra)
+    for values in module.several(
+        {"rho_1": (), "var_allocation": (), "jacobian": (), "power": (50, 0.05)}, *columns
+    ).values():
         assert np.isfinite(values[0]).all()
         assert np.isnan(values[1:]).all()
 
@@ -60,6 +61,24 @@ def test_python_broadcasts_like_a_ufunc(tmp_path):
     np.testing.assert_allclose(module.rho_1(1, grid, 1), 1 / (1 + grid ** (-1 / 3)), rtol=1e-14)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family", ["bernoulli", "binomial", "normal"])
+def test_one_point_gives_what_an_array_does(family, tmp_path):
+    model = Model(family)
+    module = Module(model, "python", tmp_path).python
+    values = [0.2, 0.4, np.float64(0.7), 3, np.int64(5), 0, -0.5, 1, 1e-200, 1e200, INF, NAN]
+    random = np.random.default_rng(0)
+    for function, extra in (("rho_1", ()), ("var_allocation", ()), ("power", (90, 0.05)), ("sample_size", (0.05, 0.8))):
+        usual = (0.2, 0.4, 5, *[3] * len(model.symbols), *extra)
+        points = [
+            [random.choice(np.array(values, object)) if random.random() < 0.25 else x for x in usual]
+            for _ in range(200)
+        ]
+        found = [getattr(module, function)(*point) for point in points]
+        assert {type(each) for each in found} == {np.float64} and 50 < np.isfinite(found).sum() < 200
+        np.testing.assert_allclose(found, getattr(module, function)(*np.array(points, float).T), rtol=1e-13)
+
+
 def test_working_memory_does_not_grow_with_the_input(tmp_path):
     module, means = Module(Model("poisson"), "numpy", tmp_path).python, np.arange(1, 2_000_000)
     tracemalloc.start()
@@ -69,16 +88,12 @@ def test_working_memory_does_not_grow_with_the_input(tmp_path):
     assert peak - result.nbytes < 3e6
 
 
-def test_c_has_scalar_entry_points_and_refuses_fast_math(tmp_path):
+def test_c_has_scalar_entry_points(tmp_path):
     source, header = generate_code("bernoulli", "C", tmp_path)
     assert (source.name, header.name) == ("bernoulli.c", "bernoulli.h")
-    for flags in (["-O0"], ["-O2"]):
-        function = compile_c(source, flags).bernoulli_var_allocation
-        function.argtypes, function.restype = [ctypes.c_double] * 3, ctypes.c_double
-        assert function(0.2, 0.4, 5) == pytest.approx(0.0817740389, rel=1e-9)
-    require_program("gcc")
-    done = subprocess.run(["gcc", *STRICT_FLAGS, "-ffast-math", "-fsyntax-only", source], capture_output=True)
-    assert b"would break" in done.stderr
+    function = compile_c(source, ["-O0"]).bernoulli_var_allocation
+    function.argtypes, function.restype = [ctypes.c_double] * 3, ctypes.c_double
+    assert function(0.2, 0.4, 5) == pytest.approx(0.0817740389, rel=1e-9)
 
 
 def test_r_recycles_and_shapes_its_results(tmp_path):
@@ -95,13 +110,16 @@ def test_r_recycles_and_shapes_its_results(tmp_path):
 @in_each_language
 def test_awkward_names_stay_harmless(language, tmp_path):
     names = "lambda beta gamma S N E I Q n alpha e np int TRUE NAN count out inside V_0 formula".split()
+    names += "to_bits nan_unless J_1_1 sigma type".split()
     family = Family.from_variance(
         '9 */ """ \\ 50% é\n#include ??/', f"({' + '.join(names)})*theta", dict.fromkeys(names, "positive")
     )
     module = Module(Model(family), language, tmp_path)
-    plain = Module(Model(Family.from_variance("math", "40*theta")), language, tmp_path)
+    plain = Module(Model(Family.from_variance("math", "50*theta")), language, tmp_path)
     for function, extra in (("var_allocation", ()), ("power", (90, 0.05)), ("sample_size", (0.05, 0.8))):
-        np.testing.assert_allclose(module(function, 1, 4, 5, *[2] * 20, *extra), plain(function, 1, 4, 5, *extra))
+        np.testing.assert_allclose(module(function, 1, 4, 5, *[2] * 25, *extra), plain(function, 1, 4, 5, *extra))
+    assert module.python.jacobian(1, 4, 5, *[2] * 25)[0, 0] == 11
+    assert module.python.rho_1(1, 1, 5, *[2] * 25) == 0.5
     assert plain.prefix == "math_family"
 
 

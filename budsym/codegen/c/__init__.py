@@ -1,26 +1,41 @@
-"""C99 with libm."""
+"""C99 with libm, which is also C++."""
 
 import re
-from typing import ClassVar
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, ClassVar
 
+from budsym.algebra.functions import CATALOGUE
 from budsym.codegen.printer import CodePrinter
+from budsym.codegen.program import Function
 from budsym.formula.tree import Node, number
 
 _KEYWORDS = (
     "auto break case char const continue default do double else enum extern float for goto if inline int long "
     "register restrict return short signed sizeof static struct switch typedef union unsigned void volatile "
-    "while asm typeof bool true false nullptr constexpr alignas alignof static_assert thread_local "
+    "while asm typeof typeof_unqual bool true false nullptr constexpr alignas alignof static_assert thread_local "
     "class new delete this template namespace operator private protected public virtual friend try catch throw "
-    "using and or not xor linux unix i386 errno math_errhandling"
+    "using and or not xor and_eq or_eq not_eq xor_eq bitand bitor compl mutable explicit export typename typeid "
+    "decltype noexcept concept requires consteval constinit co_await co_return co_yield contract_assert "
+    r"(const|static|dynamic|reinterpret)_cast"
 )
-_OURS = "count out i inside square positive_power normal_cdf normal_quantile"
-_LIBM = "pow fabs fmin fmax tgamma lgamma erfc floor ceil log1p"
-_MACROS_AND_TYPES = (r"[A-Z][A-Z0-9]+(_.*)?", r"M_.*", r".*_t", r"compute_.*")
+_IN_HEADERS = (
+    r"(size|ssize|ptrdiff|wchar|char\d+|u?int(\d+|max|ptr|_least\d+|_fast\d+)|float|double|locale|max_align)_t "
+    r"math_errhandling (lgamma[fl]?|strtok|strerror)_r explicit_bzero aligned_alloc quick_exit on_exit"
+)
+_MACROS = r"linux unix sun mips sparc i386 errno complex imaginary noreturn I [A-Z][A-Z0-9]+(_.*)? M_.* .*_t"
+_HELPERS = "to_bits from_bits nan_unless square positive_power normal_cdf normal_quantile"
+_OURS = r"count out i inside pow (compute|avx2|avx512f|budsym)_.*"
+_CALLED = {name for each in CATALOGUE for name in re.findall(r"(\w+)\(", each.c or f"{each.name}(")}
+_IN_VECTORS = {"positive_power", "abs", "sign", "floor", "when"}
+_MOST_OUTPUTS_IN_VECTORS = 4  # more are slow to compile, and bound by memory
 
 
 class Printer(CodePrinter):
     language, key, files, infinity = "C", "c", (".c", ".h"), "HUGE_VAL"
-    reserved = re.compile("|".join([*_KEYWORDS.split(), *_OURS.split(), *_LIBM.split(), *_MACROS_AND_TYPES]))
+    reserved = re.compile("|".join(" ".join([_KEYWORDS, _IN_HEADERS, _MACROS, _HELPERS, _OURS, *_CALLED]).split()))
+    taken = re.compile("|".join(f"{_KEYWORDS} {_IN_HEADERS}".split()))
     functions: ClassVar[dict[str, str]] = {
         "square": "square({})",
         "pow": "pow({}, {})",
@@ -28,6 +43,29 @@ class Printer(CodePrinter):
         "when": "({} ? {} : NAN)",
     }
 
+    def filters(self) -> dict[str, Callable[..., Any]]:
+        return super().filters() | {"private": self.private, "vectorises": _vectorises}
+
+    @cached_property
+    def _public(self) -> set[str]:
+        return {self.public(function) + suffix for function in self.program.functions for suffix in ("", "_array")}
+
+    def private(self, source: str) -> str:
+        """A helper gives way to a public function of its name, as in a module called "positive"."""
+        return re.sub(r"\w+(?=\(|$)", lambda word: "budsym_" * (word[0] in self._public) + word[0], source)
+
+    def call(self, node: Node) -> str:
+        return self.private(super().call(node))
+
+    def number(self, node: Node) -> str:
+        """A number that is exactly a double stays so where constants are read as long doubles, as on the x87."""
+        value, short = float(node.value), super().number(node)
+        return f"{value:#.21g}" if Decimal(node.value) == value != Decimal(repr(value)) else short
+
     def pow(self, node: Node) -> str:
         squared = node.args[1] == number(2)
         return self.call(Node("call", node.args[:1], "square")) if squared else super().pow(node)
+
+
+def _vectorises(function: Function) -> bool:
+    return function.calls <= _IN_VECTORS and len(function.outputs) <= _MOST_OUTPUTS_IN_VECTORS

@@ -1,20 +1,102 @@
 """Python, on NumPy and scipy.special."""
 
+import builtins
 import keyword
 import re
-from typing import ClassVar
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, ClassVar
 
+from budsym.codegen.domain import as_between
+from budsym.codegen.numpy.in_place import in_place
 from budsym.codegen.printer import CodePrinter
-from budsym.formula.tree import Node
+from budsym.codegen.program import Function
+from budsym.formula.printing.text import ATOM
+from budsym.formula.tree import Node, number
+
+_LINE_LENGTH = 120
+_GLOBALS = "np special Any Callable ArrayLike NDArray Result Block Outputs"
+_NEEDED_BY_SHORTCUTS = {"math", "type", "float", "ArithmeticError", "ValueError"}
 
 
 class Printer(CodePrinter):
     language, key, files, infinity = "NumPy", "numpy", (".py",), "np.inf"
     reserved = re.compile("|".join([*keyword.kwlist, "np", "special", "formula", "inside", "Block", "Outputs"]))
+    taken = re.compile("|".join([*keyword.kwlist, *filter(str.isidentifier, vars(builtins)), *_GLOBALS.split()]))
     functions: ClassVar[dict[str, str]] = {
-        "positive_power": "np.power({}, {})",
+        "positive_power": "_positive_power({}, {})",
         "when": "np.where({}, {}, np.nan)",
     }
 
+    def filters(self) -> dict[str, Callable[..., Any]]:
+        plain = _PlainPrinter(self.program)
+        return {
+            **super().filters(),
+            "plain": plain,
+            "plain_value": plain.whole_value,
+            "factor": partial(plain.operand, at_least=ATOM),
+            "has_shortcut": self._has_shortcut,
+            "in_place": in_place,
+            "is_plain": "type({}) in _PLAIN".format,
+            "if_all": _if_all,
+        }
+
+    def public(self, function: Function) -> str:
+        return function.name
+
+    def _has_shortcut(self, function: Function) -> bool:
+        """Whether Python's own arithmetic can give the result, which for one point is several times as fast."""
+        local = {*function.arguments, *dict(function.assignments), "formula"}
+        hiding = local.union(each.name for each in self.program.functions) & _NEEDED_BY_SHORTCUTS
+        is_plain = not function.shape and function.calls <= _PlainPrinter.functions.keys()
+        return is_plain and not hiding and function.name not in local
+
     def pow(self, node: Node) -> str:
         return (" ** " if any(part.args for part in node.args) else "**").join(self.raised(node))
+
+
+def _if_all(conditions: Iterable[str], indent: int) -> str:
+    """The head of an `if`, broken into lines as ruff and Black would break it."""
+    margin, parts = " " * indent, [*conditions] or ["True"]
+    line = " and ".join(parts)
+    if len(margin + line) + len("if :") <= _LINE_LENGTH:
+        return f"{margin}if {line}:"
+    joint = " and " if len(margin + line) + 4 <= _LINE_LENGTH else f"\n{margin}    and "
+    return f"{margin}if (\n{margin}    {joint.join(parts)}\n{margin}):"
+
+
+class _PlainPrinter(Printer):
+    """For Python's floats. Where NumPy would give an infinity or a NaN, these do the same or raise."""
+
+    infinity = "math.inf"
+    functions: ClassVar[dict[str, str]] = {
+        **{name: f"math.{name}({{}})" for name in ("sqrt", "exp", "log", "floor")},
+        "abs": "math.fabs({})",
+        "Phi": "float(special.ndtr({}))",
+        "z": "float(special.ndtri({}))",
+        "positive_power": "math.pow({}, {})",
+        "when": "({1} if {0} else math.nan)",
+    }
+
+    def call(self, node: Node) -> str:
+        return self.functions[node.value].format(*map(self, node.args))
+
+    def whole_value(self, node: Node) -> str:
+        """A square that stands alone needs no brackets."""
+        text = self(node)
+        return text[1:-1] if node.kind == "pow" and text.startswith("(") else text
+
+    def pow(self, node: Node) -> str:
+        base, exponent = node.args
+        if base.kind == "name" and exponent == number(2):
+            return f"({self(base)} * {self(base)})"
+        return f"math.pow({self(base)}, {self(exponent)})"
+
+    def all(self, node: Node) -> str:
+        if bounds := as_between(node):
+            value, low, high, above, below = bounds
+            return f"{self(low)} {above.replace('>', '<')} {self(value)} {below} {self(high)}"
+        return " and ".join(map(self, node.args))
+
+    def any(self, node: Node) -> str:
+        return f"({' or '.join(map(self, node.args))})"

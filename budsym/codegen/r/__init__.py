@@ -12,6 +12,7 @@ _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf
 class Printer(CodePrinter):
     language, key, files, infinity = "R", "r", (".R",), "Inf"
     reserved = re.compile("|".join(_RESERVED.split()))
+    taken = re.compile("rep_len|seq_along")
     functions: ClassVar[dict[str, str]] = {"when": "ifelse({}, {}, NaN)"}
 
     def number(self, node: Node) -> str:

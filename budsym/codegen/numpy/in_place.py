@@ -1,0 +1,28 @@
+"""A formula as steps that update one array, which stays in the cache. The roundings are the same."""
+
+from budsym.formula.tree import Node
+
+_SIGNS = {"add": "+=", "mul": "*=", "div": "/="}
+
+
+def in_place(tree: Node) -> list[tuple[str, Node]]:
+    """Each step's sign and operand. The first is an assignment, and makes a new array if others follow."""
+    if tree.kind not in _SIGNS:
+        return [("=", tree)]
+    first, second, *rest = tree.args
+    if tree.kind != "div" and not _makes_an_array(first) and _makes_an_array(second):
+        first, second = second, first
+    if _makes_an_array(first):
+        steps, rest = in_place(first), [second, *rest]
+    else:
+        steps = [("=", Node(tree.kind, (first, second)))]
+    subtracted = tree.kind == "add"
+    return steps + [
+        ("-=", each.args[0]) if subtracted and each.kind == "neg" else (_SIGNS[tree.kind], each) for each in rest
+    ]
+
+
+def _makes_an_array(node: Node) -> bool:
+    if node.kind == "neg":  # only a number takes the sign for nothing
+        return node.args[0].kind == "mul" and node.args[0].args[0].kind == "number"
+    return node.kind in (*_SIGNS, "pow")
