@@ -29,6 +29,16 @@ def prose(text: str, first: str = "") -> None:
     say(first + ("\n" + " " * len(first)).join(lines))
 
 
+def labelled(formulas: Iterable[tuple[str, object]], sentences: Iterable[tuple[str, object]], width: int) -> None:
+    """Those that are not empty, each after its label."""
+    for label, formula in formulas:
+        if formula:
+            say(f"  {label:{width}} {formula}")
+    for label, sentence in sentences:
+        if sentence:
+            prose(str(sentence), f"  {label:{width}} ")
+
+
 def heading(text: str) -> None:
     say(f"\n{text}\n{'-' * min(len(text), _WIDEST)}")
 

@@ -4,21 +4,26 @@ from argparse import Namespace
 
 import budsym
 from budsym.cli.console import progress_display, say
-from budsym.cli.options import model_of
+from budsym.cli.options import model_of, names_a_model, statistics_of
 
 
 def codegen(arguments: Namespace) -> None:
-    for path in budsym.generate_code(model_of(arguments), arguments.lang, arguments.output, name=arguments.name):
+    model, statistics = model_of(arguments), statistics_of(arguments)
+    for path in budsym.generate_code(
+        model, arguments.lang, arguments.output, name=arguments.name, statistics=statistics
+    ):
         say(str(path))
 
 
 def report(arguments: Namespace) -> None:
-    has_model = any(getattr(arguments, key) not in (None, []) for key in ("family", "param", "arms", "weights"))
     passed = ("claims", "format", "pdf", "fragment", "simulate", "templates", "theta", "h", "n", "alpha", "power")
     with progress_display("Writing the report") as progress:
         paths = budsym.write_report(
             arguments.output,
-            model_of(arguments) if has_model else None,
+            model_of(arguments) if names_a_model(arguments) else None,
+            statistics=statistics_of(arguments),
+            alternative=arguments.alternative,
+            notation=arguments.notation,
             progress=progress,
             **{key: getattr(arguments, key) for key in passed},
         )

@@ -3,89 +3,105 @@
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
-
-from budsym.cli.console import print_json, progress_display, prose, say, table
-from budsym.cli.options import model_of
+from budsym.cli.console import print_json, progress_display, prose, say
+from budsym.cli.options import TRIAL_OPTIONS, given, model_of, statistics_of
+from budsym.cli.scenarios import print_csv, show_scenarios, show_tables
 from budsym.derive.driver import scope_notes
-from budsym.design.driver import Design, design_trial
+from budsym.design.cautions import ON_SIZES
+from budsym.design.driver import design_trial
+from budsym.design.result import Design
+from budsym.design.tables import limits_of_a_trial
 from budsym.errors import InputError
-from budsym.model.scenario import means
+from budsym.model.model import Model
+from budsym.model.scenario import describe_test, means
 from budsym.report.plots import plot_scenario, require_plottable
+from budsym.scenarios.output import TextTable, figure, listed
 from budsym.simulate.driver import enumerate_trials, simulate_trials
 from budsym.simulate.summary import Simulation
+from budsym.simulate.tables import assumptions, method, simulated_figures, simulation_table
 
 _MAX_ARMS_WITH_COVARIANCES = 5
+_UNTESTABLE = "The test does not reject when one of its arms is empty or has an estimated variance of zero: untestable."
 
 
-def simulate(arguments: Namespace) -> None:
-    model, _ = means(model_of(arguments), arguments.theta)
-    common: dict[str, Any] = {
-        key: getattr(arguments, key) for key in ("theta", "h", "n", "prior_n", "prior_mean", "alpha")
-    }
-    sampling = {key: getattr(arguments, key) for key in ("trials", "seed", "workers")}
+def simulate(arguments: Namespace) -> int:
+    options = given(arguments, "theta", "h", "n", "alpha", "alternative", *TRIAL_OPTIONS)
     if arguments.exact and arguments.trials is not None and not arguments.plot:
         raise InputError("--exact runs no trials; leave out --trials")
+    several = isinstance(options.get("h"), list)
     if arguments.plot:
+        if several:
+            raise InputError("--plot draws one scenario; for several values of h, use budsym design --simulate --plot")
         require_plottable(arguments.plot)
+    run: Any = enumerate_trials if arguments.exact else simulate_trials
+    unused = ("trials", "seed", "workers") if arguments.exact else ()
+    model, statistics = model_of(arguments), statistics_of(arguments)
+    passed = {key: value for key, value in options.items() if key not in unused} | {"statistics": statistics}
+    if arguments.scenarios or several:
+        scenarios = arguments.scenarios or [{"h": h} for h in passed.pop("h")]
+        with progress_display("Scenarios") as progress:
+            table = run(model, **passed, scenarios=scenarios, progress=progress)
+        return show_scenarios(table, arguments)
+    model, _ = means(model, arguments.theta)
     with progress_display("Patients" if arguments.exact else "Trials") as progress:
-        if arguments.exact:
-            result = enumerate_trials(model, **common, progress=progress)
-        else:
-            result = simulate_trials(model, **common, **sampling, progress=progress)
+        result = run(model, **passed, progress=progress)
     if arguments.plot:
         with progress_display("Drawing"):
-            plot_scenario(arguments.plot, model, **common, **sampling)
-    limit = design_trial(model, arguments.theta, arguments.h, n=arguments.n, alpha=arguments.alpha)
+            plot_scenario(arguments.plot, model, **options)
+    limit, warnings = _limit(model, given(arguments, "theta", "h", "n", "alpha", "alternative"), statistics)
     if arguments.json:
-        print_json(result.to_dict() | {"asymptotic": limit.to_dict()})
-        return
-    _show(result, limit)
-    for note in scope_notes(model):
-        prose(note)
-    if arguments.plot:
-        say(f"Wrote {arguments.plot}")
-
-
-def _show(result: Simulation, limit: Design) -> None:
-    def listed(values: Any) -> str:
-        return ", ".join(f"{value:g}" for value in (values if np.ptp(values) else values[:1]))
-
-    say(f"Model: {result.model}; theta = {listed(result.theta)}; h = {result.h:g}; n = {result.n}")
-    uniform = result.prior_n is None
-    say("Prior: " + ("uniform" if uniform else f"size {listed(result.prior_n)}; mean {listed(result.prior_mean)}"))
-    say("Exact: every path is counted.\n" if result.exact else f"{result.trials:,} trials, seed {result.seed}\n")
-    rows = _rows(result, limit)
-    if result.exact:
-        table(("", "exact", "asymptotic"), [(label, value, asymptotic) for label, value, _, asymptotic in rows])
+        found: dict[str, Any] = result.to_dict() | {"asymptotic": limit and limit.to_dict(), "warnings": warnings}
+        for name, statistic in found["statistics"].items():
+            statistic["limit"] = limit and found["asymptotic"]["statistics"][name]["limit"]
+        print_json(found)
+    elif arguments.csv:
+        print_csv(result, (f"Warning: {warning}" for warning in warnings))
     else:
-        table(("", "simulated", "standard error", "asymptotic"), rows)
+        _show(result, limit, arguments.verbose)
+        for note in scope_notes(model) if limit else ():
+            prose(note)
+        for warning in warnings:
+            prose(warning, "Warning: ")
+        if arguments.plot:
+            say(f"Wrote {arguments.plot}")
+    return 0
+
+
+def _limit(model: Model, options: dict[str, Any], statistics: dict[str, str]) -> tuple[Design | None, list[str]]:
+    try:
+        limit = design_trial(model, options.pop("theta"), **options, statistics=statistics)
+    except InputError as error:  # the trials stand without a theory
+        return None, [f"There are no asymptotic figures: {error}."]
+    return limit, [text for text in limit.warnings if not text.startswith(ON_SIZES)]
+
+
+def _show(result: Simulation, limit: Design | None, verbose: bool) -> None:
+    tuning = "" if result.h is None else f"; h = {result.h:g}"
+    say(f"Model: {result.model}; theta = {listed(result.theta)}{tuning}; n = {result.n}")
+    title = f"{describe_test(result.alternative, result.alpha)}; {method(result)}"
+    own = simulated_figures(result, limit.outcome_means if limit else None)
+    show_tables([simulation_table(title, result, own, {"asymptotic": limits_of_a_trial(limit)} if limit else {})])
+    show_tables([_moments(result, limit)] if verbose else [])
     say()
-    prose(
-        f"The Wald test is one-sided at level {result.alpha:g}. It does not reject when one of its two arms is "
-        "empty or has an estimated variance of zero; those trials are the untestable ones."
-    )
+    for line in (*assumptions(result), _UNTESTABLE):
+        prose(line)
 
 
-def _rows(result: Simulation, limit: Design) -> list[tuple[str, str, str, str]]:
+def _moments(result: Simulation, limit: Design | None) -> TextTable:
     arms = len(result.theta)
     labels = range(arms == 2, arms)  # with two arms the control mirrors arm 1
     pairs = [(a, b) for a in labels for b in labels if a == b or (a < b and arms <= _MAX_ARMS_WITH_COVARIANCES)]
 
-    def row(label: str, key: str, index: Any, asymptotic: Any) -> tuple[str, str, str, str]:
+    def row(label: str, key: str, index: Any, asymptotic: str) -> tuple[str, ...]:
         value, error = getattr(result, key)[index], result.standard_error[key][index]
-        return label, f"{value:.6g}", f"{error:.2g}", "" if asymptotic is None else f"{asymptotic[index]:.6g}"
+        limits = [figure(getattr(limit, asymptotic)[index])] if limit else []
+        return label, figure(value), *[f"{error:.2g}"] * (not result.exact), *limits
 
     rows = []
     for subject, what in (("allocation", "share"), ("randomization", "probability")):
-        rows += [row(f"mean {what}, arm {a}", f"mean_{subject}", a, limit.rho) for a in labels]
+        rows += [row(f"mean {what}, arm {a}", f"mean_{subject}", a, "rho") for a in labels]
         for a, b in pairs:
             label = f"n * variance of {what}, arm {a}" if a == b else f"n * covariance of {what}, arms {a} and {b}"
-            rows.append(row(label, f"cov_{subject}", (a, b), getattr(limit, f"cov_{subject}")))
-    rows += [row(f"rejection rate, arm {a + 1}", "power", a, limit.power) for a in range(arms - 1)]
-    if result.type_one_error is not None:
-        rows.append(("type I error", f"{result.type_one_error[0]:.6g}", "", f"{result.alpha:g}"))
-    for a, fraction in enumerate(result.untestable):
-        count = f" ({round(fraction * result.trials):,} trials)" if result.trials else ""
-        rows.append(row(f"untestable, arm {a + 1}{count}", "untestable", a, None))
-    return rows
+            rows.append(row(label, f"cov_{subject}", (a, b), f"cov_{subject}"))
+    header = ("", *(("exact",) if result.exact else ("simulated", "standard error")), *["asymptotic"] * bool(limit))
+    return TextTable("The allocation shares and the randomization probabilities", header, tuple(rows))

@@ -1,5 +1,6 @@
 """Long formulas broken into lines: at relations, then at terms, and by naming what is still too wide."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,7 +19,7 @@ _OTHERWISE = 4.2
 _HEADS = {"sqrt": -0.4, "abs": -0.6, "subs": 0, "integrate": 3, "limit": 3, "indicator": 0.7}
 _HEADS |= dict.fromkeys(("sum", "product", "bracket", "binomial"), 0)
 # What has no value of its own, so that no name can stand for it.
-_NOT_VALUES = ("row", "neg", "chain", "all", "given", "run", "conditional", "law", "keyword")
+_NOT_VALUES = ("row", "neg", "chain", "all", "given", "run", "conditional", "law", "keyword", "restricted")
 
 
 @lru_cache(maxsize=4096)
@@ -28,11 +29,19 @@ def width(node: Node) -> float:
         return _DIGIT * len(node.value) + 3 * ("e" in node.value.lower())
     if kind == "name":
         return _name_width(node.value)
+    if kind == "typeset":
+        return _LETTER * len(re.sub(r"\\[A-Za-z]+", "x", re.sub(r"[{}^_ ]", "", node.value)))
+    if kind == "dots":
+        return _OPERATOR
+    if kind == "over_arms":
+        return parts[0] + _SCRIPT * parts[1] + 1.2
+    if kind == "restricted":
+        return sum(parts) + 0.5 * len(parts) + 1.2
     if kind == "div":
         return max(parts) + 0.3
     if kind == "matrix":
         columns = zip(*(row.args for row in node.args), strict=False)
-        return sum(max(map(width, column)) + 1 for column in columns) + 0.6
+        return sum(max(map(_cell_width, column)) + 1 for column in columns) + 0.6
     if kind == "element":
         return _stem_width(node.value) + _SCRIPT * parts[0]
     if kind == "keyword":
@@ -56,6 +65,12 @@ def width(node: Node) -> float:
     return inner + between * (len(parts) - 1) + 0.8 * ("neg" in (kind, node.args[0].kind))
 
 
+def _cell_width(node: Node) -> float:
+    """In a matrix, fractions are set small."""
+    terms = (term.args[0] if term.kind == "neg" else term for term in (node.args if node.kind == "add" else [node]))
+    return width(node) - (1 - _SCRIPT) * sum(width(term) for term in terms if term.kind == "div")
+
+
 def _inline_width(node: Node) -> float:
     return sum(map(width, node.args)) + 1 if node.kind == "div" else width(node)
 
@@ -69,6 +84,10 @@ def _operand_width(node: Node, at_least: int) -> float:
 def _name_width(text: str) -> float:
     if text in NOTATION:
         return 4.3 if "var" in text or "cov" in text else 1.4 if text == "grad_f" else 1
+    if "^" in text:
+        return _name_width(text.split("^")[0]) + 1.2
+    if text.startswith(("sample_size_", "eigenvalues", "stationary_point")):
+        return 1
     stem, *subscripts = text.split("_")
     below = sum(3 if part == "next" else len(part) for part in subscripts) + 0.6 * max(len(subscripts) - 1, 0)
     return _stem_width(stem) + 0.45 * below
@@ -94,13 +113,13 @@ class Breaker:
     """Each result is the equation's lines, and then those of each part that had to be named."""
 
     def __init__(self, line_width: float, taken: set[str]) -> None:
-        self._width = line_width
+        self.width = line_width
         stems = {text.split("_")[0] for text in taken}
         stem = next((letter for letter in "TUXBLHG" if letter not in stems), "part")
         self._names: Iterator[str] = (f"{stem}_{index}" for index in count(1))
 
     def has_short_left(self, equation: Node) -> bool:
-        return width(equation.args[0]) <= _WIDEST_LEFT * self._width
+        return width(equation.args[0]) <= _WIDEST_LEFT * self.width
 
     def left_width(self, equations: list[Node]) -> float:
         return max((width(each.args[0]) for each in equations if self.has_short_left(each)), default=0)
@@ -108,9 +127,12 @@ class Breaker:
     def broken(self, equation: Node, left_width: float = 0) -> tuple[list[Line], list[Node]]:
         """The lines, and the definitions of the names brought in. `left_width` is that of its neighbours."""
         named: dict[Node, Node] = {}
+        if equation.kind != "chain":
+            lines = self._side(equation, "", self.width - _INDENT, named)
+            return lines, [relation(symbol, part) for part, symbol in named.items()]
         left, *sides = equation.args
         short = self.has_short_left(equation)
-        room = self._width - (max(left_width, width(left)) if short else 0) - _RELATION - _INDENT
+        room = self.width - (max(left_width, width(left)) if short else 0) - _RELATION - _INDENT
         lines = [] if short else self._side(left, "", room, named)
         for sign, side in zip(equation.value.split(), sides, strict=True):
             lines += self._side(side, sign, room, named)

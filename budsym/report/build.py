@@ -10,6 +10,7 @@ from budsym.model.catalogue import BUILT_IN
 from budsym.model.model import Model
 from budsym.report import documents
 from budsym.report.driver import PAPER_REPORT
+from budsym.verify.claims import paper_path, read_claims
 from budsym.verify.driver import verify_claims
 from budsym.workers import Progress
 
@@ -33,8 +34,10 @@ def build_generated(
 def _wanted(claims: Path | None, progress: Progress | None) -> dict[str, str]:
     styles = list(map(documents.Style, documents.SUFFIXES))
     verification = verify_claims(claims, progress=progress)
+    stated = read_claims(claims or paper_path()).claims
     files = {
-        f"reports/{PAPER_REPORT}{style.suffix}": documents.claims_report(verification, style, True) for style in styles
+        f"reports/{PAPER_REPORT}{style.suffix}": documents.claims_report(verification, stated, style, True)
+        for style in styles
     }
     for done, family in enumerate(BUILT_IN, 1):
         model = Model(family)

@@ -1,19 +1,29 @@
 """What a report's templates are given: the records, with their formulas typeset."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from budsym.derive.record import Derivation, Step
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, call, name, relation
+from budsym.model.arm_arrays import OTHER, OWN
 from budsym.model.model import Model
 from budsym.model.rule import COUNT, GAIN, MEAN, MEAN_VARIANCE
 from budsym.model.symbols import PSI, THETA, Y
+from budsym.report.condensing import subject
+from budsym.report.glossary import Glossary, Meaning
+from budsym.report.results import Statement
 from budsym.report.typesetting import Display, Typesetter
+from budsym.report.wording import Wording
+from budsym.report.working import short_steps
+from budsym.verify.claims import Claim
 from budsym.verify.results import Result, Verification
 
 _FINAL = ("rho", "Q", "var_randomization", "var_allocation", "eta", "power", "sample_size")
 _FINAL_WITH_MORE_ARMS = ("rho", "cov_randomization", "cov_allocation", "eta", "power", "sample_size")
+_SMALL = 1.14  # how much more a line holds in small type
 _LEFT_LESS_RIGHT = Node("add", (name("left"), Node("neg", (name("right"),))))
 _LEFT_OVER_RIGHT = Node("div", (name("left"), name("right")))
 
@@ -23,6 +33,25 @@ class SetStep:
     step: Step
     display: Display
     uses: tuple[Display, ...]
+    stated_in: Display | None = None  # among a sheet's results, so that it is not shown again
+
+    @property
+    def is_in_blocks(self) -> bool:
+        return any("^p" in text for equation in self.step.equations for text in equation.names())
+
+
+@dataclass(frozen=True)
+class SetResult:
+    step: Step
+    display: Display
+    where: Display
+    meanings: tuple[Meaning, ...]
+
+    @property
+    def is_implicit(self) -> bool:
+        """Whether its equation has what it defines on both sides."""
+        first = self.step.equations[0]
+        return first.args[0] in first.args[-1].walk()
 
 
 @dataclass(frozen=True)
@@ -33,12 +62,12 @@ class SetClaim:
     result: Result
     formulas: dict[str, Display]
     derived_in: Display | None
-    abbreviations: Display  # those of a refuted claim
+    abbreviations: Display
 
 
 def names_in(derivation: Derivation | None, verification: Verification | None) -> set[str]:
     trees = [equation for step in derivation or () for equation in step.equations]
-    if verification:
+    if verification is not None:
         trees += [
             *verification.abbreviations,
             *(tree for result in verification for key in ("given", "read_as") for tree in result.trees.get(key, ())),
@@ -49,9 +78,12 @@ def names_in(derivation: Derivation | None, verification: Verification | None) -
 def definitions(model: Model) -> list[Node]:
     """The inputs of the derivation: the family, then the rule."""
     family = model.outcomes[0] if len(set(model.outcomes)) == 1 else model.family
-    rule, theta = model.rule, to_tree(THETA)
+    theta = to_tree(THETA)
     if family.density:
-        return [relation(Node("call", (to_tree(Y), theta), "f"), to_tree(family.density.formula))]
+        return [relation(Node("call", (to_tree(Y), theta), "f"), to_tree(family.density.formula)), *_score(model)]
+    if not model.is_bud:
+        return [relation(call("V", theta), to_tree(family.variance)), *_score(model)]
+    rule = model.bud
     spelt = {
         COUNT.name: "m",
         MEAN.name: "ytilde_t",
@@ -73,7 +105,57 @@ def definitions(model: Model) -> list[Node]:
     ]
 
 
+def _score(model: Model) -> list[Node]:
+    if model.is_bud:
+        return []
+    score, target = model.scores.as_written()
+    at_estimates = {f"target{arm}": name(f"target_t{arm}") for arm in (OWN, OTHER)}
+    aim = [relation(name("target_a"), target, r"\propto")] if target else []
+    return [*aim, relation(name("p_t_a"), score.substitute(at_estimates), r"\propto")]
+
+
+def set_results_and_working(
+    derivation: Derivation, typesetter: Typesetter, found: Sequence[Statement] = (), wanted: Iterable[str] = ()
+) -> tuple[dict[str, SetResult], dict[str, SetStep]]:
+    """Some results, and then the derivation in smaller type. Only what is cited, or is `wanted`, has a number."""
+    stated = {key: statement.step.name for statement in found for key in statement.holds}
+    steps = short_steps(derivation, _SMALL * typesetter.width, stated)
+    cited = {*wanted, *(key for step in steps for key in (*step.uses, stated.get(step.name)))}
+    glossary, results, working = Glossary(typesetter), {}, {}
+    for statement in found:
+        key, equations, definitions = statement.step.name, statement.equations, statement.definitions
+        results[key] = SetResult(
+            statement.step,
+            typesetter.packed(equations, key in cited),
+            typesetter.packed(definitions),
+            glossary.new([*equations, *definitions], derivation.model, own=derivation.statistics.keys()),
+        )
+    displays = {key: result.display for key, result in results.items()}
+    with typesetter.wider(_SMALL):
+        for step in steps:
+            display = typesetter.packed(step.equations, step.name in cited and step.name not in stated)
+            displays.setdefault(step.name, display)
+            uses = tuple(sorted((displays[key] for key in step.uses), key=lambda each: each.numbers))
+            working[step.name] = SetStep(step, display, uses, displays.get(stated.get(step.name, "")))
+    return results, working
+
+
+def assumptions(derivation: Derivation) -> list[str]:
+    """Each once, and one for all arms' priors where they are alike."""
+    found = [
+        f"for the sample size, {words}" if step.name == "sample_size" else words
+        for step in derivation
+        for words in step.assumptions
+    ]
+    general = {words: re.sub(r"^n_0_\d+", "n_0_a", words) for words in found}
+    alike = Counter(general.values())
+    return list(
+        dict.fromkeys(each if alike[each] == derivation.model.arms else words for words, each in general.items())
+    )
+
+
 def set_steps(steps: Iterable[Step], typesetter: Typesetter) -> dict[str, SetStep]:
+    """Every equation as the derivation has it, with a number of its own."""
     found: dict[str, SetStep] = {}
     for step in steps:
         uses = [found[used].display for used in step.uses if used in found and found[used].display.numbers]
@@ -83,22 +165,28 @@ def set_steps(steps: Iterable[Step], typesetter: Typesetter) -> dict[str, SetSte
 
 
 def final_formulas(derivation: Derivation) -> list[Node]:
-    wanted = _FINAL if derivation.model.arms == 2 else _FINAL_WITH_MORE_ARMS
+    wanted: tuple[str, ...] = _FINAL if derivation.model.arms == 2 else _FINAL_WITH_MORE_ARMS
+    wanted += (*(() if derivation.model.is_bud else ("stability", "lower_bound")), *derivation.statistics)
     return [equation for step in derivation if step.name in wanted for equation in step.equations]
 
 
-def set_claims(verification: Verification, typesetter: Typesetter, steps: dict[str, SetStep]) -> dict[str, SetClaim]:
-    claims = {}
-    for number, result in enumerate(verification, 1):
+def derived_name(result: Result) -> str:
+    """The name on the left of a claim."""
+    return subject(result.trees["read_as"][0]) if result.model and "read_as" in result.trees else ""
+
+
+def set_claims(
+    verification: Verification, claims: Iterable[Claim], typesetter: Typesetter, steps: dict[str, SetStep]
+) -> dict[str, SetClaim]:
+    found = {}
+    for number, (result, claim) in enumerate(zip(verification, claims, strict=True), 1):
         trees = {key: group for key, group in result.trees.items() if group}
         for key, sides in (("difference", _LEFT_LESS_RIGHT), ("ratio", _LEFT_OVER_RIGHT)):
             if key in trees:
                 trees[key] = (relation(sides, trees[key][0]),)
-        left = trees["read_as"][0].args[0] if "read_as" in trees else name("")
-        subject = steps.get((left.args[0] if left.kind == "index" else left).value)
-        formulas = {key: typesetter.display(group) for key, group in trees.items()}
-        used = verification.abbreviations_in([result] if result.verdict == "refuted" else [])
-        claims[result.id] = SetClaim(
-            number, result, formulas, subject.display if subject else None, typesetter.display(used)
-        )
-    return claims
+        wording, step = Wording(claim), steps.get(derived_name(result))
+        formulas = {key: typesetter.packed(list(map(wording, group))) for key, group in trees.items()}
+        used = typesetter.packed(list(map(wording, verification.abbreviations_in([result]))))
+        derived_in = step.display if step and step.display.numbers else None
+        found[result.id] = SetClaim(number, result, formulas, derived_in, used)
+    return found

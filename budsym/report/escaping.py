@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from budsym.formula.alphabet import GREEK_CHARACTERS
+from budsym.formula.alphabet import GREEK, GREEK_CHARACTERS
+from budsym.formula.reading.spellings import COMMAND_SIGNS, COMMAND_WORDS, FONTS, STRUCTURES
 
 _LONGEST_UNBROKEN = 20
 _TEXT = {
@@ -66,6 +67,11 @@ _ACCENTS = {
 }
 _LETTER = re.compile(f"(.)([{''.join(_ACCENTS)}]{{0,3}})")
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>#|~&]")
+_URL = re.compile(r"\b((?:https?://|www\.)(?:[^\s<>|\\`$()\[\]]|\([\w.-]*\))+(?<![.,:;!?'\"”’*]))", re.IGNORECASE)
+_LAYOUT = "left right big Big bigg Bigg bigl bigr Bigl Bigr quad qquad ldots cdots dots mathbb".split()
+_FROM_OTHER_PACKAGES = {"coloneqq", "lt", "gt"}
+_HARMLESS = {*GREEK, *COMMAND_SIGNS, *COMMAND_WORDS, *STRUCTURES, *FONTS, *_LAYOUT, *",;: "} - _FROM_OTHER_PACKAGES
+CASES = re.compile(r"\\(?:begin|end)\{(?:cases|array)\}")
 
 
 def _flat(text: object) -> str:
@@ -99,6 +105,27 @@ def latex_text(text: object) -> str:
 
 
 def markdown_text(text: object) -> str:
-    escaped = _MARKDOWN_SIGNS.sub(lambda match: f"\\{match[0]}", _flat(text))
-    escaped = re.sub(r"^(\d*)([-+=.)])(?=[-= ]|$)", r"\1\\\2", escaped)  # it would start a list or underline
+    pieces = _URL.split(_flat(text))
+    escaped = "".join(_link(piece) if index % 2 else _markdown_words(piece) for index, piece in enumerate(pieces))
+    return re.sub(r"^(\d*)([-+=.)])(?=[-= ]|$)", r"\1\\\2", escaped)  # it would start a list or underline
+
+
+def _link(address: str) -> str:
+    """GitHub makes a link of it anyway, and would take any backslash for a part of the address."""
+    return f"[{_markdown_words(address)}](<http://{address}>)" if address[0] in "wW" else f"<{address}>"
+
+
+def _markdown_words(words: str) -> str:
+    escaped = _MARKDOWN_SIGNS.sub(lambda match: f"\\{match[0]}", words)
     return escaped.replace("$", "<span>$</span>")  # GitHub finds mathematics even after a backslash
+
+
+def is_plain_mathematics(row: str) -> bool:
+    """Whether a user's LaTeX holds nothing but mathematics that budsym knows, and so may reach TeX."""
+    rest, depth = CASES.sub("", row), 0
+    for token in re.findall(r"\\[A-Za-z]+|\\.|.", rest):
+        depth += (token == "{") - (token == "}")
+        if depth < 0 or (token[1:] not in _HARMLESS if token[0] == "\\" else token in "$#%`" or not token.isascii()):
+            return False
+    pairs = ((r"\\left(?![a-z])", r"\\right(?![a-z])"), (r"\\begin", r"\\end"))
+    return depth == 0 and "^^" not in row and all(len(re.findall(a, row)) == len(re.findall(b, row)) for a, b in pairs)

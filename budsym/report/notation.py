@@ -1,11 +1,17 @@
 """LaTeX for the eye, where `formula.latex` is for reading back."""
 
+import re
+
 from budsym.formula.printing.latex import LatexPrinter, is_series, is_tall
 from budsym.formula.printing.text import ATOM, PRODUCT
-from budsym.formula.tree import Node, number
+from budsym.formula.reading.parser import parse
+from budsym.formula.reading.tokens import Vocabulary
+from budsym.formula.tree import Node, name, number
+from budsym.model.arm_arrays import OTHER
 
 _OWN_SYMBOLS = {"eigenvalues": r"\lambda", "stationary_point": "W^{*}"}
 _OPEN_ENDED = ("limit", "integrate")
+_IN_A_BLOCK = re.compile(r"(\w+)\^([py]*)((?:_\w+)?)")  # Sigma^py_1_2: a matrix, a block of it, and an entry
 
 
 def unstacked(node: Node) -> Node:
@@ -23,16 +29,64 @@ def unstacked(node: Node) -> Node:
     return Node("mul", (*top.args[: tall[-1] + 1], fraction) if after else (fraction, *top.args[tall[0] :]))
 
 
+def spliced(node: Node, values: dict[str, Node]) -> Node:
+    """With these trees for their names, and no brackets round a product that lands in another."""
+    if node.kind == "name":
+        return values.get(node.value, node)
+    parts = [spliced(part, values) for part in node.args]
+    if node.kind == "mul":
+        parts = [factor for part in parts for factor in (part.args if part.kind == "mul" else [part])]
+    return Node(node.kind, tuple(parts), node.value)
+
+
 def _has_fraction(node: Node) -> bool:
     return node.kind == "div" or any(map(_has_fraction, node.args[:1] if node.kind == "pow" else node.args))
 
 
+def _reread(text: str) -> Node:
+    called = frozenset(re.findall(r"([A-Za-z]\w*'*)\(", text))
+    names = frozenset(re.findall(r"[A-Za-z]\w*", text)) - called
+    stems = frozenset(word.rstrip("'").split("_")[0] for word in names | called)
+    return parse(text, Vocabulary(stems=stems, names=names, operands=stems - called, functions=called))[0].tree
+
+
+def _runs_on(node: Node) -> bool:
+    return is_series(node) or node.kind == "over_arms"
+
+
 class _DisplayPrinter(LatexPrinter):
+    """It adds three kinds of node: typeset (LaTeX as it is), over_arms (a sum) and restricted (to some arms)."""
+
+    def typeset(self, node: Node) -> str:
+        return node.value
+
+    def over_arms(self, node: Node) -> str:
+        term, index = node.args
+        return rf"\sum\nolimits_{{{self(index)}}} {self.operand(term, PRODUCT)}"
+
+    def restricted(self, node: Node) -> str:
+        return self(node.args[0]) + self.restriction(node)
+
+    def restriction(self, node: Node) -> str:
+        return rf" \quad ({self.all(Node('all', node.args[1:]))})" if node.kind == "restricted" else ""
+
+    def transpose(self, node: Node) -> str:
+        text = super().transpose(node)
+        return f"({text[:-1]})'" if "^" in node.args[0].value else text
+
     def name(self, node: Node) -> str:
+        if found := _IN_A_BLOCK.fullmatch(node.value):
+            whole, block, arms = found.groups()
+            below = ",".join(arms.split("_")[1:])
+            return self(name(whole)) + f"^{{{block}}}" * bool(block) + f"_{{{below}}}" * bool(below)
+        if node.value.endswith(OTHER):
+            return super().name(Node("name", value=node.value.removesuffix(OTHER) + "_a")).removesuffix("a}") + "1-a}"
+        if "(" in node.value:  # a statistic's variance or limit, which is named by its text
+            return self(_reread(node.value))
         return _OWN_SYMBOLS.get(node.value) or super().name(node)
 
     def operand(self, node: Node, at_least: int) -> str:
-        open_ended = node.kind == "call" and node.value in _OPEN_ENDED
+        open_ended = node.kind == "over_arms" or (node.kind == "call" and node.value in _OPEN_ENDED)
         return self.bracketed(node) if open_ended else super().operand(node, at_least)
 
     def call(self, node: Node) -> str:
@@ -48,12 +102,19 @@ class _DisplayPrinter(LatexPrinter):
     def factors(self, node: Node) -> list[str]:
         """A sum or a product that comes last needs no brackets."""
         texts, last = super().factors(node), node.args[-1]
-        return [*texts[:-1], self(last)] if is_series(last) else texts
+        return [*texts[:-1], self(last)] if _runs_on(last) else texts
 
     def signed_terms(self, node: Node) -> list[str]:
         texts, last = super().signed_terms(node), node.args[-1]
         sign, term = ("-", last.args[0]) if last.kind == "neg" else ("+", last)
-        return [*texts[:-1], f"{sign} {self(term)}"] if is_series(term) else texts
+        return [*texts[:-1], f"{sign} {self(term)}"] if _runs_on(term) else texts
+
+    def neg(self, node: Node) -> str:
+        return f"-{self(node.args[0])}" if _runs_on(node.args[0]) else super().neg(node)
+
+    def matrix(self, node: Node) -> str:
+        text = super().matrix(node)
+        return text.replace(r" \\ ", r" \\[4pt] ") if _has_fraction(node) else text
 
     def limit(self, node: Node) -> str:
         return self.bare_limit(node)

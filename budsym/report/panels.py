@@ -18,13 +18,12 @@ def draw_paths(axes: Any, paths: Paths, subject: str, arm: int) -> None:
     axes.fill_between(paths.times, low, high, color="0.87", label="95% of trials")
     axes.plot(paths.times, values[:, 0], color="black", linewidth=0.8, label="one trial")
     axes.plot(paths.times, values.mean(axis=1), color=_BLUE, label="mean")
-    axes.axhline(paths.limit.rho[arm], color=_RED, linestyle="--", linewidth=1, label=rf"limit $\rho_{{{arm}}}$")
+    rho = paths.limit.rho[arm] if paths.limit else values[-1].mean()
+    if paths.limit:
+        axes.axhline(rho, color=_RED, linestyle="--", linewidth=1, label=rf"limit $\rho_{{{arm}}}$")
     # The first few patients would take up the whole axis.
     settled = slice(len(low) // 50, None)
-    bottom, top = (
-        min(low[settled].min(), paths.limit.rho[arm]),
-        max(high[settled].max(), paths.limit.rho[arm]),
-    )
+    bottom, top = min(low[settled].min(), rho), max(high[settled].max(), rho)
     room = max(top - bottom, 0.01)
     axes.set(
         xlabel="patients, $t$",
@@ -37,7 +36,9 @@ def draw_paths(axes: Any, paths: Paths, subject: str, arm: int) -> None:
 def draw_densities(axes: Any, paths: Paths, subject: str, arm: int, printed: float | None = None) -> None:
     from scipy.stats import gaussian_kde, norm  # slow to load
 
-    variance, rho = getattr(paths.limit, f"cov_{subject}")[arm, arm], paths.limit.rho[arm]
+    limit = paths.limit
+    variance = np.nan_to_num(getattr(limit, f"cov_{subject}")[arm, arm]) if limit else 0
+    rho = limit.rho[arm] if limit else paths.values[subject][-1, arm].mean()
     samples = {t: t**0.5 * (paths.values[subject][paths.times.index(t), arm] - rho) for t in paths.milestones}
     reach = max(4 * variance**0.5, np.quantile(abs(samples[paths.milestones[-1]]), 0.99)) or 1
     x = np.linspace(-reach, reach, 300)
@@ -49,7 +50,7 @@ def draw_densities(axes: Any, paths: Paths, subject: str, arm: int, printed: flo
             axes.plot(x, gaussian_kde(sample, width)(x), color=colour, label=f"$t$ = {t:,}")
         else:
             axes.axvline(sample[0], color=colour, label=f"$t$ = {t:,}")
-    derived = "conjectured" if paths.limit.conjectured else "derived"
+    derived = "conjectured" if limit and limit.conjectured else "derived"
     # The value is the formula's: the paper rounds it differently, or does not give it.
     for label, value, colour, style in ((derived, variance, "black", "-"), ("printed formula", printed, _RED, "--")):
         if value:
@@ -61,9 +62,9 @@ def draw_densities(axes: Any, paths: Paths, subject: str, arm: int, printed: flo
                 linewidth=1,
                 label=f"{label}, N(0, {value:.3g})",
             )
-    symbol = _SYMBOLS[subject].format(arm)
+    symbol, centre = _SYMBOLS[subject].format(arm), rf"\rho_{{{arm}}}" if limit else r"\mathrm{mean}"
     axes.set(
-        xlabel=rf"$\sqrt{{t}}\,({symbol} - \rho_{{{arm}}})$",
+        xlabel=rf"$\sqrt{{t}}\,({symbol} - {centre})$",
         ylabel="density",
         ylim=(0, 1.35 * axes.get_ylim()[1]),
     )
@@ -76,6 +77,7 @@ def draw_rejections(axes: Any, power: Rejections, null: Rejections | None, arm: 
             rate, error = curve.simulated[:, arm - 1], curve.error[:, arm - 1]
             axes.fill_between(curve.sizes, rate - 2 * error, rate + 2 * error, color=colour, alpha=0.25, linewidth=0)
             axes.plot(curve.sizes, rate, color=colour, label=f"{label}, simulated")
-            axes.plot(curve.sizes, curve.derived[:, arm - 1], ":", color=colour, label=f"{label}, derived")
-    axes.set(xlabel="patients, $n$", ylabel=f"rejection rate, arm {arm}", ylim=(0, 1))
+            if np.isfinite(curve.derived).all():
+                axes.plot(curve.sizes, curve.derived[:, arm - 1], ":", color=colour, label=f"{label}, derived")
+    axes.set(xlabel="patients in the trial", ylabel=f"rejection rate, arm {arm}", ylim=(0, 1))
     axes.legend(loc="best")

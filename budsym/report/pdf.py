@@ -20,13 +20,16 @@ _INSTALL = (
 _START = rf"\pdfobjcompresslevel=0 \pdfinfo{{/Comment ({MARKER})}}\input report"
 
 
-def compile_pdf(source: Path, pictures: Mapping[str, bytes]) -> tuple[bytes, str]:
-    """The PDF and TeX's log."""
+def compile_pdf(source: Path, pictures: Mapping[str, bytes], templates: Path | None = None) -> tuple[bytes, str]:
+    """The PDF and TeX's log. A package, a class or a logo may lie beside the templates or the source."""
     program = shutil.which("pdflatex")
     if program is None:
         raise InputError(f"wrote {source}, but found no pdflatex to compile it; {_INSTALL}")
     options = ["-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-jobname=report"]
-    environment = os.environ | {"openout_any": "p"}
+    folders = [os.curdir, *(str(folder.resolve()) for folder in (templates, source.parent) if folder)]
+    # An empty last entry stands for TeX's own folders.
+    inputs = os.pathsep.join([*folders, os.environ.get("TEXINPUTS", "")])
+    environment = os.environ | {"openout_any": "p", "TEXINPUTS": inputs}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, content in {"report.tex": source.read_bytes(), **pictures}.items():
@@ -45,11 +48,12 @@ def compile_pdf(source: Path, pictures: Mapping[str, bytes]) -> tuple[bytes, str
                 raise InputError(f"wrote {source}, but pdflatex did not finish in {_SECONDS} s") from None
             log = done.stdout.decode(errors="replace")
             if done.returncode or not (folder / "report.pdf").exists():
-                raise InputError(f"wrote {source}, but pdflatex failed: {_cause(log)}")
+                raise InputError(f"wrote {source}, but pdflatex failed: {_cause(log, templates)}")
         return (folder / "report.pdf").read_bytes(), log
 
 
-def _cause(log: str) -> str:
+def _cause(log: str, templates: Path | None) -> str:
     error, line = re.search(r"^! ?(.*)", log, re.MULTILINE), re.search(r"^l\.(\d+)", log, re.MULTILINE)
     cause = (error[1] if error else "it made no pages") + (f" (line {line[1]})" if line else "")
-    return f"{cause}; {_INSTALL}" if "not found" in cause or "not loadable" in cause else cause
+    advice = f"put a file of your own in {templates}, or for TeX's own {_INSTALL}" if templates else _INSTALL
+    return f"{cause}; {advice}" if "not found" in cause or "not loadable" in cause else cause

@@ -5,17 +5,23 @@ import os
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from budsym.design.result import Design
+from budsym.design.tables import caption
 from budsym.errors import InputError
 from budsym.files import MARKER, require_writable, write_files
 from budsym.model.model import ModelSource
+from budsym.model.scenario import describe_test
+from budsym.report.design_panels import add_legend, panels_by_h, panels_by_n
 from budsym.report.panels import draw_densities, draw_paths, draw_rejections
 from budsym.simulate.driver import checked_sampling
-from budsym.simulate.preparation import Setup, prepare
-from budsym.witness.curves import Rejections, evenly_spaced, trace_paths, trace_rejections, under_the_null
+from budsym.simulate.preparation import Setup, prepare, under_the_null
+from budsym.witness.curves import Rejections, evenly_spaced, trace_paths, trace_rejections
 from budsym.witness.scenarios import PaperScenario, paper_scenarios
 from budsym.workers import Progress
 
@@ -74,8 +80,8 @@ def plot_scenario(
     path: str | os.PathLike[str],
     model: ModelSource,
     theta: ArrayLike,
-    h: float,
-    n: int,
+    h: float | None = None,
+    n: int | None = None,
     *,
     trials: int | None = None,
     seed: int = 0,
@@ -83,11 +89,13 @@ def plot_scenario(
     prior_mean: ArrayLike | None = None,
     alpha: float = 0.05,
     workers: int | None = None,
+    burn_in: int | None = None,
+    alternative: str = "greater",
 ) -> Path:
     """Draw simulated paths, densities and rejection rates of the first three treatments, as PNG, PDF or SVG."""
     path = Path(path)
     require_plottable(path)
-    setup = prepare(model, theta, h, n, alpha, prior_n, prior_mean)
+    setup = prepare(model, theta, h, n, alpha, prior_n, prior_mean, burn_in, alternative)
     trials, seed, workers = checked_sampling(setup, trials, seed, workers)
     trials = min(trials, _MAX_PATHS // len(setup.arms))
     paths, curves = (
@@ -103,10 +111,34 @@ def plot_scenario(
             draw_densities(panels[2], paths, "allocation", arm)
             draw_densities(panels[3], paths, "randomization", arm)
         means = ", ".join(f"{mean:g}" for mean in setup.theta)
-        title = f"{setup.model.family.name[:40]}, θ = ({means[:50]}), h = {setup.h:g}; {trials:,} trials"
+        tuning = "" if setup.h is None else f", h = {setup.h:g}"
+        rule = "" if setup.model.is_bud else f", rule {setup.model.scores.name[:25]}"
+        title = f"{setup.model.family.name[:40]}{rule}, θ = ({means[:50]}){tuning}; {trials:,} trials"
         grid[0, 0].figure.suptitle(title, parse_math=False)
 
     shape = (2, 2) if len(treatments) == 1 else (len(treatments), 4)
+    return write_files(path.parent, {path.name: _picture(path.suffix.lower(), *shape, draw)})[0]
+
+
+def plot_design(path: str | os.PathLike[str], design: Design) -> Path:
+    """Draw a design beside equal randomization, as PNG, PDF or SVG: against h if it has several, or else against n."""
+    path = Path(path)
+    require_plottable(path)
+    by_h = design.h is not None and design.h.ndim == 1 and design.h.size > 1
+    if design.theta.ndim > 1 or design.alpha.ndim or design.target_power.ndim or np.asarray(design.n).ndim:
+        raise InputError("a design is drawn for one scenario, or for several values of h alone")
+    if design.rho.ndim > 1 and not by_h:
+        raise InputError("a design is drawn for one value of h, or for a flat list of two or more")
+    panels = panels_by_h(design) if by_h else panels_by_n(design)
+
+    def draw(grid: Any) -> None:
+        for axes, panel in zip(grid.flat, panels, strict=True):
+            panel(axes)
+        add_legend(grid[0, 0].figure, design)
+        test = describe_test(design.alternative, float(design.alpha))
+        grid[0, 0].figure.suptitle(f"{shorten(caption(design), 90)}\n{test}", parse_math=False, fontsize=9)
+
+    shape = (2, 2) if len(panels) == 4 else (2, 3) if len(panels) == 6 else (1, len(panels))
     return write_files(path.parent, {path.name: _picture(path.suffix.lower(), *shape, draw)})[0]
 
 

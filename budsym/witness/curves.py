@@ -9,8 +9,7 @@ from budsym.errors import InputError
 from budsym.simulate.blocks import run_blocks
 from budsym.simulate.driver import rate
 from budsym.simulate.laws import Floats
-from budsym.simulate.preparation import Setup, prepare
-from budsym.simulate.trials import Plan
+from budsym.simulate.preparation import Setup
 
 _POINTS_ON_A_PATH = 100
 
@@ -22,7 +21,7 @@ class Paths:
     times: list[int]
     milestones: list[int]  # n/100, n/10 and n, where they are large enough to have a distribution
     values: dict[str, Floats]
-    limit: Design
+    limit: Design | None  # None if the rule has none
 
 
 @dataclass(frozen=True)
@@ -40,30 +39,30 @@ def evenly_spaced(n: int, count: int) -> list[int]:
     return sorted(set(np.linspace(max(n // count, 1), n, count).astype(int).tolist()))
 
 
+def _design(setup: Setup, sizes: list[int] | None = None) -> Design | None:
+    try:
+        return design_trial(
+            setup.model, setup.theta, setup.h, n=sizes, alpha=setup.alpha, alternative=setup.alternative
+        )
+    except InputError:
+        return None
+
+
 def trace_paths(setup: Setup, trials: int, seed: int, workers: int | None = None) -> Paths:
     milestones = [setup.n // part for part in (100, 10) if setup.n // part >= 20] + [setup.n]
     times = sorted({*evenly_spaced(setup.n, _POINTS_ON_A_PATH), *milestones})
-    blocks = list(run_blocks(Plan(setup.arms, setup.h, setup.alpha, tuple(times), ()), trials, seed, workers))
+    blocks = list(run_blocks(setup.plan(times, ()), trials, seed, workers))
     values = {
         "allocation": np.concatenate([block.shares for block in blocks], axis=-1),
         "randomization": np.concatenate([block.probabilities for block in blocks], axis=-1),
     }
-    return Paths(times, milestones, values, design_trial(setup.model, setup.theta, setup.h))
+    return Paths(times, milestones, values, _design(setup))
 
 
 def trace_rejections(setup: Setup, sizes: list[int], trials: int, seed: int, workers: int | None = None) -> Rejections:
     """The rule ignores the final size, so the start of a long trial is a short trial."""
-    plan = Plan(setup.arms, setup.h, setup.alpha, (), tuple(sizes))
+    plan = setup.plan((), sizes)
     counts = sum(block.rejections for block in run_blocks(plan, trials, seed, workers))
-    derived = design_trial(setup.model, setup.theta, setup.h, n=sizes, alpha=setup.alpha).power
-    assert derived is not None
+    design = _design(setup, sizes)
+    derived = design.power if design and design.power is not None else np.full(np.shape(counts), np.nan)
     return Rejections(sizes, *rate(np.asarray(counts), trials), derived)
-
-
-def under_the_null(setup: Setup) -> Setup | None:
-    """Every arm at the control's mean; None if some arm's family cannot have it."""
-    theta = np.full_like(setup.theta, setup.theta[0])
-    try:
-        return prepare(setup.model, theta, setup.h, setup.n, setup.alpha, setup.prior_n, setup.prior_mean)
-    except InputError:
-        return None

@@ -1,12 +1,13 @@
 """Simulation as a witness for or against the paper's main formulas."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 import numpy as np
 
 from budsym.design.driver import DEFAULT_POWER
+from budsym.display import Displayed, Row
 from budsym.simulate.driver import simulate_trials
 from budsym.witness.curves import Rejections, trace_rejections
 from budsym.witness.scenarios import PaperScenario, paper_scenarios
@@ -15,8 +16,8 @@ from budsym.workers import Progress
 TRIALS = 20_000
 
 
-@dataclass(frozen=True)
-class Evidence:
+@dataclass(frozen=True, repr=False, eq=False)
+class Evidence(Displayed):
     """One quantity in one scenario. `printed` is the value there of the formula in the claim with the id `claim`."""
 
     scenario: str
@@ -40,8 +41,29 @@ class Evidence:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
+    def rows(self) -> list[Row]:
+        return [self.to_dict()]
 
-def witness_paper(*, trials: int = TRIALS, seed: int = 0, progress: Progress | None = None) -> tuple[Evidence, ...]:
+    def _gist(self) -> str:
+        return "{}: printed {}, derived {}, simulated {}".format(self.quantity, *self.cells)
+
+    def __hash__(self) -> int:
+        return hash(astuple(self))
+
+
+class EvidenceTable(Displayed, tuple[Evidence, ...]):
+    """A tuple that shows itself as a table."""
+
+    __hash__ = tuple.__hash__
+
+    def rows(self) -> list[Row]:
+        return [each.to_dict() for each in self]
+
+    def _gist(self) -> str:
+        return f"{len(self)} figures in {len({each.scenario for each in self})} scenarios"
+
+
+def witness_paper(*, trials: int = TRIALS, seed: int = 0, progress: Progress | None = None) -> EvidenceTable:
     """Theorem 1, Corollary 2, the power and the sample size in each of the paper's three scenarios."""
     scenarios = [scenario for scenario in paper_scenarios() if scenario.power_at]
     rows: list[Evidence] = []
@@ -52,13 +74,13 @@ def witness_paper(*, trials: int = TRIALS, seed: int = 0, progress: Progress | N
             rows.append(Evidence(scenario.title, claim, quantity, printed, derived, simulated, error, trials))
         if progress:
             progress(done, len(scenarios))
-    return tuple(rows)
+    return EvidenceTable(rows)
 
 
-Row = tuple[str, str, tuple[float, float, float, float]]
+Figures = tuple[str, str, tuple[float, float, float, float]]
 
 
-def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
+def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Figures]:
     s = scenario.setup
     run = simulate_trials(
         s.model, s.theta, s.h, s.n, trials=trials, seed=seed, prior_n=s.prior_n, prior_mean=s.prior_mean
@@ -81,7 +103,7 @@ def _variances(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
     ]
 
 
-def _tests(scenario: PaperScenario, trials: int, seed: int) -> list[Row]:
+def _tests(scenario: PaperScenario, trials: int, seed: int) -> list[Figures]:
     setup, n = scenario.setup, scenario.power_at
     assert n is not None
     printed = math.ceil(scenario.printed("sample-size", beta=round(1 - DEFAULT_POWER, 12)))

@@ -39,6 +39,12 @@ def test_json_has_the_documented_keys(command):
     assert [step["name"] for step in steps] == ["variance", "Q", "var_allocation"]
 
 
+def test_derive_leads_with_the_results(command):
+    brief, whole = (command("derive", "--family", "poisson", *more)[1] for more in ((), ("-v",)))
+    assert brief.index("rho_1 =") < brief.index("var_allocation =") < brief.index("sample_size =") < brief.index("Q =")
+    assert "Gamma[1,1] =" in whole and "Gamma[1,1] =" not in brief
+
+
 def test_values_may_start_with_a_minus(command):
     assert command("check", "-h=-h")[0] == 0
     design = as_json(command, "design --family normal --param variance=1,3 --theta -1e-3 -2 --h 5 --json")
@@ -50,7 +56,7 @@ def test_values_may_start_with_a_minus(command):
     ("line", "message"),
     [
         ("verify missing.toml", "missing.toml: cannot read it"),
-        ("verify . ", "cannot read it"),
+        ("verify . ", "it holds no .tex"),
         ("verify mine.toml --simulate", "for the paper's claims"),
         ("check 'h = h' --time-limit 0", "time limit"),
         ("check 'x = x' --symbol x=big", "not a range"),
@@ -58,7 +64,7 @@ def test_values_may_start_with_a_minus(command):
         ("derive --arms 1", "2 to 200 arms"),
         ("derive --family gamma --param shape", "NAME=VALUE"),
         ("derive --family gamma --param shape=1 --param shape=2", "given twice"),
-        ("design --theta 1 2 --h 1", "v_0 of qvf needs a number"),
+        ("design --theta 1 2 --h 1", "give --family, which is a family file or one of normal, poisson"),
         (f"design {SCENARIO} --arms 3", "theta has 2 values"),
         (f"simulate {SCENARIO} --n 5000 --exact", "simulate without --exact"),
         (f"simulate {SCENARIO} --n 50 --plot x.jpg", ".png, .pdf, .svg"),
@@ -99,13 +105,19 @@ def test_a_console_without_greek_still_gets_the_result():
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_a_long_run_shows_progress_and_stops_cleanly():
     line = f"simulate {SCENARIO} --n 1000 --trials 1000000000 --workers 2".split()
-    script = "import signal, runpy; signal.signal(2, signal.default_int_handler); runpy.run_module('budsym')"
+    script = (
+        "import signal, runpy, budsym.cli.console as console; console._SECONDS_BETWEEN_LOG_LINES = 1;"
+        "signal.signal(2, signal.default_int_handler); runpy.run_module('budsym')"
+    )
     with subprocess.Popen([sys.executable, "-c", script, *line], stderr=subprocess.PIPE, text=True) as process:
         try:
             assert "of 1,000,000,000" in process.stderr.readline()
             process.send_signal(signal.SIGINT)
             # The workers share this pipe, so it ends only when they have gone too.
-            assert process.communicate(timeout=60)[1] == "budsym: interrupted\n"
+            *progress, last = process.stderr.readlines()
+            assert last == "budsym: interrupted\n"
+            assert all("of 1,000,000,000" in line for line in progress)  # a busy machine is slow to deliver the signal
+            process.wait()
         finally:
             process.kill()
     assert process.returncode == 130

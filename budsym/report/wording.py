@@ -1,0 +1,43 @@
+"""A claim's formulas in the notation of the text that it comes from."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from budsym.errors import InputError
+from budsym.formula.printing.text import to_text
+from budsym.formula.tree import Node
+from budsym.report.escaping import is_plain_mathematics
+from budsym.verify.claims import Claim
+
+_ARM = re.compile(r"(?<![A-Za-z\\])a(?![A-Za-z])")
+
+
+class Wording:
+    """From the claim's `written_as`. An empty entry is for a quantity that the text has no symbol for."""
+
+    def __init__(self, claim: Claim) -> None:
+        self._latex = {"".join(key.split()): value.strip() for key, value in claim.written_as}
+        for key, latex in self._latex.items():
+            if not is_plain_mathematics(latex) or re.search(r"&|\\\\", latex):
+                raise InputError(f"{claim.place}: written_as for {key} is not plain mathematics in LaTeX: {latex}")
+
+    def _of(self, node: Node) -> str | None:
+        if node.kind not in ("name", "index"):
+            return None
+        key = "".join(to_text(node).split())
+        stem, _, arm = key.rpartition("_")
+        if key not in self._latex and arm.isdigit() and f"{stem}_a" in self._latex:
+            return _ARM.sub(arm, self._latex[f"{stem}_a"])
+        return self._latex.get(key)
+
+    def __call__(self, tree: Node) -> Node:
+        if latex := self._of(tree):
+            return Node("typeset", value=f"{{{latex}}}" if "^" in latex else latex)
+        return tree.map(self)
+
+    def without_unnamed(self, groups: Mapping[str, Sequence[Node]]) -> dict[str, list[Node]]:
+        """The right sides alone, if all are of one quantity that has no symbol."""
+        trees = [tree for group in groups.values() for tree in group]
+        bare = len({tree.args[:-1] for tree in trees}) == 1 and len(trees[0].args) == 2
+        bare = bare and all(tree.value in ("=", "~=") for tree in trees) and self._of(trees[0].args[0]) == ""
+        return {label: [tree.args[1] if bare else tree for tree in group] for label, group in groups.items()}

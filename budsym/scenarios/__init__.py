@@ -1,0 +1,1 @@
+"""Many scenarios in, as a spreadsheet saves them, and their results out as tables."""
