@@ -9,9 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from budsym.errors import InputError, suggestion
-from budsym.files import read_text
+from budsym.files import STRAY_BYTE, as_windows, read_with_strays, stray_error, warn_of_strays
 
 FORMAT_VERSION = 1
+_PROSE = ("title", "checked", "source", "note", "assumed", "description")
+_NAMES = ("id", "caused_by", "name")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width letters, digits and signs to ASCII
+_TOO_LARGE = 10**4000
+_HUGE = "it has a number with too many digits, or whose exponent is too large"
 _ARRAY_HEADER = re.compile(r"^[ \t]*\[\[[ \t]*([A-Za-z]+)[ \t]*\]\]", re.MULTILINE)
 # Comments and strings, in the order that TOML tells them apart. Only the named group has escapes.
 _QUOTED = re.compile(
@@ -85,7 +90,7 @@ class Table:
 def _table(values: dict[str, Any], path: Path, lines: list[str], first_line: int) -> Table:
     table = Table({}, path, lines, first_line)
     for key, value in values.items():
-        plain = key.strip().lower().replace("-", "_")
+        plain = as_windows(key).translate(_NARROW).strip().lower().replace("-", "_")
         if plain in table.values:
             raise table.error(key, f"the key {plain} is given twice")
         table.values[plain] = value
@@ -93,24 +98,70 @@ def _table(values: dict[str, Any], path: Path, lines: list[str], first_line: int
 
 
 def read_table(path: Path) -> Table:
-    text = _ARRAY_HEADER.sub(lambda match: f"[[{match[1].lower()}]]", read_text(path))
-    lines = text.split("\n")
+    text = _ARRAY_HEADER.sub(lambda match: f"[[{match[1].lower()}]]", read_with_strays(path))
+    lines = as_windows(text).split("\n")
     try:
-        table = _table(tomllib.loads(text, parse_float=Decimal), path, lines, 1)
+        table = _cleaned(_table(tomllib.loads(text, parse_float=Decimal), path, lines, 1))
+    except InputError:
+        raise
     except RecursionError:
         raise InputError(f"{path}: its brackets are nested too deeply") from None
-    except ValueError as error:
-        found = re.search(r" \(at line (\d+), column \d+\)", str(error))
-        line = int(found[1]) if found else len(text.rstrip().split("\n"))
-        cause = _cause(lines[line - 1]) or (_BACKSLASH if re.search(r"Unescaped '\\|hex value", str(error)) else "")
-        cause = cause or "this is not valid TOML: " + str(error).split(" (at ")[0].lower()
+    except (ArithmeticError, ValueError) as error:
+        line, cause = _fault(str(error), lines, is_syntax=isinstance(error, tomllib.TOMLDecodeError))
         raise InputError(f"{path}, line {line}: {cause}") from None
+    warn_of_strays(path, text)
     if (eaten := _eaten_command(text)) is not None:
         line = text.count("\n", 0, eaten) + 1
         raise InputError(f"{path}, line {line}: {_BACKSLASH}")
     if table.values.pop("format", FORMAT_VERSION) != FORMAT_VERSION:
         raise table.error("format", f"this budsym reads format {FORMAT_VERSION} only")
     return table
+
+
+def _cleaned(table: Table) -> Table:
+    for key, value in table.values.items():
+        if isinstance(value, list) and value and all(isinstance(entry, dict) for entry in value):
+            table.values[key] = [_cleaned(section).values for section in table.sections(key)]
+        else:
+            table.values[key] = _clean(value, key, table)
+    return table
+
+
+def _clean(value: Any, key: str, table: Table) -> Any:
+    """Only in prose can a wrong guess at a byte do no harm. Only in prose and in names is a letter's width kept."""
+    if isinstance(value, dict):
+        names = [_clean(name, key, table) for name in value]
+        if len(set(names)) < len(names):
+            raise table.error(key, f"a name in {key} is given twice, once in full-width letters")
+        return dict(zip(names, _clean(list(value.values()), key, table), strict=True))
+    if isinstance(value, list):
+        return [_clean(item, key, table) for item in value]
+    if isinstance(value, int) and abs(value) >= _TOO_LARGE:
+        raise table.error(key, _HUGE)
+    if not isinstance(value, str):
+        return value
+    if key in _PROSE:
+        return as_windows(value)
+    if stray := STRAY_BYTE.search(value):
+        raise stray_error(table.place(key), stray[0])
+    return value if key in _NAMES or value.lower().endswith(".toml") else value.translate(_NARROW)
+
+
+def _fault(message: str, lines: list[str], is_syntax: bool) -> tuple[int, str]:
+    """The line and the cause of a failure to read TOML."""
+
+    def first(pattern: str) -> int:
+        return next((number for number, line in enumerate(lines, 1) if re.search(pattern, line)), 0)
+
+    if not is_syntax:
+        return first(r"[eE][-+]?[0-9_]{18}|[0-9_]{4000}") or 1, _HUGE
+    found = re.search(r" \(at line (\d+), column \d+\)", message)
+    line = int(found[1]) if found else len("\n".join(lines).rstrip().split("\n"))
+    # What comes before a fence is not TOML either; and only its label may have been copied.
+    if (fence := first(r"(?i)^[\s>]*(```|~~~|toml\s*$)")) and (fence == line or line <= first(r"=|^\s*\[") > fence):
+        return fence, "this is a Markdown fence, pasted with the file; keep only what is between it and its partner"
+    cause = _cause(lines[line - 1]) or (_BACKSLASH if re.search(r"Unescaped '\\|hex value", message) else "")
+    return line, cause or "this is not valid TOML: " + message.split(" (at ")[0].lower()
 
 
 def _eaten_command(text: str) -> int | None:
@@ -121,6 +172,8 @@ def _eaten_command(text: str) -> int | None:
 
 
 def _cause(line: str) -> str | None:
+    if re.search("[\uff01-\uff5e]", line):
+        return "it has full-width letters or signs; type ordinary ones"
     if re.search("[‘’“”„]", line):
         return "it has curly quotes, as word processors type them; use straight quotes (' or \")"
     if re.search("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", line):

@@ -1,9 +1,11 @@
 """The checker's engine in this process, which spares each test a worker."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from budsym import InputError
 from budsym.decide.declarations import Declaration
+from budsym.decide.second_opinion import opinions
 from budsym.decide.statement import decide_statement, read_statement
 from budsym.model.model import as_model
 from budsym.verify import stages
@@ -48,6 +50,20 @@ def unaudited(statement, model="qvf", **symbols):
     except InputError:
         return "refused"
     return decision.worst.worst.outcome.verdict
+
+
+def decision_on(claim, audited=True):
+    context = context_for(claim)
+    context = replace(context, space=context.space.fixed(context.point(claim.at)))
+    return decide_statement(read_statement(claim.statement, context), context, {}, audited)
+
+
+def both_answers(claim):
+    """The prover's own verdict and the audit's opinion, for each step that is proved or refuted."""
+    decision = decision_on(claim, audited=False)
+    context = decision.context
+    steps = [(context.rewrite(step.tree), [each[:2] for each in step.links if each.link]) for step in decision.steps]
+    return [(mine.verdict, other.answer) for step in steps if step[1] for mine, other in opinions(*step, context)]
 
 
 def read_as(statement, model="qvf", symbols=SYMBOLS):

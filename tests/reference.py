@@ -3,6 +3,8 @@
 Nothing here uses budsym.
 """
 
+from functools import cache
+
 import mpmath
 from mpmath import mpf
 
@@ -27,6 +29,12 @@ def limits(coefficients, thetas, h, weights=None):
         return rho, allocation, randomization
 
 
+@cache
+def _quantile(p):
+    with mpmath.workdps(DIGITS):
+        return mpmath.sqrt(2) * mpmath.erfinv(2 * mpf(p) - 1)
+
+
 def two_arm_outputs(coefficients, thetas, h, n=100, alpha=0.05, power=0.8):
     """Every two-arm function of a generated module, as a flat list."""
     with mpmath.workdps(DIGITS):
@@ -39,7 +47,7 @@ def two_arm_outputs(coefficients, thetas, h, n=100, alpha=0.05, power=0.8):
         noise = [[randomization[1, 1] * (1 + 4 * h), *cross], [cross[0], v1 / rho, 0], [cross[1], 0, v0 / other]]
         rates = [1 + 2 * h, 1, 1]
         effect = (thetas[1] - thetas[0]) / mpmath.sqrt(v1 / rho + v0 / other)
-        z_alpha, z_power = (mpmath.sqrt(2) * mpmath.erfinv(2 * mpf(p) - 1) for p in (alpha, power))
+        z_alpha, z_power = _quantile(alpha), _quantile(power)
         return {
             "rho_0": [other],
             "rho_1": [rho],

@@ -10,6 +10,9 @@ import pytest
 from deciding import ROOT
 from generated_code import require_program
 
+from budsym import verify_claims
+from budsym.cli import checking
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"(?:#|%|/\*) ([\w/.-]+\.\w+)(?: \*/)?\n")
@@ -41,7 +44,10 @@ def mismatches(session, command):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page, command, tmp_path, monkeypatch):
+def test_examples_and_links(page, command, tmp_path, monkeypatch, check_paper):
+    monkeypatch.setattr(
+        checking, "verify_claims", lambda file, **options: verify_claims(file, **options) if file else check_paper()
+    )
     text, names, wrong = page.read_text(encoding="utf-8"), {}, []
     monkeypatch.syspath_prepend(tmp_path)
     for language, body in BLOCK.findall(text):
@@ -52,7 +58,8 @@ def test_examples_and_links(page, command, tmp_path, monkeypatch):
             wrong += mismatches(body, command)
         elif language == "pycon":
             examples = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
-            doctest.DocTestRunner(optionflags=FLAGS, verbose=False).run(examples, out=wrong.append)
+            doctest.DocTestRunner(optionflags=FLAGS, verbose=False).run(examples, out=wrong.append, clear_globs=False)
+            names = examples.globs
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)):
         path = page.parent / target if target else page
         if not path.exists() or (anchor and anchor not in anchors(path)):
@@ -78,5 +85,5 @@ def test_the_walk_through(capsys):
     runpy.run_path(ROOT / "derivations/add_a_family.py")
     out = capsys.readouterr().out
     assert "Morris type: negative-binomial" in out
-    assert "refuted; the right formula is Gamma[1,2] = h*(1 - rho_1)*D_1" in out
+    assert "refuted; the right formula is Gamma[1,2] = h*(1 - rho_1)*(1 + 2*(theta_1/k))" in out
     assert float(re.search(r"simulated, (\S+)", out)[1]) == pytest.approx(0.8, abs=0.03)

@@ -1,4 +1,7 @@
-"""Whole commands in fresh processes: seconds, and the peak memory of the process and its workers together."""
+"""Whole commands in fresh processes: seconds, and the peak memory of the process and its workers together.
+
+First come the ratios to starting Python and importing SymPy, which the word `ratios` selects alone.
+"""
 
 import contextlib
 import shlex
@@ -29,10 +32,12 @@ COMMANDS = [
     f"simulate {SCENARIO} --n 100 --trials 1000000",
     "simulate --family truncated-weibull --param rate=1 --param cutoff=2 --theta 1 1.5 --h 5 --n 6000",
 ]
+BASELINE = "import sympy"
+RATIOS = ["check '(x + 1)^2 = x^2 + 2*x + 1' --symbol x=real", "verify"]
 
 
 def start(line, folder):
-    words = [sys.executable, "-m", "budsym", *shlex.split(line)]
+    words = [sys.executable, *(["-c", line] if line == BASELINE else ["-m", "budsym", *shlex.split(line)])]
     return subprocess.Popen(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
@@ -56,6 +61,12 @@ with tempfile.TemporaryDirectory() as folder:
     for count in (100, 1000):
         statements = (f"{k}*Gamma[1,2] + h = h*({k}*(1 - rho_1)*D_1 + 1)" for k in range(2, count + 2))
         Path(folder, f"{count}.toml").write_text("".join(f"[[claim]]\nstatement = '{text}'\n" for text in statements))
+    for line in RATIOS if sys.argv[1:] in ([], ["ratios"]) else ():
+        rounds = [
+            (statistics.median(seconds(BASELINE, folder) for _ in range(3)), seconds(line, folder)) for _ in "123"
+        ]
+        baseline, median = map(statistics.median, zip(*rounds, strict=True))
+        print(f"{median:6.2f} s, {median / baseline:.1f} times {baseline:.2f} s  budsym {line}", flush=True)
     for line in COMMANDS:
         if all(word in line for word in sys.argv[1:]):
             median = statistics.median(seconds(line, folder) for _ in range(3))

@@ -16,11 +16,11 @@ for case, (model, *_) in CASES.items():
     arguments, exact = sample(case, 2_000)
     for language in LANGUAGES:
         with tempfile.TemporaryDirectory() as folder:
-            module = Module(model(), language, Path(folder))
+            module = Module(model(), language, Path(folder), ["-O2"])
             if case == "bernoulli":
                 worst["drift", language] = drift_error(module, 2_000), case
-            for function, values in exact.items():
-                error = worst_error(module(function, *arguments, *EXTRA.get(function, ())), values)
+            for function, found in module.several(dict.fromkeys(exact, ()) | EXTRA, *arguments).items():
+                error = worst_error(found, exact[function])
                 worst[function, language] = max(worst[function, language], (error, case))
 for (function, language), (error, case) in sorted(worst.items()):
     print(f"{function:20}{language:7}{error:8.1e}  {case}")

@@ -1,93 +1,90 @@
-"""Generated code against SymPy's lambdify and SymEngine, all in one process on one thread."""
+"""Generated `var_allocation` against SymPy's lambdify(cse=True), in one process on one thread.
 
-import ctypes
+Give families' names to time only those.
+"""
+
 import sys
 import tempfile
+import time
 import timeit
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import symengine
 import sympy as sp
 
 import budsym
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from generated_code import FAST_FLAGS, call_c, compile_c, import_file
+from generated_code import call_c, compile_c, import_file
 
+POINTS, ROUNDS, SCALAR_CALLS = 1_000_000, 15, 3_000
 PARAMETERS = {
     "bernoulli": {},
     "normal": {"variance": (1, 3)},
     "poisson": {},
+    "binomial": {"size": 5},
     "exponential": {},
+    "gamma": {"shape": 2},
+    "geometric": {},
     "negative-binomial": {"size": 2},
     "ghs": {"shape": 2},
+    "qvf": {},  # its three coefficients are arguments too
 }
+SCALARS = {"theta_0": 0.2, "theta_1": 0.4, "h": 5.0, "v_0": 0.5, "v_1": 0.3, "v_2": 0.7}
 
 
 def contenders(family, folder):
+    """The arguments' names, then lambdify, our NumPy and our C."""
     model = budsym.Model(family, PARAMETERS[family])
     derivation = budsym.derive_model(model)
     formula = derivation.unfold(derivation["var_allocation"].formula)
-    symbols = sp.symbols("theta_0 theta_1 h")
     formula = formula.xreplace({symbol: sp.Symbol(symbol.name) for symbol in formula.free_symbols})
-    llvm = symengine.Lambdify(symbols, [formula], backend="llvm", cse=True)
+    names = ["theta_0", "theta_1", "h", *(symbol.name for symbol, _ in model.symbols)]
     (python,) = budsym.generate_code(model, "numpy", folder)
     source = budsym.generate_code(model, "c", folder)[0]
-
-    def in_c(flags):
-        function = getattr(compile_c(source, flags), f"{source.stem}_var_allocation_array")
-        return lambda *columns: call_c(function, columns, np.empty(len(columns[0])))
-
-    return {
-        "lambdify": sp.lambdify(symbols, formula),
-        "lambdify, cse": sp.lambdify(symbols, formula, cse=True),
-        "SymEngine, LLVM": lambda *columns: llvm(np.stack(columns, axis=-1)).ravel(),
-        "budsym NumPy": import_file(python).var_allocation,
-        f"budsym C, {' '.join(FAST_FLAGS)}": in_c(FAST_FLAGS),
-        "budsym C, -O2": in_c(["-O2"]),
-    }
+    in_c = getattr(compile_c(source, ["-O2"]), f"{source.stem}_var_allocation_array")
+    return names, [
+        sp.lambdify(sp.symbols(names), formula, cse=True),
+        import_file(python).var_allocation,
+        lambda *columns: call_c(in_c, columns, np.empty(len(columns[0]))),
+    ]
 
 
-def best_times(functions, arguments, rounds, calls=1):
-    """Turn about, so that a slow spell of the machine falls on all alike."""
-    times = dict.fromkeys(functions, np.inf)
-    for _ in range(rounds):
-        for name, function in functions.items():
-            seconds = timeit.timeit(lambda function=function: function(*arguments), number=calls)
-            times[name] = min(times[name], seconds / calls)
-    return times
+def best_seconds(functions, arguments, calls=1):
+    """Processor time, turn about, so that a slow spell of the machine falls on all alike."""
+    timers = [timeit.Timer(partial(function, *arguments), timer=time.thread_time) for function in functions]
+    return np.min([[timer.timeit(calls) for timer in timers] for _ in range(ROUNDS)], axis=0) / calls
 
 
-def on_arrays(family, functions, count):
+def working_megabytes(function, arguments):
+    tracemalloc.start()
+    result = function(*arguments)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (peak - result.nbytes) / 1e6
+
+
+def row(family, folder):
+    names, functions = contenders(family, folder)
     random = np.random.default_rng(0)
-    arguments = (*random.uniform(0.05, 0.95, (2, count)), random.uniform(0.1, 10, count))
-    for function in functions.values():
-        np.testing.assert_allclose(function(*arguments), functions["lambdify"](*arguments), rtol=1e-11)
-    times = best_times(functions, arguments, rounds=11 if count <= 10**6 else 3)
-    print(f"\n{family}, {count:,} points: ns a point, speed against lambdify with cse, working MB")
-    for name, seconds in times.items():
-        tracemalloc.start()
-        result = functions[name](*arguments)
-        working = (tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6
-        tracemalloc.stop()
-        print(f"  {name:30}{seconds / count * 1e9:7.1f}{times['lambdify, cse'] / seconds:7.1f}x{working:8.1f}")
+    arrays = [random.uniform(*((0.1, 10) if name == "h" else (0.05, 0.95)), POINTS) for name in names]
+    scalars = [SCALARS[name] for name in names]
+    for function, arguments in ((functions[1], arrays), (functions[2], arrays), (functions[1], scalars)):
+        np.testing.assert_allclose(function(*arguments), functions[0](*arguments), rtol=1e-11)
+    theirs, numpy, c = best_seconds(functions, arrays) / POINTS * 1e9
+    their_call, our_call = best_seconds(functions[:2], scalars, SCALAR_CALLS) * 1e6
+    memory = [working_megabytes(function, arrays) for function in functions[:2]]
+    return (
+        f"| {family} | {theirs:.1f} | {c:.1f} ({theirs / c:.1f}×) | {numpy:.1f} ({theirs / numpy:.1f}×) "
+        f"| {their_call:.2f} | {our_call:.2f} ({their_call / our_call:.2f}×) | {memory[0]:.0f}, {memory[1]:.1f} |"
+    )
 
 
-def on_scalars(functions, folder):
-    scalar = compile_c(folder / "bernoulli.c").bernoulli_var_allocation
-    scalar.argtypes, scalar.restype = [ctypes.c_double] * 3, ctypes.c_double
-    chosen = {name: function for name, function in functions.items() if " C," not in name and "LLVM" not in name}
-    print("\none scalar call: microseconds")
-    for name, seconds in best_times(chosen | {"budsym C, by ctypes": scalar}, (0.2, 0.4, 5.0), 5, 5000).items():
-        print(f"  {name:30}{seconds * 1e6:7.1f}")
-
-
+print(f"Arrays of {POINTS:,} points in ns a point, one scalar call in µs, and in brackets the gain over lambdify.\n")
+print("| Family | `lambdify` | C, `-O2` | NumPy | `lambdify`, scalar | NumPy, scalar | Working MB: `lambdify`, NumPy |")
+print("|---|--:|--:|--:|--:|--:|--:|")
 with tempfile.TemporaryDirectory() as temporary:
     for family in sys.argv[1:] or PARAMETERS:
-        functions = contenders(family, Path(temporary))
-        on_arrays(family, functions, 10**6)
-        if family == "bernoulli":
-            on_arrays(family, functions, 10**7)
-            on_scalars(functions, Path(temporary))
+        print(row(family, Path(temporary)), flush=True)
