@@ -16,10 +16,10 @@ from budsym.algebra.space import REAL, Condition, Point, Space
 from budsym.decide.caveats import Caveats
 from budsym.decide.counterexamples import FULL_SEARCH, Search
 from budsym.decide.links import Link, Side
-from budsym.decide.outcome import NO_POINT, Excess, Outcome, open_conditions, said
+from budsym.decide.outcome import NO_POINT, Excess, Outcome, open_conditions
 from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
-from budsym.formula.printing.layout import show
+from budsym.formula.printing.layout import describe_condition, show
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class _Comparison:
     def _compare(self, expander: Expander, case: Space) -> Excess | None:
         for condition in self.eventually:
             if not condition.allows(expander.sign(expander.expand(condition.expression))):
-                raise Undecided(f"{said(condition)} fails as {self.time.name} grows")
+                raise Undecided(f"{describe_condition(condition)} fails as {self.time.name} grows")
         left, right = self.link.left.value, _without_remainders(self.link.right)
         if right.has(sp.nan, sp.zoo):
             raise Undecided("it divides by an order term")
@@ -148,7 +148,7 @@ def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outco
     steady = tuple(open_conditions([item for item in written if item not in varying], case))
     conditions = [*moving, *steady]
     if doubt := next((item for item in steady if not item.is_divisor), None):
-        raise Undecided(f"{said(doubt)} could not be proved")
+        raise Undecided(f"{describe_condition(doubt)} could not be proved")
     excesses, obstacles, divisors = [], [], list(steady)
     for part, found in by_cases(case, _Comparison(link, time, moving)):
         if isinstance(found, Excess):
@@ -172,7 +172,10 @@ def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outco
     nothing = Side(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
     anywhere = Search(Link(nothing, "=", nothing), space, case)
     anywhere.look(anywhere.points(ROUND_POINTS if divisors else 1))
-    assumptions = (f"{time.name} grows while the other symbols stay fixed", *map(said, dict.fromkeys(divisors)))
+    assumptions = (
+        f"{time.name} grows while the other symbols stay fixed",
+        *map(describe_condition, dict.fromkeys(divisors)),
+    )
     return Outcome("proved", assumptions=assumptions) if anywhere.agreeing else NO_POINT
 
 

@@ -10,10 +10,9 @@ from budsym.algebra.space import Condition, Point, Space
 from budsym.decide.counterexamples import DEEP_BITS, FULL_SEARCH, Search, Witness
 from budsym.decide.links import Link
 from budsym.decide.proof import find_gap
-from budsym.formula.printing.layout import show
+from budsym.formula.printing.layout import describe_condition
 
 _FIRST_LOOK = 3
-_SYMBOLS = {"!=": "≠", ">=": "≥", ">": ">"}
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,6 @@ class Outcome:
 NO_POINT = Outcome("undecided", "no admissible point was found at which both sides have a value", vacuous=True)
 
 
-def said(condition: Condition) -> str:
-    return condition.words or f"{show(condition.expression)} {_SYMBOLS[condition.relation]} 0"
-
-
 def _written(point: Point) -> str:
     return ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
 
@@ -66,7 +61,7 @@ def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Out
     divisors = [condition for condition in conditions if condition.is_divisor]
     doubts = [condition for condition in conditions if not condition.is_divisor]
     gap = find_gap(*link.goal, case, [divisor.expression for divisor in divisors])
-    assumptions = tuple(map(said, divisors))
+    assumptions = tuple(map(describe_condition, divisors))
     if gap is None and not doubts and search.agreeing:
         return Outcome("proved", assumptions=assumptions)
 
@@ -81,7 +76,9 @@ def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Out
     if search.broken:
         condition, point = search.broken
         fails = f"fails at {_written(point)}; narrow the ranges" if point else "fails"
-        return Outcome("undecided", f"budsym can give it a value only if {said(condition)}, which {fails}")
+        return Outcome(
+            "undecided", f"budsym can give it a value only if {describe_condition(condition)}, which {fails}"
+        )
     if gap is None and not doubts:
         return (
             Outcome("proved", assumptions=assumptions)
@@ -90,7 +87,7 @@ def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Out
         )
     if not search.agreeing:
         return Outcome("undecided", NO_POINT.reason)
-    reason = gap.reason if gap else f"{said(doubts[0])} could not be proved"
+    reason = gap.reason if gap else f"{describe_condition(doubts[0])} could not be proved"
     if search.unclear > search.agreeing:
         return Outcome("undecided", f"{reason}, and arithmetic could not tell the sides apart")
     return Outcome(

@@ -11,11 +11,10 @@ from budsym.algebra.whole import is_whole
 from budsym.decide.context import Context
 from budsym.decide.declarations import Declaration, with_symbol
 from budsym.decide.operators.expectations import EXPECTATIONS, distribution_of
-from budsym.decide.outcome import said
 from budsym.decide.proof import find_gap
 from budsym.decide.restrictions import admitting, admitting_only, restricted
 from budsym.errors import InputError, Undecided
-from budsym.formula.printing.layout import describe_range, show
+from budsym.formula.printing.layout import describe_condition, describe_range, show
 from budsym.formula.tree import FormulaError, Node, squared_name
 from budsym.probability.conventions import standard
 from budsym.probability.distribution import Distribution, within
@@ -191,7 +190,9 @@ def _presupposing(context: Context, needs: list[Condition], law: Node) -> Contex
     for need in needs:
         reached = space.reach([need.expression])
         if (not reached or reached & (random - lawless)) and find_gap(need.expression, need.relation, space):
-            raise FormulaError(f"this law needs {said(need)}, which is false or could not be proved", law.at)
+            raise FormulaError(
+                f"this law needs {describe_condition(need)}, which is false or could not be proved", law.at
+            )
         space = restricted(space, need.expression, need.relation)
     return narrowed_to(context, space, law)
 

@@ -10,9 +10,10 @@ from budsym.algebra.points import ROUND_POINTS, points, rational_value
 from budsym.algebra.space import Point, Space
 from budsym.decide.counterexamples import Search
 from budsym.decide.links import Link, Side
-from budsym.decide.outcome import NO_POINT, Outcome, open_conditions, said
+from budsym.decide.outcome import NO_POINT, Outcome, open_conditions
 from budsym.decide.proof import find_gap
 from budsym.errors import Undecided
+from budsym.formula.printing.layout import describe_condition
 
 _LENGTHS, _MAX_TERMS, _FIRST_LOOK = 8, 12, 3
 
@@ -41,9 +42,11 @@ def decide_over_sequences(link: Link, space: Space, case: Space, example: Point)
         return outcome
     conditions = open_conditions(link.caveats.conditions, case)
     divisors = [condition for condition in conditions if condition.is_divisor]
-    doubts = [f"{said(condition)} could not be proved" for condition in conditions if not condition.is_divisor]
+    doubts = [
+        f"{describe_condition(condition)} could not be proved" for condition in conditions if not condition.is_divisor
+    ]
     gap = find_gap(*link.goal, case, [divisor.expression for divisor in divisors])
-    is_proved, assumptions = not (gap or doubts), tuple(map(said, divisors))
+    is_proved, assumptions = not (gap or doubts), tuple(map(describe_condition, divisors))
     if not (is_proved and any(search.agreeing for search in searches)) and (outcome := refutation(2 * ROUND_POINTS)):
         return outcome
     if not any(search.agreeing for search in searches):
@@ -51,7 +54,9 @@ def decide_over_sequences(link: Link, space: Space, case: Space, example: Point)
     if is_proved:
         return Outcome("proved", assumptions=assumptions)
     if broken := next((search.broken for search in searches if search.broken), None):
-        return Outcome("undecided", f"it has a value only if {said(broken[0])}, which may fail; narrow the ranges")
+        return Outcome(
+            "undecided", f"it has a value only if {describe_condition(broken[0])}, which may fail; narrow the ranges"
+        )
     if any(search.negligible for search in searches):
         return Outcome("undecided", "it fails for a short sequence, but perhaps with probability zero")
     reason = gap.reason if gap else doubts[0]

@@ -15,12 +15,13 @@ from budsym.decide.law_statements import TILT
 from budsym.decide.links import Link, links_of
 from budsym.decide.operators.bindings import DividesByZero
 from budsym.decide.order_terms import decide_order
-from budsym.decide.outcome import Outcome, decide_exactly, said
+from budsym.decide.outcome import Outcome, decide_exactly
 from budsym.decide.proportions import decide_proportion
 from budsym.decide.second_opinion import evidence, misprint, veto
 from budsym.decide.short_sequences import decide_over_sequences, has_sequences
 from budsym.decide.tables import with_tables
 from budsym.errors import Undecided
+from budsym.formula.printing.layout import describe_condition
 from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
@@ -114,7 +115,7 @@ def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]
     decided, left_out = [], []
     for case, links in by_cases(context.space, lambda case: _links_in(tree, context.within(case))):
         if isinstance(links, DividesByZero):
-            left_out.append(said(links.condition))
+            left_out.append(describe_condition(links.condition))
         elif isinstance(links, Undecided):
             decided.append(Decided(None, Outcome("undecided", str(links)), case))
         else:

@@ -101,7 +101,7 @@ class Derivation(Typeset):
 
     def __getitem__(self, name: str) -> Step:
         by_name = {step.name: step for step in (*self.steps, *self._on_request)}
-        defining = [step for step in by_name.values() if any(name == _subject(equation) for equation in step.equations)]
+        defining = [step for step in by_name.values() if any(name == subject(equation) for equation in step.equations)]
         if found := by_name.get(name) or next(iter(defining), None):
             return found
         hint = f"; {self.obstacle}" if self.obstacle else suggestion(name, by_name)
@@ -183,7 +183,8 @@ def _derived_again(model: Model, statistics: dict[str, str]) -> Derivation:
     return derive_model(model, statistics=statistics)
 
 
-def _subject(equation: Node) -> str:
+def subject(equation: Node) -> str:
+    """The name that an equation is about."""
     left = equation.args[0]
     return (left.args[0] if left.kind in ("index", "pow") else left).value
 

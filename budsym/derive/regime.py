@@ -14,17 +14,11 @@ from budsym.algebra.space import Condition, Point, Space
 from budsym.derive.equilibrium import LOST, NO_LIMIT, NOT_SMOOTH, REGULAR, SMALLEST_SHARE, Equilibrium, find_equilibrium
 from budsym.derive.notation import Notation
 from budsym.derive.scenarios import Scenarios
-from budsym.formula.printing.layout import show
 from budsym.model.scores import SHARE
 from budsym.model.symbols import H
 
 _SAMPLES, _SAMPLES_OF_A_DENSITY, _FURTHER_SAMPLES = 24, 3, 200
 _FINEST = 5_000
-_SIGNS = {"!=": "≠", ">=": "≥", ">": ">"}
-
-
-def in_words(condition: Condition) -> str:
-    return condition.words or f"{show(condition.expression)} {_SIGNS[condition.relation]} 0"
 
 
 class Regime:

@@ -11,10 +11,9 @@ from budsym.derive.equations import UNSHOWN, column, definitions, entries, equat
 from budsym.derive.limit_steps import CLT
 from budsym.derive.notation import Notation
 from budsym.derive.record import Step
-from budsym.derive.regime import in_words
 from budsym.derive.score_limits import ScoreLimits
 from budsym.derive.score_notation import ScoreHistory, Scores
-from budsym.formula.printing.layout import show, summed, to_tree
+from budsym.formula.printing.layout import describe_condition, show, summed, to_tree
 from budsym.formula.tree import Node, name
 
 SHARES_CONVERGE = "the shares converge almost surely to a limit that is unique and interior"
@@ -76,7 +75,13 @@ def rho_steps(scores: Scores, conditions: Iterable[Condition]) -> Iterator[Step]
     formula = column(n.rho if weights is None else (weight / sp.Add(*weights) for weight in weights))
     uses = ("variance", "target", "randomization")
     yield Step(
-        "rho", "Limit allocation", explanation, formula, shown, (SHARES_CONVERGE, *map(in_words, conditions)), uses
+        "rho",
+        "Limit allocation",
+        explanation,
+        formula,
+        shown,
+        (SHARES_CONVERGE, *map(describe_condition, conditions)),
+        uses,
     )
     point = column([*n.rho[1:], *_control_last(n.theta)])
     explanation = "The drift vanishes where each share is its limit and each estimate the true mean."
@@ -171,7 +176,7 @@ def lower_bound_step(limits: ScoreLimits) -> Step:
 
 
 def variance_steps(limits: ScoreLimits, conditions: Iterable[Condition]) -> Iterator[Step]:
-    n, assumed = limits.notation, (CLT, *map(in_words, conditions))
+    n, assumed = limits.notation, (CLT, *map(describe_condition, conditions))
     uses: tuple[str, ...] = ("slopes", "C", "lower_bound", "Z")
     if not limits.has_common_feedback:
         explanation = "Z is the limiting covariance of the treatments' shares less ρ at the estimates. It solves "

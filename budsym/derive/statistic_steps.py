@@ -9,8 +9,8 @@ from budsym.derive.delta_method import covariance, is_degenerate, linearise
 from budsym.derive.equations import column, equation
 from budsym.derive.equilibrium import JUMPS, NOT_SMOOTH, REGULAR
 from budsym.derive.record import Derivation, Step
-from budsym.derive.regime import in_words
 from budsym.errors import InputError, located
+from budsym.formula.printing.layout import describe_condition
 from budsym.formula.tree import call, name
 from budsym.model.formulas import with_plain_v
 from budsym.model.statistics import PROBABILITY, Statistic
@@ -56,7 +56,7 @@ def _with(derivation: Derivation, statistic: Statistic) -> Derivation:
         explanation,
         variance,
         tuple(shown),
-        tuple(map(in_words, conditions)),
+        tuple(map(describe_condition, conditions)),
         tuple(step.name for step in derivation if step.name in used),
         g.needs_the_shares and n.model.family.density is not None,
     )

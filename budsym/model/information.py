@@ -11,16 +11,16 @@ from budsym.algebra.balls import evaluate
 from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.quadrature import DIGITS, mp
 from budsym.algebra.ring import to_rational
-from budsym.algebra.space import REAL, Range, Space
+from budsym.algebra.space import REAL, Space
 from budsym.algebra.special import Tabulated
 from budsym.errors import Undecided
 from budsym.formula.printing.layout import show
 from budsym.model.density import MASS_TOLERANCE, Density, curvature_from
+from budsym.model.scores import Parameters
 from budsym.model.symbols import THETA, Y
 from budsym.model.totals import whole_ends
 from budsym.workers import borrowed_worker
 
-Parameters = tuple[tuple[sp.Symbol, Range], ...]
 _INFORMATION_ERROR, _SLOPE_ERROR = 1e-18, 1e-11  # relative; estimated, not bounded
 
 

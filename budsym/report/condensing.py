@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from budsym.derive.record import Step
+from budsym.derive.record import Step, subject
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, name, number, relation
 from budsym.model.model import Model
@@ -16,12 +16,6 @@ _ARM_MATRICES = ("cov_allocation", "cov_randomization")
 _COMPONENTS = {"drift": ("g", ""), "increment": ("G", "_next")}  # the paper's letters
 _ZERO = number(0)
 Cells = list[list[Node]]
-
-
-def subject(equation: Node) -> str:
-    """The name that an equation is about."""
-    left = equation.args[0]
-    return (left.args[0] if left.kind in ("index", "pow") else left).value
 
 
 def matrix(cells: Cells) -> Node:

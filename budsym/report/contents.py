@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from budsym.derive.record import Derivation, Step
+from budsym.derive.record import Derivation, Step, subject
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, call, name, relation
 from budsym.model.arm_arrays import OTHER, OWN
 from budsym.model.model import Model
 from budsym.model.rule import COUNT, GAIN, MEAN, MEAN_VARIANCE
 from budsym.model.symbols import PSI, THETA, Y
-from budsym.report.condensing import subject
 from budsym.report.glossary import Glossary, Meaning
 from budsym.report.results import Statement
 from budsym.report.typesetting import Display, Typesetter

@@ -7,12 +7,12 @@ from itertools import chain
 import sympy as sp
 
 from budsym.algebra.special import Tabulated
-from budsym.derive.record import Derivation, Step
+from budsym.derive.record import Derivation, Step, subject
 from budsym.formula.printing.layout import to_tree
 from budsym.formula.tree import Node, name, relation
 from budsym.model.model import Model
 from budsym.report.arms import Arms
-from budsym.report.condensing import Condenser, subject
+from budsym.report.condensing import Condenser
 from budsym.report.notation import spliced
 
 # The steps that define names for the results to use.

@@ -10,10 +10,9 @@ from budsym.algebra.space import Condition
 from budsym.derive.delta_method import Linearised, covariance, is_degenerate, linearise
 from budsym.derive.equilibrium import NOT_SMOOTH, REGULAR, UNSTABLE
 from budsym.derive.record import Derivation
-from budsym.derive.regime import in_words
 from budsym.derive.statistic_steps import DEGENERATE
 from budsym.errors import InputError
-from budsym.formula.printing.layout import show
+from budsym.formula.printing.layout import describe_condition, show
 from budsym.formula.printing.text import spelt, to_text
 from budsym.formula.reading.conditions import Clause
 from budsym.formula.reading.expressions import Builder
@@ -69,7 +68,7 @@ class DeltaMethod:
             if self.derivation._regime.best == NOT_SMOOTH:
                 raise InputError(f"the probabilities need not converge, since {self.derivation.obstacle}")
             level = UNSTABLE
-        return Meaning(found.limit, level, found.conditions, tuple(map(in_words, found.conditions)))
+        return Meaning(found.limit, level, found.conditions, tuple(map(describe_condition, found.conditions)))
 
     def covariance(self, statistics: list[sp.Expr]) -> Meaning:
         """Of one statistic with itself, or of two."""
@@ -79,7 +78,7 @@ class DeltaMethod:
         if needs_the_shares and self.derivation.obstacle:
             raise InputError(f"no variance is given: {self.derivation.obstacle}")
         conditions = tuple(condition for g in found for condition in g.conditions)
-        words = list(map(in_words, conditions))
+        words = list(map(describe_condition, conditions))
         for written, g in zip(statistics, found, strict=True):
             slopes, variables = (", ".join(map(show, part)) for part in (g.gradient.values(), g.gradient))
             words += [f"{show(written)} has the gradient ({slopes}) in ({variables})"] * bool(g.gradient)

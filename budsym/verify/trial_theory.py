@@ -12,9 +12,9 @@ from budsym.decide.context import Context
 from budsym.decide.theory import OutcomeLaw, Theory
 from budsym.derive.equilibrium import NO_LIMIT, REGULAR
 from budsym.derive.record import Derivation
-from budsym.derive.regime import in_words
 from budsym.derive.score_steps import SHARES_CONVERGE
 from budsym.errors import InputError
+from budsym.formula.printing.layout import describe_condition
 from budsym.formula.tree import FormulaError, Node
 from budsym.model.symbols import H
 from budsym.model.totals import is_discrete
@@ -65,7 +65,7 @@ class TrialTheory(Theory):
         regime, level = self._derivation._regime, self._level(names)
         words = [text for meaning in self._delta_method.behind(names) for text in meaning.words]
         if regime and level > NO_LIMIT:
-            words += [SHARES_CONVERGE, *map(in_words, regime.conditions_for(level))]
+            words += [SHARES_CONVERGE, *map(describe_condition, regime.conditions_for(level))]
         conjectured = self._density and (level == REGULAR or not _CONJECTURED.isdisjoint(names))
         return (*words, "the variances of a density family are conjectured") if conjectured else tuple(words)
 
@@ -86,7 +86,7 @@ class TrialTheory(Theory):
             conditions, space = conditions + regime.conditions_for(level), regime.narrowed(space, level)
         for each in (each for each in conditions if at.keys() >= set(space.free([each.expression]))):
             if not each.allows(certain_sign(evaluate(each.expression, space, at))):
-                raise InputError(f"it needs {in_words(each)}, which fails at these values")
+                raise InputError(f"it needs {describe_condition(each)}, which fails at these values")
         return context if space is context.space else replace(context, space=space)
 
     def is_common_letter(self, name: str) -> bool:

@@ -7,11 +7,12 @@ import sympy as sp
 
 from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.indexed import Element, Total
-from budsym.algebra.space import Range
+from budsym.algebra.space import Condition, Range
 from budsym.formula.printing.text import to_text
 from budsym.formula.tree import Node, call, name, number
 
 _CONSTANTS = {sp.pi: "pi", sp.oo: "oo", sp.E: "e"}
+_SIGNS = {"!=": "≠", ">=": "≥", ">": ">"}
 _STEM_ORDER = ("h", "w", "n", "t", "A", "v", "rho", "p", "phat", "theta", "sigma")
 
 
@@ -103,6 +104,10 @@ def _factor_order(node: Node) -> tuple[Any, ...]:
 def _term_order(node: Node) -> tuple[Any, ...]:
     remainder = node.kind == "call" and node.value == "O"
     return remainder, node.kind == "neg", len(node.names()), _size(node), to_text(node)
+
+
+def describe_condition(condition: Condition) -> str:
+    return condition.words or f"{show(condition.expression)} {_SIGNS[condition.relation]} 0"
 
 
 def describe_range(span: Range) -> str:
