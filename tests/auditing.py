@@ -10,8 +10,8 @@ from budsym.audit.frames import Evaluation, Exhausted
 from budsym.audit.operators import OPERATORS
 from budsym.audit.opinion import Relation, at_point, over_domain
 from budsym.audit.orders import ORDER_TERMS
+from budsym.claims.contexts import context_for
 from budsym.decide.audit_domain import Translation
-from budsym.verify.contexts import context_for
 
 THOROUGH = 12_000
 

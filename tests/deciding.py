@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from budsym import InputError
-from budsym.decide.declarations import Declaration
+from budsym.claims import stages
+from budsym.claims.contexts import context_for
+from budsym.claims.files import Claim, Setting, frozen, premises
+from budsym.decide.lowering.declarations import Declaration
 from budsym.decide.second_opinion import opinions
 from budsym.decide.statement import decide_statement, read_statement
-from budsym.model.model import as_model
-from budsym.verify import stages
-from budsym.verify.claims import Claim, Setting, frozen, premises
-from budsym.verify.contexts import context_for
+from budsym.trials.model.model import as_model
 
 ROOT = Path(__file__).parents[1]
 SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0, 1)"}

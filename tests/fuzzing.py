@@ -7,14 +7,14 @@ import sympy as sp
 from deciding import claim_of
 
 from budsym.algebra.functions import BY_NAME
-from budsym.decide.links import links_of
-from budsym.errors import InputError, Undecided
-from budsym.formula.printing.latex import to_latex
-from budsym.formula.printing.text import to_text
-from budsym.formula.reading.scope import Scope
-from budsym.formula.tree import Node, call, entry, name, number, relation
-from budsym.verify import stages
-from budsym.verify.contexts import context_for, model_context
+from budsym.claims import stages
+from budsym.claims.contexts import context_for, model_context
+from budsym.decide.lowering.links import links_of
+from budsym.language.elaborating.scope import Scope
+from budsym.language.printing.latex import to_latex
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node, call, entry, name, number, relation
+from budsym.support.errors import InputError, Undecided
 
 PIECES = r"""
     h x rho_1 \rho_1 \sigma^2_0 theta_a Gamma \Gamma J \tilde{\Gamma}_{1,3} \hat{p}_{t,1} b'(\psi_1) ρ ỹ σ₁² t oo e

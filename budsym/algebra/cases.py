@@ -9,7 +9,7 @@ import sympy as sp
 from budsym.algebra.field import known_sign
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import Range, Space
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 T = TypeVar("T")
 _MAX_SPLITS = 60

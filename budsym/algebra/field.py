@@ -23,7 +23,7 @@ from budsym.algebra.ring import NEGATIVE, Generator, Ring, RingFull, to_fmpq, to
 from budsym.algebra.signs import SignNeeded, Signs
 from budsym.algebra.space import POSITIVE, REAL, Range, Space
 from budsym.algebra.special import Binomial, Floor, Phi, Quantile, Tabulated
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 T = TypeVar("T")
 _SPARE_GENERATORS, _MAX_GENERATORS = 12, 1_000

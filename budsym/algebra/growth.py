@@ -6,7 +6,7 @@ import sympy as sp
 
 from budsym.algebra.field import Field
 from budsym.algebra.quotient import Quotient
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 Rate = int  # an index into `Rates`
 Scale = int  # a rate that tends to infinity, or −k for the k-fold logarithm of t

@@ -16,7 +16,7 @@ from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.space import Range
 from budsym.algebra.special import Tabulated
 from budsym.algebra.terms import terms_of
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 _INDEX = sp.Dummy("i", real=True)
 _serial = count()  # SymPy orders functions by their names

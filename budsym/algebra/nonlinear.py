@@ -21,7 +21,7 @@ from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.ring import Generator
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import Point, Space
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 _MAX_TERMS, _MAX_DEGREE, _MAX_VARIABLES = 300, 40, 16
 _BACKSTOP_MILLISECONDS = 1_500  # z3 does not count all of its work

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.pycode import MpmathPrinter
 
 from budsym.algebra.space import Range
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 DIGITS = 30
 _GUARD_DIGITS = 8

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import comb, prod
 from typing import Any
 
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 Polynomial = Any  # flint.fmpq_mpoly
 MAX_TERMS = 2_000_000

@@ -24,7 +24,7 @@ from budsym.algebra.quotient import Quotient
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import REAL, Range, Space
 from budsym.algebra.special import Binomial, Bounded, Floor
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 T = TypeVar("T")
 _DEPTHS = (1, 2, 3, 4, 6, 9, 14)

@@ -9,7 +9,7 @@ from budsym.algebra.balls import certain_sign, evaluate
 from budsym.algebra.quotient import Polynomial, Quotient
 from budsym.algebra.ring import Ring
 from budsym.algebra.space import Space
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 _MAX_DEGREE = 200
 _MAX_QUADRATIC_TERMS = _MAX_EVIDENT_TERMS = 12

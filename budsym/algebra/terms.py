@@ -5,7 +5,7 @@ from functools import reduce
 
 import sympy as sp
 
-from budsym.errors import Undecided
+from budsym.support.errors import Undecided
 
 Terms = dict[sp.Expr, sp.Expr]  # each varying part with its constant coefficient
 _MAX_TERMS, _MAX_POWER = 300, 12

@@ -11,7 +11,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
 from budsym.audit.reals import HALF, NotReal, NoValue, Real, Unclear, size
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _STEPS_FOR_QUADRATURE = (13, 19)  # its values have too few digits for smaller ones
 

@@ -14,7 +14,7 @@ from budsym.audit.outcomes import loose, written_out
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.relations import Finding, relation_at
 from budsym.audit.sequences import with_copies
-from budsym.formula.tree import Node, call, name, number
+from budsym.language.terms import Node, call, name, number
 
 UNKNOWN_LAW = Node("law", value="this law")
 

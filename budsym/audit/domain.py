@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from budsym.audit.reals import Real
-from budsym.formula.tree import Node, name
+from budsym.language.terms import Node, name
 
 Point = Mapping[str, Fraction | Node]  # a tree for an irrational value, such as the end of [0, pi]
 ARGUMENT = "#"  # the variable in the formula of a defined function

@@ -16,7 +16,7 @@ from budsym.audit.laws import Law
 from budsym.audit.outcomes import BINDING, degree, loose, written_out
 from budsym.audit.reals import NoValue, Real, Unclear
 from budsym.audit.rough import Formula, Rough, Values
-from budsym.formula.tree import Node, call, name, number, relation
+from budsym.language.terms import Node, call, name, number, relation
 
 T = TypeVar("T")
 BITS = 128

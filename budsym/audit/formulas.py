@@ -11,7 +11,7 @@ from budsym.audit.laws import Law
 from budsym.audit.outcomes import loose
 from budsym.audit.reals import NotReal, NoValue, Unclear
 from budsym.audit.rough import Blurred, Formula, Rough, Values
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 OUTCOME = "y#"  # the variable in the formula of a density
 

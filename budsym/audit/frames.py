@@ -11,7 +11,7 @@ from budsym.audit import functions, matrices, reals
 from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain, Point
 from budsym.audit.matrices import Matrix, Value
 from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
-from budsym.formula.tree import Node, name
+from budsym.language.terms import Node, name
 
 Binding = Real | Callable[[int], Real]  # a number, or the way to compute it to so many bits
 Operator = Callable[["Frame", Node], Value]

@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _ACCURACY = 46  # bits; the rule's nodes and weights are ordinary floats
 _LEVELS = 7

@@ -9,7 +9,7 @@ from budsym.audit import functions, reals
 from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import HALF, NoValue, Real
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _SAMPLES = [Fraction(2 + k, 7) for k in range(4)]  # evenly spaced, and unlikely to be special themselves
 

@@ -9,7 +9,7 @@ from budsym.audit import functions, reals, trends
 from budsym.audit.domain import Range
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ROUGH, LeftOut, NoLimit, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 
 class NeverReal(NotReal):

@@ -11,7 +11,7 @@ from budsym.audit.matrices import Value
 from budsym.audit.piecewise import cases, indicator
 from budsym.audit.sequences import element
 from budsym.audit.sums import product, summation
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 
 def substitution(frame: Frame, tree: Node) -> Value:

@@ -15,7 +15,7 @@ from budsym.audit.points import Sampler
 from budsym.audit.reals import ZERO, LeftOut, Real, Unclear
 from budsym.audit.relations import relation_at
 from budsym.audit.up_to_constants import increments_at, proportion_at
-from budsym.formula.tree import Node, indefinite_integrals
+from budsym.language.terms import Node, indefinite_integrals
 
 # Work is counted in additions of two intervals, so that an opinion never depends on the machine's speed.
 USUAL_WORK = 1_000

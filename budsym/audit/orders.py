@@ -19,7 +19,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
 from budsym.audit.relations import Finding
-from budsym.formula.tree import Node, call, name, number
+from budsym.language.terms import Node, call, name, number
 
 _LITTLE = ("o", "o_P")
 ORDER_TERMS = ("O", "O_P", *_LITTLE)

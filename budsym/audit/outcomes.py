@@ -8,7 +8,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.reals import Unclear
 from budsym.audit.sequences import element_name
 from budsym.audit.sums import indices, indices_of
-from budsym.formula.tree import Node, call, name, number
+from budsym.language.terms import Node, call, name, number
 
 BINDING = frozenset({"sum", "product", "integrate", "limit", "diff", "subs", "bracket"})
 

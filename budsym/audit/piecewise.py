@@ -5,7 +5,7 @@ from itertools import pairwise
 from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ZERO, NotReal, Real, Unclear
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 

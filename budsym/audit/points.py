@@ -12,7 +12,7 @@ from budsym.audit.domain import Point
 from budsym.audit.frames import Evaluation, Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.reals import NotReal, NoValue, Real, compare
-from budsym.formula.tree import Node, call
+from budsym.language.terms import Node, call
 
 _BITS = 128
 _SPECIAL = [Fraction(text) for text in "0 1 -1 1/2 2 -2 -1/2".split()]

@@ -9,7 +9,7 @@ from budsym.audit import matrices, reals
 from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ZERO, NoLimit, NotReal, Real, Unclear, size
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 _AGREEING_BITS = 20

@@ -8,7 +8,7 @@ from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.sums import whole
-from budsym.formula.tree import Node, name, number
+from budsym.language.terms import Node, name, number
 
 _LENGTH = 14
 _LETTERS = "ijk"

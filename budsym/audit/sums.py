@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ONE, ROUGH, ZERO, NotReal, NoValue, Real, Unclear, size
-from budsym.formula.tree import Node, call, number
+from budsym.language.terms import Node, call, number
 
 _MAX_TERMS = 1_200
 _ACCURACY = 56  # bits

@@ -6,7 +6,7 @@ from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import NoValue, Unclear
 from budsym.audit.relations import Finding, relation_at
-from budsym.formula.tree import Node, call, indefinite_integrals, name, number
+from budsym.language.terms import Node, call, indefinite_integrals, name, number
 
 _START = "#start"
 

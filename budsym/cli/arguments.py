@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from budsym import __version__
-from budsym.errors import InputError
-from budsym.scenarios.numbers import typed_count, typed_number, typed_numbers
+from budsym.support.errors import InputError
+from budsym.trials.scenarios.numbers import typed_count, typed_number, typed_numbers
 
 Parser = argparse.ArgumentParser
 _EPILOG = (

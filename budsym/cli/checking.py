@@ -4,13 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 import budsym
+from budsym.claims.driver import TIME_LIMIT, check_statement, verify_claims
+from budsym.claims.results import Verification
 from budsym.cli.console import heading, print_json, progress_display, prose, say, table
 from budsym.cli.options import by_name, model_of, names_a_model
 from budsym.cli.verdicts import print_counts, print_details, print_everything, print_findings
-from budsym.errors import InputError
-from budsym.files import is_document
-from budsym.verify.driver import TIME_LIMIT, check_statement, verify_claims
-from budsym.verify.results import Verification
+from budsym.support.errors import InputError
+from budsym.support.files import is_document
 
 
 def _time_limit(arguments: Namespace) -> float:

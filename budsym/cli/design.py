@@ -7,13 +7,13 @@ import numpy as np
 from budsym.cli.console import print_json, progress_display, prose, say
 from budsym.cli.options import TRIAL_OPTIONS, given, model_of, statistics_of
 from budsym.cli.scenarios import print_csv, show_scenarios, show_tables
-from budsym.design.driver import design_trial
-from budsym.design.result import Design
-from budsym.design.tables import answer_tables, caption, detail_tables
-from budsym.errors import InputError
 from budsym.report.plots import plot_design, require_plottable
-from budsym.scenarios.output import EQUAL_COLUMNS
-from budsym.simulate.tables import assumptions, method
+from budsym.support.errors import InputError
+from budsym.trials.design.driver import design_trial
+from budsym.trials.design.result import Design
+from budsym.trials.design.tables import answer_tables, caption, detail_tables
+from budsym.trials.scenarios.output import EQUAL_COLUMNS
+from budsym.trials.simulate.tables import assumptions, method
 
 
 def design(arguments: Namespace) -> int:

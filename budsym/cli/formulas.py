@@ -6,14 +6,14 @@ from typing import Any
 
 from budsym.cli.console import print_json, prose, say, table
 from budsym.cli.options import by_name, model_of, statistics_of
-from budsym.derive.driver import derive_model
-from budsym.derive.record import Derivation, Step
-from budsym.errors import InputError
-from budsym.formula.printing.layout import show
-from budsym.model.catalogue import BUILT_IN
-from budsym.model.description import describe_family, describe_rule
-from budsym.model.model import Model
-from budsym.model.rule_files import BUILT_IN_RULES, TARGETS
+from budsym.language.printing.layout import show
+from budsym.support.errors import InputError
+from budsym.trials.derive.driver import derive_model
+from budsym.trials.derive.record import Derivation, Step
+from budsym.trials.model.catalogue import BUILT_IN
+from budsym.trials.model.description import describe_family, describe_rule
+from budsym.trials.model.model import Model
+from budsym.trials.model.rule_files import BUILT_IN_RULES, TARGETS
 
 
 def derive(arguments: Namespace) -> None:

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from budsym.cli.console import labelled, print_json, progress_display, say
 from budsym.cli.options import model_of, names_a_model
-from budsym.verify.document_results import FLAGGED, LinkResult
-from budsym.verify.documents import LINK_TIME_LIMIT, verify_document
+from budsym.manuscript.driver import LINK_TIME_LIMIT, verify_document
+from budsym.manuscript.judging.results import FLAGGED, LinkResult
 
 
 def lint(arguments: Namespace) -> int:

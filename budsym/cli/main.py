@@ -12,10 +12,10 @@ from importlib import import_module
 from typing import TextIO
 
 from budsym.cli.arguments import parse_arguments
-from budsym.errors import InputError, Undecided
-from budsym.files import EncodingGuess
-from budsym.model.keywords import naming_flags
-from budsym.workers import available_cores, collect_garbage_rarely, start_early
+from budsym.support.errors import InputError, Undecided
+from budsym.support.files import EncodingGuess
+from budsym.support.workers import available_cores, collect_garbage_rarely, start_early
+from budsym.trials.model.keywords import naming_flags
 
 BAD_INPUT, NOT_PROVED, FAULT, INTERRUPTED, PIPE_CLOSED = 2, 3, 70, 130, 141
 
@@ -58,7 +58,7 @@ def _run(argv: Sequence[str]) -> int:
     collect_garbage_rarely()
     if arguments.module == "checking":
         is_paper = arguments.command == "verify" and not arguments.files
-        start_early("budsym.verify.stages", min(available_cores(), 2) if is_paper else 1)
+        start_early("budsym.claims.stages", min(available_cores(), 2) if is_paper else 1)
     command = getattr(import_module(f"budsym.cli.{arguments.module}"), arguments.command)
     with warnings.catch_warnings(action="default", category=EncodingGuess), naming_flags():
         warnings.showwarning = lambda message, *_: _say(f"warning: {message}")

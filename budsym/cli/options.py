@@ -3,10 +3,10 @@
 from argparse import Namespace
 from typing import Any
 
-from budsym.errors import InputError, located
-from budsym.model.model import Model
-from budsym.model.rule_files import BUD
-from budsym.scenarios.numbers import typed_numbers
+from budsym.support.errors import InputError, located
+from budsym.trials.model.model import Model
+from budsym.trials.model.rule_files import BUD
+from budsym.trials.scenarios.numbers import typed_numbers
 
 TRIAL_OPTIONS = ("trials", "seed", "prior_n", "prior_mean", "burn_in", "workers")
 

@@ -5,8 +5,8 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from budsym.cli.console import print_json, prose, say, table
-from budsym.scenarios.output import Tabulated, TextTable, one_line
-from budsym.scenarios.table import ScenarioTable, remarks, text_table
+from budsym.trials.scenarios.output import Tabulated, TextTable, one_line
+from budsym.trials.scenarios.table import ScenarioTable, remarks, text_table
 
 _BAD_INPUT = 2
 

@@ -6,19 +6,19 @@ from typing import Any
 from budsym.cli.console import print_json, progress_display, prose, say
 from budsym.cli.options import TRIAL_OPTIONS, given, model_of, statistics_of
 from budsym.cli.scenarios import print_csv, show_scenarios, show_tables
-from budsym.derive.driver import scope_notes
-from budsym.design.cautions import ON_SIZES
-from budsym.design.driver import design_trial
-from budsym.design.result import Design
-from budsym.design.tables import limits_of_a_trial
-from budsym.errors import InputError
-from budsym.model.model import Model
-from budsym.model.scenario import describe_test, means
 from budsym.report.plots import plot_scenario, require_plottable
-from budsym.scenarios.output import TextTable, figure, listed
-from budsym.simulate.driver import enumerate_trials, simulate_trials
-from budsym.simulate.summary import Simulation
-from budsym.simulate.tables import assumptions, method, simulated_figures, simulation_table
+from budsym.support.errors import InputError
+from budsym.trials.derive.driver import scope_notes
+from budsym.trials.design.cautions import ON_SIZES
+from budsym.trials.design.driver import design_trial
+from budsym.trials.design.result import Design
+from budsym.trials.design.tables import limits_of_a_trial
+from budsym.trials.model.model import Model
+from budsym.trials.model.scenario import describe_test, means
+from budsym.trials.scenarios.output import TextTable, figure, listed
+from budsym.trials.simulate.driver import enumerate_trials, simulate_trials
+from budsym.trials.simulate.summary import Simulation
+from budsym.trials.simulate.tables import assumptions, method, simulated_figures, simulation_table
 
 _MAX_ARMS_WITH_COVARIANCES = 5
 _UNTESTABLE = "The test does not reject when one of its arms is empty or has an estimated variance of zero: untestable."

@@ -1,8 +1,8 @@
 """Verdicts on claims, as the terminal shows them."""
 
+from budsym.claims.results import Result, Verification, definitions_for
 from budsym.cli.console import heading, labelled, prose, say
-from budsym.formula.printing.text import to_text
-from budsym.verify.results import Result, Verification, definitions_for
+from budsym.language.printing.text import to_text
 
 _EASY_TO_COMPARE = 100  # characters; in a longer formula the change is pointed out
 _WIDTH = 15

@@ -11,9 +11,9 @@ import sympy as sp
 
 from budsym.algebra.field import factored
 from budsym.codegen.stable import numeric_tree
-from budsym.derive.engine import Engine, P
-from budsym.derive.indices import A, Arm, B, J, instantiate, slope_summand
-from budsym.formula.tree import Node, name
+from budsym.language.terms import Node, name
+from budsym.trials.derive.engine import Engine, P
+from budsym.trials.derive.indices import A, Arm, B, J, instantiate, slope_summand
 
 _OTHERS = sp.Symbol("S")  # the sum of `slope_summand` over the arms that are not the entry's own
 

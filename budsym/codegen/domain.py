@@ -6,10 +6,10 @@ import sympy as sp
 
 from budsym.algebra.space import Range
 from budsym.codegen.stable import distance, numeric_tree
-from budsym.formula.arrays import compute
-from budsym.formula.tree import Node, call, name, number, relation
-from budsym.model.family import Family
-from budsym.model.scenario import LARGEST_VARIANCE, SMALLEST_VARIANCE
+from budsym.language.arrays import compute
+from budsym.language.terms import Node, call, name, number, relation
+from budsym.trials.model.family import Family
+from budsym.trials.model.scenario import LARGEST_VARIANCE, SMALLEST_VARIANCE
 
 _ZERO = number(0)
 

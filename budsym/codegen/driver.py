@@ -13,18 +13,18 @@ from budsym.codegen.functions import Functions
 from budsym.codegen.printer import CodePrinter
 from budsym.codegen.program import Program
 from budsym.codegen.score_formulas import ScoreFormulas
-from budsym.derive.driver import derive_model, require_symbolic_size, scope_notes
-from budsym.derive.statistic_steps import with_statistics
-from budsym.errors import InputError, suggestion
-from budsym.files import slug, write_files
-from budsym.formula.printing.layout import describe_range, show
-from budsym.formula.printing.text import to_text
-from budsym.model.description import describe_rule
-from budsym.model.formulas import with_plain_v
-from budsym.model.model import Model, ModelSource, as_model
-from budsym.model.scenario import LARGEST_VARIANCE, MAX_H, SMALLEST_VARIANCE
-from budsym.model.statistics import Statistic, StatisticsSource, read_statistics
-from budsym.rendering import render
+from budsym.language.printing.layout import describe_range, show
+from budsym.language.printing.text import to_text
+from budsym.support.errors import InputError, suggestion
+from budsym.support.files import slug, write_files
+from budsym.support.rendering import render
+from budsym.trials.derive.driver import derive_model, require_symbolic_size, scope_notes
+from budsym.trials.derive.statistic_steps import with_statistics
+from budsym.trials.model.description import describe_rule
+from budsym.trials.model.formulas import with_plain_v
+from budsym.trials.model.model import Model, ModelSource, as_model
+from budsym.trials.model.scenario import LARGEST_VARIANCE, MAX_H, SMALLEST_VARIANCE
+from budsym.trials.model.statistics import Statistic, StatisticsSource, read_statistics
 
 LANGUAGES = ("numpy", "c", "r")
 _OTHER_NAMES = {"python": "numpy", "py": "numpy", "c99": "c", "c++": "c", "cpp": "c"}

@@ -12,14 +12,14 @@ from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.covariances import define_covariances
-from budsym.derive.indices import J, instantiate
-from budsym.derive.limits import Limits
-from budsym.derive.notation import History, Notation
-from budsym.derive.recursion_steps import Recursion
-from budsym.errors import InputError
-from budsym.formula.tree import Node, call, name, number, relation
-from budsym.model.family import Family
-from budsym.model.model import Model
+from budsym.language.terms import Node, call, name, number, relation
+from budsym.support.errors import InputError
+from budsym.trials.derive.indices import J, instantiate
+from budsym.trials.derive.limits import Limits
+from budsym.trials.derive.notation import History, Notation
+from budsym.trials.derive.recursion_steps import Recursion
+from budsym.trials.model.family import Family
+from budsym.trials.model.model import Model
 
 _OUR_NAMES = re.compile(r"e|n|alpha|Q|(V|D|I|C|E|S|p|k|g|eta|odds|rest|temp|entry|allocation|randomization)_.*")
 

@@ -9,9 +9,9 @@ from budsym.codegen import domain
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.program import Function
 from budsym.codegen.sharing import Sharing
-from budsym.derive.delta_method import Linearised
-from budsym.formula.tree import Node, call, name, number, relation
-from budsym.model.scenario import MAX_H, SMALLEST_PROBABILITY
+from budsym.language.terms import Node, call, name, number, relation
+from budsym.trials.derive.delta_method import Linearised
+from budsym.trials.model.scenario import MAX_H, SMALLEST_PROBABILITY
 
 _SMALLEST_ALPHA = number(SMALLEST_PROBABILITY)
 _H, _N, _ALPHA, _POWER = map(name, ("h", "n", "alpha", "power"))

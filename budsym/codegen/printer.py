@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 from budsym.algebra.functions import BY_NAME
 from budsym.codegen.program import Function, Program
-from budsym.errors import InputError
-from budsym.formula.printing.text import ATOM, TextPrinter
-from budsym.formula.tree import Node
+from budsym.language.printing.text import ATOM, TextPrinter
+from budsym.language.terms import Node
+from budsym.support.errors import InputError
 
 
 class CodePrinter(TextPrinter):

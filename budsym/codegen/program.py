@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from budsym.algebra.functions import BY_NAME
-from budsym.formula.arrays import compute
-from budsym.formula.tree import Node
+from budsym.language.arrays import compute
+from budsym.language.terms import Node
 
 _JOINING = ("add", "mul")
 _SINGLE = ("neg", "div", "pow", "call")

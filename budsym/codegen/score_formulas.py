@@ -9,12 +9,12 @@ from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.formulas import Formulas
-from budsym.derive.equilibrium import NOT_SMOOTH, REGULAR
-from budsym.derive.record import Derivation
-from budsym.errors import InputError
-from budsym.formula.arrays import compute
-from budsym.formula.tree import Node, name, number, relation
-from budsym.model.model import Model
+from budsym.language.arrays import compute
+from budsym.language.terms import Node, name, number, relation
+from budsym.support.errors import InputError
+from budsym.trials.derive.equilibrium import NOT_SMOOTH, REGULAR
+from budsym.trials.derive.record import Derivation
+from budsym.trials.model.model import Model
 
 
 class ScoreFormulas(Formulas):

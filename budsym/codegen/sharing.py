@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from budsym.formula.tree import Node, name
+from budsym.language.terms import Node, name
 
 _MAX_WIDTH = 76  # of a formula, so that a line has room for its name
 _NEVER_NAMED = ("chain", "all", "any")

@@ -7,10 +7,10 @@ import sympy as sp
 
 from budsym.algebra.field import factored
 from budsym.algebra.special import Quantile
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import Node, number
-from budsym.model.family import Family
-from budsym.model.symbols import THETA
+from budsym.language.printing.layout import to_tree
+from budsym.language.terms import Node, number
+from budsym.trials.model.family import Family
+from budsym.trials.model.symbols import THETA
 
 _CONSTANTS = {"pi": number(float(sp.pi)), "e": number(float(sp.E))}
 _GAPS = sp.symbols("(above) (below)", positive=True)

@@ -15,9 +15,9 @@ from budsym.audit import domain as audit
 from budsym.audit import reals
 from budsym.audit.distributions import UNKNOWN_LAW, with_laws
 from budsym.audit.sequences import with_elements
-from budsym.decide.context import Context
-from budsym.formula.reading.scope import ELEMENTARY
-from budsym.formula.tree import Node, call, name, number
+from budsym.decide.lowering.context import Context
+from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.terms import Node, call, name, number
 
 _ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
 _HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden

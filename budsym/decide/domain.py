@@ -3,7 +3,7 @@
 import sympy as sp
 
 from budsym.algebra.space import Range, Space
-from budsym.formula.printing.layout import describe_range, show
+from budsym.language.printing.layout import describe_range, show
 
 _MAX_FACT_LENGTH = 60
 

@@ -10,14 +10,14 @@ from budsym.audit import reals
 from budsym.audit.opinion import USUAL_WORK, Opinion, Relation, at_point, over_domain
 from budsym.audit.orders import ORDER_TERMS
 from budsym.decide.audit_domain import Translation
-from budsym.decide.context import Context
-from budsym.decide.counterexamples import Witness
-from budsym.decide.links import Link
-from budsym.decide.outcome import Outcome
-from budsym.errors import InputError
-from budsym.formula.printing.text import to_text
-from budsym.formula.tree import Node, call
+from budsym.decide.lowering.context import Context
+from budsym.decide.lowering.links import Link
+from budsym.decide.refuting.counterexamples import Witness
+from budsym.decide.relations.outcome import Outcome
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node, call
 from budsym.probability.distribution import NOT_FINITE
+from budsym.support.errors import InputError
 
 FAULT = "this is a fault in budsym"
 _WORK_FOR_SUPPORT = 80_000

@@ -7,22 +7,22 @@ import sympy as sp
 
 from budsym.algebra.cases import by_cases
 from budsym.algebra.space import Point, Space
-from budsym.decide.antiderivatives import differentiated
-from budsym.decide.caveats import Caveats
-from budsym.decide.context import Context
 from budsym.decide.domain import describe_domain
-from budsym.decide.law_statements import TILT
-from budsym.decide.links import Link, links_of
-from budsym.decide.operators.bindings import DividesByZero
-from budsym.decide.order_terms import decide_order
-from budsym.decide.outcome import Outcome, decide_exactly
-from budsym.decide.proportions import decide_proportion
+from budsym.decide.lowering.antiderivatives import differentiated
+from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.context import Context
+from budsym.decide.lowering.law_statements import TILT
+from budsym.decide.lowering.links import Link, links_of
+from budsym.decide.lowering.operators.bindings import DividesByZero
+from budsym.decide.refuting.tables import with_tables
+from budsym.decide.relations.order_terms import decide_order
+from budsym.decide.relations.outcome import Outcome, decide_exactly
+from budsym.decide.relations.proportions import decide_proportion
+from budsym.decide.relations.short_sequences import decide_over_sequences, has_sequences
 from budsym.decide.second_opinion import evidence, misprint, veto
-from budsym.decide.short_sequences import decide_over_sequences, has_sequences
-from budsym.decide.tables import with_tables
-from budsym.errors import Undecided
-from budsym.formula.printing.layout import describe_condition
-from budsym.formula.tree import FormulaError, Node, indefinite_integrals, relation
+from budsym.language.printing.layout import describe_condition
+from budsym.language.terms import FormulaError, Node, indefinite_integrals, relation
+from budsym.support.errors import Undecided
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 

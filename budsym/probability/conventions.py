@@ -7,10 +7,10 @@ from functools import cache
 
 import sympy as sp
 
-from budsym.errors import suggestion
-from budsym.formula.reading.scope import Scope
-from budsym.formula.tree import FormulaError, Node
+from budsym.language.elaborating.scope import Scope
+from budsym.language.terms import FormulaError, Node
 from budsym.probability.laws import LAWS
+from budsym.support.errors import suggestion
 
 _KEYWORDS = {
     **{"n": "size", "r": "size", "prob": "p", "mu": "mean", "meanlog": "mean", "var": "variance", "nu": "df"},

@@ -12,8 +12,8 @@ from budsym.algebra.cases import by_cases
 from budsym.algebra.derivative import derivative, slope_of
 from budsym.algebra.field import factored
 from budsym.algebra.space import Condition, Range, Space
-from budsym.errors import Undecided
 from budsym.probability.laws import LAWS, Law, X
+from budsym.support.errors import Undecided
 
 Total = Callable[[sp.Expr, sp.Symbol, Range, Space], sp.Expr]  # an integral over a range, or a sum if it is whole
 DENSITY_VARIABLE = "y#"  # in the formula of a family file's density

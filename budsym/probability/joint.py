@@ -7,11 +7,11 @@ from typing import Protocol
 import sympy as sp
 
 from budsym.algebra.space import Condition, Space
-from budsym.errors import Undecided
 from budsym.probability.distribution import Distribution, Total
 from budsym.probability.lawless import by_rules, by_table
 from budsym.probability.population import Population
 from budsym.probability.posterior import law_with_score
+from budsym.support.errors import Undecided
 
 MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 

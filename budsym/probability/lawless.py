@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
-from budsym.errors import Undecided
 from budsym.probability.population import Population
+from budsym.support.errors import Undecided
 
 Symbols = Mapping[str, sp.Expr]  # what each variable is called where the expectation stands
 

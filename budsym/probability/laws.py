@@ -8,9 +8,9 @@ import sympy as sp
 
 from budsym.algebra.derivative import derivative
 from budsym.algebra.space import REAL, Range
-from budsym.formula.reading.expressions import read_expression
-from budsym.formula.reading.ranges import read_range
-from budsym.formula.reading.scope import Scope
+from budsym.language.elaborating.expressions import read_expression
+from budsym.language.elaborating.ranges import read_range
+from budsym.language.elaborating.scope import Scope
 
 X = sp.Dummy("x", real=True)
 _VARIANCE = "(v_0 + v_1*{0} + v_2*{0}^2)"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from budsym.formula.tree import Node, name, number, relation
-from budsym.model.model import Model
+from budsym.language.terms import Node, name, number, relation
+from budsym.trials.model.model import Model
 
 _LETTERS, _RUNNING = "ab", "j"
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 
-from budsym.formula.alphabet import GREEK, NOTATION
-from budsym.formula.printing.text import ATOM, PRODUCT, binding
-from budsym.formula.tree import Node, name, relation
+from budsym.language.alphabet import GREEK, NOTATION
+from budsym.language.printing.text import ATOM, PRODUCT, binding
+from budsym.language.terms import Node, name, relation
 
 # Widths in ems, a little above those of Latin Modern.
 _LETTER, _CAPITAL, _DIGIT, _OPERATOR, _RELATION, _BRACKETS, _SCRIPT = 0.56, 0.8, 0.5, 1.25, 1.35, 1.5, 0.82

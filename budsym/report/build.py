@@ -3,16 +3,16 @@
 import os
 from pathlib import Path
 
+from budsym.claims.driver import verify_claims
+from budsym.claims.files import paper_path, read_claims
 from budsym.codegen.driver import LANGUAGES, source_files
-from budsym.errors import InputError
-from budsym.files import is_generated, slug, write_files
-from budsym.model.catalogue import BUILT_IN
-from budsym.model.model import Model
 from budsym.report import documents
 from budsym.report.driver import PAPER_REPORT
-from budsym.verify.claims import paper_path, read_claims
-from budsym.verify.driver import verify_claims
-from budsym.workers import Progress
+from budsym.support.errors import InputError
+from budsym.support.files import is_generated, slug, write_files
+from budsym.support.workers import Progress
+from budsym.trials.model.catalogue import BUILT_IN
+from budsym.trials.model.model import Model
 
 _CLAIMS = Path("derivations", "paper.toml")
 

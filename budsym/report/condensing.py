@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from budsym.derive.record import Step, subject
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import Node, name, number, relation
-from budsym.model.model import Model
+from budsym.language.printing.layout import to_tree
+from budsym.language.terms import Node, name, number, relation
 from budsym.report.arms import Arms
 from budsym.report.breaking import width
 from budsym.report.notation import unstacked
+from budsym.trials.derive.record import Step, subject
+from budsym.trials.model.model import Model
 
 _STATE_MATRICES = ("J", "Gamma", "Sigma")
 _ARM_MATRICES = ("cov_allocation", "cov_randomization")

@@ -5,20 +5,20 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from budsym.derive.record import Derivation, Step, subject
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import Node, call, name, relation
-from budsym.model.arm_arrays import OTHER, OWN
-from budsym.model.model import Model
-from budsym.model.rule import COUNT, GAIN, MEAN, MEAN_VARIANCE
-from budsym.model.symbols import PSI, THETA, Y
+from budsym.claims.files import Claim
+from budsym.claims.results import Result, Verification
+from budsym.language.printing.layout import to_tree
+from budsym.language.terms import Node, call, name, relation
 from budsym.report.glossary import Glossary, Meaning
 from budsym.report.results import Statement
 from budsym.report.typesetting import Display, Typesetter
 from budsym.report.wording import Wording
 from budsym.report.working import short_steps
-from budsym.verify.claims import Claim
-from budsym.verify.results import Result, Verification
+from budsym.trials.derive.record import Derivation, Step, subject
+from budsym.trials.model.arm_arrays import OTHER, OWN
+from budsym.trials.model.model import Model
+from budsym.trials.model.rule import COUNT, GAIN, MEAN, MEAN_VARIANCE
+from budsym.trials.model.symbols import PSI, THETA, Y
 
 _FINAL = ("rho", "Q", "var_randomization", "var_allocation", "eta", "power", "sample_size")
 _FINAL_WITH_MORE_ARMS = ("rho", "cov_randomization", "cov_allocation", "eta", "power", "sample_size")

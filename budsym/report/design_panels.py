@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from budsym.design.result import Design
-from budsym.design.wald_figures import power_and_size
-from budsym.display import Row
+from budsym.support.display import Row
+from budsym.trials.design.result import Design
+from budsym.trials.design.wald_figures import power_and_size
 
 Panel = Callable[[Any], None]
 # Okabe and Ito's colours, one for each of the first treatments.

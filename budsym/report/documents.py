@@ -6,14 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from budsym.derive.driver import derive_model
-from budsym.derive.record import Derivation
-from budsym.design.driver import Design
-from budsym.files import NOTICE
-from budsym.model.description import describe_family, describe_rule
-from budsym.model.model import Model
-from budsym.model.statistics import StatisticsSource
-from budsym.rendering import render
+from budsym.claims.files import Claim
+from budsym.claims.results import Verification
 from budsym.report import contents
 from budsym.report.erratum import Findings
 from budsym.report.glossary import model_in_words
@@ -22,9 +16,15 @@ from budsym.report.results import statements
 from budsym.report.scenario import design_tables
 from budsym.report.typesetting import Typesetter
 from budsym.report.views import plain
-from budsym.verify.claims import Claim
-from budsym.verify.results import Verification
-from budsym.witness.evidence import Evidence
+from budsym.support.files import NOTICE
+from budsym.support.rendering import render
+from budsym.trials.derive.driver import derive_model
+from budsym.trials.derive.record import Derivation
+from budsym.trials.design.driver import Design
+from budsym.trials.model.description import describe_family, describe_rule
+from budsym.trials.model.model import Model
+from budsym.trials.model.statistics import StatisticsSource
+from budsym.trials.witness.evidence import Evidence
 
 SUFFIXES = {"latex": ".tex", "markdown": ".md"}
 _TEMPLATES = Path(__file__).with_name("templates")

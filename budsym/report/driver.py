@@ -5,23 +5,23 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from budsym.design.driver import design_trial
-from budsym.errors import InputError
-from budsym.files import is_document, require_writable, slug, write_files
-from budsym.model import scenario
-from budsym.model.keywords import option, spelt
-from budsym.model.model import Model, ModelSource, as_model
-from budsym.model.statistics import StatisticsSource
+from budsym.claims.driver import verify_claims
+from budsym.claims.files import paper_path, read_claims
+from budsym.manuscript.driver import verify_document
 from budsym.report import documents
 from budsym.report.findings import document_report
 from budsym.report.pdf import compile_pdf
 from budsym.report.plots import paper_figures
 from budsym.report.wording import Wording
-from budsym.verify.claims import paper_path, read_claims
-from budsym.verify.documents import verify_document
-from budsym.verify.driver import verify_claims
-from budsym.witness.evidence import witness_paper
-from budsym.workers import Progress
+from budsym.support.errors import InputError
+from budsym.support.files import is_document, require_writable, slug, write_files
+from budsym.support.workers import Progress
+from budsym.trials.design.driver import design_trial
+from budsym.trials.model import scenario
+from budsym.trials.model.keywords import option, spelt
+from budsym.trials.model.model import Model, ModelSource, as_model
+from budsym.trials.model.statistics import StatisticsSource
+from budsym.trials.witness.evidence import witness_paper
 
 PAPER_REPORT = "paper_check"
 PathLike = str | os.PathLike[str]

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 
-from budsym.errors import InputError
-from budsym.formula.printing.layout import show
-from budsym.formula.printing.text import to_text
-from budsym.formula.reading.scope import read_name
-from budsym.formula.tree import Node, name, relation
-from budsym.model.catalogue import BUILT_IN, load_family
+from budsym.claims.driver import check_statement
+from budsym.claims.files import Claim
+from budsym.claims.results import Result, Verification
+from budsym.language.elaborating.scope import read_name
+from budsym.language.printing.layout import show
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node, name, relation
 from budsym.report.breaking import width
 from budsym.report.condensing import matrix
 from budsym.report.glossary import Glossary, Meaning, outcomes_in_words
 from budsym.report.notation import spliced
 from budsym.report.typesetting import Display, Typesetter
 from budsym.report.wording import Wording
-from budsym.verify.claims import Claim
-from budsym.verify.driver import check_statement
-from budsym.verify.results import Result, Verification
+from budsym.support.errors import InputError
+from budsym.trials.model.catalogue import BUILT_IN, load_family
 
 _WIDEST_WRITTEN_OUT = 60  # ems; beyond this, shorthand stays and is defined
 _DIGITS = 4

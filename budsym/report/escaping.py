@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from budsym.formula.alphabet import GREEK, GREEK_CHARACTERS
-from budsym.formula.reading.spellings import COMMAND_SIGNS, COMMAND_WORDS, FONTS, STRUCTURES
+from budsym.language.alphabet import GREEK, GREEK_CHARACTERS
+from budsym.language.reading.spellings import COMMAND_SIGNS, COMMAND_WORDS, FONTS, STRUCTURES
 
 _LONGEST_UNBROKEN = 20
 _TEXT = {

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from budsym.manuscript.judging.results import DocumentVerification, LinkResult
 from budsym.report.documents import Style
 from budsym.report.escaping import CASES, is_plain_mathematics
-from budsym.verify.document_results import DocumentVerification, LinkResult
 
 _SHORT_SIDE = 30
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\to", "~": r"\sim", "∝": r"\propto"}

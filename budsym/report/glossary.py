@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 
-from budsym.formula.printing.text import to_text
-from budsym.formula.tree import Node, call, name
-from budsym.model.catalogue import BUILT_IN
-from budsym.model.model import Model
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node, call, name
 from budsym.report.typesetting import Typesetter
+from budsym.trials.model.catalogue import BUILT_IN
+from budsym.trials.model.model import Model
 
 _MEANINGS = {
     "t": "is the number of patients",

@@ -2,12 +2,12 @@
 
 import re
 
-from budsym.formula.printing.latex import LatexPrinter, is_series, is_tall
-from budsym.formula.printing.text import ATOM, PRODUCT
-from budsym.formula.reading.parser import parse
-from budsym.formula.reading.tokens import Vocabulary
-from budsym.formula.tree import Node, name, number
-from budsym.model.arm_arrays import OTHER
+from budsym.language.printing.latex import LatexPrinter, is_series, is_tall
+from budsym.language.printing.text import ATOM, PRODUCT
+from budsym.language.reading.parser import parse
+from budsym.language.reading.tokens import Vocabulary
+from budsym.language.terms import Node, name, number
+from budsym.trials.model.arm_arrays import OTHER
 
 _OWN_SYMBOLS = {"eigenvalues": r"\lambda", "stationary_point": "W^{*}"}
 _OPEN_ENDED = ("limit", "integrate")

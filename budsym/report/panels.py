@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.witness.curves import Paths, Rejections
+from budsym.trials.witness.curves import Paths, Rejections
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 _BLUE, _ORANGE, _RED = "#0072B2", "#E69F00", "#D55E00"

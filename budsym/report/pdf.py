@@ -8,8 +8,8 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from budsym.errors import InputError
-from budsym.files import MARKER
+from budsym.support.errors import InputError
+from budsym.support.files import MARKER
 
 _PASSES, _SECONDS = 2, 300
 _INSTALL = (

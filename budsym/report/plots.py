@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from budsym.design.result import Design
-from budsym.design.tables import caption
-from budsym.errors import InputError
-from budsym.files import MARKER, require_writable, write_files
-from budsym.model.model import ModelSource
-from budsym.model.scenario import describe_test
 from budsym.report.design_panels import add_legend, panels_by_h, panels_by_n
 from budsym.report.panels import draw_densities, draw_paths, draw_rejections
-from budsym.simulate.driver import checked_sampling
-from budsym.simulate.preparation import Setup, prepare, under_the_null
-from budsym.witness.curves import Rejections, evenly_spaced, trace_paths, trace_rejections
-from budsym.witness.scenarios import PaperScenario, paper_scenarios
-from budsym.workers import Progress
+from budsym.support.errors import InputError
+from budsym.support.files import MARKER, require_writable, write_files
+from budsym.support.workers import Progress
+from budsym.trials.design.result import Design
+from budsym.trials.design.tables import caption
+from budsym.trials.model.model import ModelSource
+from budsym.trials.model.scenario import describe_test
+from budsym.trials.simulate.driver import checked_sampling
+from budsym.trials.simulate.preparation import Setup, prepare, under_the_null
+from budsym.trials.witness.curves import Rejections, evenly_spaced, trace_paths, trace_rejections
+from budsym.trials.witness.scenarios import PaperScenario, paper_scenarios
 
 PAPER_TRIALS, WEIBULL_TRIALS = 5_000, 1_000
 _MAX_PATHS = 20_000  # trials times arms, all of which a plot keeps in memory

@@ -7,13 +7,13 @@ from itertools import chain
 import sympy as sp
 
 from budsym.algebra.special import Tabulated
-from budsym.derive.record import Derivation, Step, subject
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import Node, name, relation
-from budsym.model.model import Model
+from budsym.language.printing.layout import to_tree
+from budsym.language.terms import Node, name, relation
 from budsym.report.arms import Arms
 from budsym.report.condensing import Condenser
 from budsym.report.notation import spliced
+from budsym.trials.derive.record import Derivation, Step, subject
+from budsym.trials.model.model import Model
 
 # The steps that define names for the results to use.
 _DEFINING = ("variance", "curvature", "target", "Q", "C", "E", "eta", "slopes", "lower_bound")

@@ -1,8 +1,8 @@
 """A worked scenario's tables, for a formula sheet."""
 
-from budsym.design.result import Design
-from budsym.design.tables import answer_tables, detail_tables
-from budsym.scenarios.output import TextTable
+from budsym.trials.design.result import Design
+from budsym.trials.design.tables import answer_tables, detail_tables
+from budsym.trials.scenarios.output import TextTable
 
 
 def design_tables(design: Design) -> list[TextTable]:

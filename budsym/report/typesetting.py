@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 
-from budsym.formula.alphabet import GREEK_CHARACTERS
-from budsym.formula.printing.latex import latex_name
-from budsym.formula.tree import Node, entry, relation
+from budsym.language.alphabet import GREEK_CHARACTERS
+from budsym.language.printing.latex import latex_name
+from budsym.language.terms import Node, entry, relation
 from budsym.report.breaking import Breaker, Line, width
 from budsym.report.escaping import latex_text, markdown_text
 from budsym.report.notation import to_display, unstacked

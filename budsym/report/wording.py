@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from budsym.errors import InputError
-from budsym.formula.printing.text import to_text
-from budsym.formula.tree import Node
+from budsym.claims.files import Claim
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node
 from budsym.report.escaping import is_plain_mathematics
-from budsym.verify.claims import Claim
+from budsym.support.errors import InputError
 
 _ARM = re.compile(r"(?<![A-Za-z\\])a(?![A-Za-z])")
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from budsym.derive.equations import UNSHOWN
-from budsym.derive.record import Derivation, Step
 from budsym.report.condensing import Condenser
 from budsym.report.results import redundant_steps
+from budsym.trials.derive.equations import UNSHOWN
+from budsym.trials.derive.record import Derivation, Step
 
 _TOLD_WITH = {"eigenvalues": "J", "stability": "J", "positive_definite": "Gamma"}
 # These say how a result was reached, and so stay in a derivation that comes after the results.

@@ -15,13 +15,13 @@ from budsym.algebra.functions import BY_NAME, CATALOGUE
 from budsym.algebra.space import Space
 from budsym.codegen.driver import render_program
 from budsym.codegen.program import Function, Program
-from budsym.formula.arrays import compute
-from budsym.formula.printing.latex import to_latex
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.printing.text import to_text
-from budsym.formula.reading.expressions import read_expression
-from budsym.formula.reading.scope import Scope
-from budsym.formula.tree import call, name, number, relation
+from budsym.language.arrays import compute
+from budsym.language.elaborating.expressions import read_expression
+from budsym.language.elaborating.scope import Scope
+from budsym.language.printing.latex import to_latex
+from budsym.language.printing.layout import to_tree
+from budsym.language.printing.text import to_text
+from budsym.language.terms import call, name, number, relation
 
 X = sp.Symbol("x", real=True)
 SCOPE = Scope({"x": X})

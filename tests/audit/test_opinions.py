@@ -9,8 +9,8 @@ from auditing import audit
 from budsym.audit import functions, reals
 from budsym.audit.domain import Domain, Range
 from budsym.audit.opinion import Relation, over_domain
-from budsym.formula.reading.scope import ELEMENTARY
-from budsym.formula.tree import call, name, number
+from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.terms import call, name, number
 
 SYMBOLS = {
     "x": "real",

@@ -9,7 +9,7 @@ from differential import compare
 from statistics_statements import KINDS, case
 
 from budsym.audit import laws, means
-from budsym.decide.operators import sequences
+from budsym.decide.lowering.operators import sequences
 from budsym.probability.distribution import Distribution
 
 SYMBOLS = {"n": "positive integer", "a": "positive", "b": "positive", "u": "(0, 1)", "y": "real"}

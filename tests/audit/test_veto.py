@@ -8,14 +8,14 @@ import sympy as sp
 from deciding import SYMBOLS, both_answers, claim_of, decision_on
 
 from budsym.audit import opinion
+from budsym.claims.contexts import context_for
+from budsym.claims.files import paper_path, read_claims
 from budsym.decide import second_opinion, statement
-from budsym.decide.counterexamples import Witness
-from budsym.decide.declarations import Declaration
-from budsym.decide.outcome import Outcome
-from budsym.formula.reading.expressions import Builder
-from budsym.formula.tree import Node
-from budsym.verify.claims import paper_path, read_claims
-from budsym.verify.contexts import context_for
+from budsym.decide.lowering.declarations import Declaration
+from budsym.decide.refuting.counterexamples import Witness
+from budsym.decide.relations.outcome import Outcome
+from budsym.language.elaborating.expressions import Builder
+from budsym.language.terms import Node
 
 
 def outcome_of(text, audited=True, symbols=SYMBOLS):

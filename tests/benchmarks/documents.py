@@ -15,7 +15,7 @@ from collections import Counter
 from pathlib import Path
 
 from budsym import verify_document
-from budsym.document.manuscript import documents_in
+from budsym.manuscript.source.formulas import documents_in
 
 DISPLAY = re.compile(r"\$\$.*?\$\$|\\begin\{(equation|align)\*?\}.*?\\end\{\1\*?\}", re.DOTALL)
 NOT_MATHEMATICS = re.compile(r"\\(?:label|eqref|ref|text|mathrm|hphantom)\{[^{}]*\}")

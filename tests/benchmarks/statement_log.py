@@ -37,7 +37,7 @@ def _before(function, action):
 
 
 def _log_statement(arguments):
-    _log({name: value for name, value in arguments.items() if value and name != "time_limit"})
+    _log({name: value for name, value in arguments.items() if name != "time_limit"})
 
 
 def _log_document(arguments):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import budsym
-from budsym.files import is_generated
+from budsym.support.files import is_generated
 
 SCENARIO = "--family bernoulli --theta 0.2 0.4 --h 5"
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from deciding import SYMBOLS, check, claim_of, decide, verdict
 
-from budsym.verify import stages
+from budsym.claims import stages
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from budsym.algebra import bounds
 from budsym.algebra.region import likely_sign, signs
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
 from budsym.algebra.special import Floor, Phi, Quantile
-from budsym.decide import inequalities
-from budsym.decide.proof import find_gap
+from budsym.decide.proving import inequalities
+from budsym.decide.proving.proof import find_gap
 
 x, y, p, q, u, v, r, m, k, t = sp.symbols("x y p q u v r m k t", real=True)
 WHOLE = {m: Range(sp.S.One, oo, closed_low=True, whole=True), k: Range(whole=True)}

@@ -5,10 +5,10 @@ import sympy as sp
 from deciding import check, claim_of, unaudited
 
 from budsym.algebra.cases import by_cases
-from budsym.decide.operators.sequences import expect_over_sequence
-from budsym.decide.proof import find_gap
-from budsym.errors import Undecided
-from budsym.verify.contexts import context_for
+from budsym.claims.contexts import context_for
+from budsym.decide.lowering.operators.sequences import expect_over_sequence
+from budsym.decide.proving.proof import find_gap
+from budsym.support.errors import Undecided
 
 SYMBOLS = {"n": "positive integer", "a": "positive", "b": "real", "x_i": "real", "y_i": "positive"}
 SYMBOLS |= {"c_i": "integer [0, oo)", "d_i": "{0, 1}"}

@@ -7,8 +7,8 @@ import pytest
 from deciding import ROOT, claim_of, decide
 
 from budsym import InputError, Model, check_statement, verify_claims
+from budsym.claims.contexts import contexts_for
 from budsym.decide.statement import decide_statement, read_statement
-from budsym.verify.contexts import contexts_for
 
 TRUE = """
     E(X) = mu  given  mu: real  and  s: positive  and  X ~ Normal(mu, s^2)

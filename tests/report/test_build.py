@@ -1,8 +1,8 @@
 import pytest
 
 from budsym import InputError
-from budsym.files import NOTICE
 from budsym.report.build import synchronise
+from budsym.support.files import NOTICE
 
 WANTED = {name: f"# {NOTICE}\n{name}\n" for name in ("a/one.py", "a/two.py", "b/three.py")}
 

@@ -7,9 +7,9 @@ from deciding import ROOT
 from typeset import compiled_pages, compiled_text
 
 from budsym import InputError, verify_claims, write_report
+from budsym.claims.contexts import model_context
+from budsym.claims.files import Setting, paper_path, read_claims
 from budsym.report.documents import Style, claims_report
-from budsym.verify.claims import Setting, paper_path, read_claims
-from budsym.verify.contexts import model_context
 
 CLAIMS = {claim.id: claim for claim in read_claims(paper_path()).claims}
 REPORTS = ROOT / "generated/reports"

@@ -7,11 +7,11 @@ from generated_code import require_program
 from typeset import compiled_text
 
 from budsym import Family, InputError, Model, verify_claims, write_report
-from budsym.files import is_generated
+from budsym.claims.files import read_claims
 from budsym.report import documents, plots
 from budsym.report.escaping import markdown_text
-from budsym.verify.claims import read_claims
-from budsym.witness.evidence import Evidence, EvidenceTable
+from budsym.support.files import is_generated
+from budsym.trials.witness.evidence import Evidence, EvidenceTable
 
 AWKWARD = r"50% a_b & #1 \input{x} $y$ ~^ <b>|-- Pagès Łukasz Γ̃ θ ≤ 中文"
 

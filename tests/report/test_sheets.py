@@ -13,8 +13,8 @@ from scipy.stats import norm
 from typeset import compiled_pages, compiled_text
 
 from budsym import Model, derive_model, design_trial, write_report
-from budsym.formula.printing.layout import to_tree
-from budsym.formula.tree import name
+from budsym.language.printing.layout import to_tree
+from budsym.language.terms import name
 from budsym.report.condensing import Condenser
 from budsym.report.results import statements
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from budsym.algebra.functions import CATALOGUE
 from budsym.codegen.printer import CodePrinter
 from budsym.codegen.program import Function
-from budsym.formula.tree import Node, number
+from budsym.language.terms import Node, number
 
 _KEYWORDS = (
     "auto break case char const continue default do double else enum extern float for goto if inline int long "

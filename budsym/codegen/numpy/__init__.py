@@ -11,8 +11,8 @@ from budsym.codegen.domain import as_between
 from budsym.codegen.numpy.in_place import in_place
 from budsym.codegen.printer import CodePrinter
 from budsym.codegen.program import Function
-from budsym.formula.printing.text import ATOM
-from budsym.formula.tree import Node, number
+from budsym.language.printing.text import ATOM
+from budsym.language.terms import Node, number
 
 _LINE_LENGTH = 120
 _GLOBALS = "np special Any Callable ArrayLike NDArray Result Block Outputs"

@@ -1,6 +1,6 @@
 """A formula as steps that update one array, which stays in the cache. The roundings are the same."""
 
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _SIGNS = {"add": "+=", "mul": "*=", "div": "/="}
 

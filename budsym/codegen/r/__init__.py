@@ -4,7 +4,7 @@ import re
 from typing import ClassVar
 
 from budsym.codegen.printer import CodePrinter
-from budsym.formula.tree import Node
+from budsym.language.terms import Node
 
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_.* count inside"
 

@@ -1,0 +1,1 @@
+"""A problem to SymPy values, on a space of admissible points."""

@@ -1,0 +1,120 @@
+"""A statement such as `p | Y ~ Beta(a + Y, b + m - Y)`, as equations that hold exactly if it does."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy.core.function import Application
+
+from budsym.algebra.derivative import derivative
+from budsym.algebra.indexed import Indexed
+from budsym.algebra.limits import one_sided_limit
+from budsym.algebra.space import Range
+from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.context import Context
+from budsym.decide.lowering.operators.bindings import LocalBuilder
+from budsym.decide.lowering.operators.expectations import Conditional, distribution_of, require_parameters
+from budsym.decide.lowering.operators.sums import domain_of
+from budsym.decide.lowering.operators.totals import total
+from budsym.decide.proving.proof import find_gap
+from budsym.language.terms import FormulaError, Node, name
+from budsym.probability.distribution import Distribution
+from budsym.support.errors import Undecided
+
+_SCORE = "the slope of the log density"  # on one interval, that settles a smooth density
+TILT = "s#"  # the positive s in the generating function E exp(−s·X)
+
+
+@dataclass(frozen=True)
+class Equation:
+    subject: str
+    derived: sp.Expr
+    claimed: sp.Expr
+
+
+def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equation], Caveats]:
+    """Laws are compared by their scores or their densities, or else by their generating functions."""
+    body, bar = (left.args[0], left.args[1].args) if left.kind == "conditional" else (left, ())
+    builder = context.builder()
+    if law.kind != "law" or not builder.random_in(body):
+        raise FormulaError("a law is claimed for a random variable, whose own law is a premise", left.at)
+    conditional, claimed = Conditional(builder, [body], bar), distribution_of(builder, law)
+    unconditioned = builder.random_in(law).difference(
+        *map(builder.random_in, (item for item in bar if item.kind != "chain"))
+    )
+    if unconditioned:
+        raise FormulaError(f"the law depends on {min(unconditioned)}, which should then stand after the bar", law.at)
+    require_parameters(builder, claimed)
+    own = conditional.joint.laws.get(body.value) if body.kind == "name" else None
+    equations: list[Equation] | None
+    if own is not None and not own.support.free_symbols & set(conditional.joint.symbols.values()):
+        equations = _of_variable(conditional, body.value, builder.scalar(body), claimed)
+    else:
+        equations = None if bar else _of_monotone(conditional, claimed, builder)
+        equations = equations or _of_formula(conditional, claimed, builder.scope.values[TILT], context)
+    equations = [replace(each, derived=conditional.settled(each.derived)) for each in equations]
+    return equations, builder.caveats()
+
+
+def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: Distribution) -> list[Equation]:
+    joint = conditional.joint
+    own, local = joint.laws[variable], joint.symbols[variable]
+    if conditional.has_events or variable in joint.given:
+        raise Undecided("a law given an event, or given the variable itself, is not one that budsym can derive")
+    if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
+        raise Undecided("an NEF is known by its variance function alone; compare its moments")
+    margins = [need.expression for law in (own, claimed) for need in law.conditions if need.relation == ">="]
+    if 0 in margins or (own.support != claimed.support and any(find_gap(each, ">", joint.space) for each in margins)):
+        raise Undecided("a law here may be degenerate; compare its moments")
+    supports = _same_support(own.support, claimed.support)
+    if own.support.whole != claimed.support.whole:
+        return supports
+    if not own.support.whole and (score := joint.posterior_score(variable)) is not None:
+        return [*supports, Equation(_SCORE, score.xreplace({local: x}), claimed.score(x, x))]
+    if joint.is_informed(variable):
+        raise Undecided(f"the posterior of {variable} is not one that budsym can derive")
+    marginal = conditional.mean(own.density(x))
+    if own.support.whole or marginal.has(sp.Abs, sp.sign) or claimed.density(x).has(sp.Abs):
+        return [*supports, Equation("the density", marginal, claimed.density(x))]
+    return [*supports, Equation(_SCORE, derivative(marginal, x) / marginal, claimed.score(x, x))]
+
+
+def _of_monotone(conditional: Conditional, claimed: Distribution, builder: LocalBuilder) -> list[Equation] | None:
+    """By a change of variable, if the formula is a smooth and strictly monotone function of one with a density."""
+    joint, (formula,) = conditional.joint, conditional.values
+    if len(joint.symbols) != 1 or len(joint.laws) != 1 or formula.has(Indexed):
+        return None
+    ((variable, own),) = joint.laws.items()
+    x, space, support = joint.symbols[variable], joint.space, own.support
+    if any(law.support.whole or law.key in ("nef", "conjugate", "laplace", "density") for law in (own, claimed)):
+        return None
+    if any(part.has(x) and not isinstance(part, sp.exp | sp.log) for part in formula.atoms(Application)):
+        return None
+    slope = derivative(formula, x)
+    if any(find_gap(need.expression, need.relation, space) for part in (formula, slope) for need in domain_of(part)):
+        return None
+    for sign in (1, -1):
+        if not find_gap(sign * slope, ">", space):
+            with suppress(Undecided):
+                ends = [one_sided_limit(formula, x, *end, space) for end in ((support.low, 1), (support.high, -1))]
+                scores = own.score(x, x) - derivative(slope, x) / slope, claimed.score(formula, x)
+                outer = {x: builder.scalar(name(variable))}
+                score = Equation(f"{_SCORE}, in {variable}", *(each.xreplace(outer) for each in scores))
+                return [*_same_support(Range(*ends[::sign]), claimed.support), score]
+    return None
+
+
+def _same_support(own: Range, claimed: Range) -> list[Equation]:
+    kinds = Equation("being discrete (1) or not (0)", sp.Integer(int(own.whole)), sp.Integer(int(claimed.whole)))
+    ends = (("lower", own.low, claimed.low), ("upper", own.high, claimed.high))
+    return [kinds, *(Equation(f"the {which} end of the support", *values) for which, *values in ends)]
+
+
+def _of_formula(conditional: Conditional, claimed: Distribution, tilt: sp.Symbol, context: Context) -> list[Equation]:
+    """Generating functions that are finite and equal on an interval belong to one law."""
+    if claimed.key in ("nef", "conjugate"):
+        raise Undecided("an NEF is known by its variance function alone; compare its moments")
+    x, space = sp.Dummy("x", real=True), context.space
+    derived = conditional.mean(sp.exp(-tilt * conditional.values[0]))
+    value, _ = claimed.mean(sp.exp(-tilt * x), x, space, total)
+    return [Equation("E exp(−s·X)", derived, value)]

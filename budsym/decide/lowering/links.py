@@ -1,0 +1,163 @@
+"""A statement as a list of links, each a relation between two numbers."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import sympy as sp
+
+from budsym.algebra.cases import EndsNeeded
+from budsym.algebra.signs import SignNeeded
+from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.clock import growing_variable
+from budsym.decide.lowering.context import Context
+from budsym.decide.lowering.law_statements import law_equations
+from budsym.language.terms import FormulaError, Node, number
+from budsym.support.errors import InputError, Undecided
+
+
+@dataclass(frozen=True)
+class Side:
+    tree: Node
+    value: sp.Expr
+    caveats: Caveats
+    remainders: tuple[sp.Symbol, ...] = ()
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.value.has(sp.oo, -sp.oo) and bool(self.value.is_infinite)  # SymPy is slow to say no
+
+
+@dataclass(frozen=True)
+class Link:
+    left: Side
+    relation: str
+    right: Side
+    time: sp.Symbol | None = None  # the variable that grows, if there are order terms
+    subject: str = ""  # what the two values are, if not the sides as written
+
+    @property
+    def caveats(self) -> Caveats:
+        return self.left.caveats + self.right.caveats
+
+    @property
+    def goal(self) -> tuple[sp.Expr, str]:
+        """An expression, and its relation to zero: =, !=, >= or >."""
+        left, right = self.left.value, self.right.value
+        if self.relation == "~=" and self.left.is_infinite:
+            return sp.S.NegativeOne, ">="
+        if self.left.is_infinite or self.right.is_infinite:  # squeeze the extended line into [-1, 1]
+            left, right = (sp.sign(side) if side.is_infinite else side / (1 + abs(side)) for side in (left, right))
+        if self.relation == "~=":
+            return half_unit(self.right.tree) - abs(left - right), ">="
+        if self.relation in ("<", "<="):
+            return right - left, self.relation.replace("<", ">")
+        return left - right, self.relation
+
+
+def _digits(tree: Node) -> Node:
+    return tree.args[0] if tree.kind == "neg" else tree
+
+
+def half_unit(printed: Node) -> sp.Expr:
+    """Half a unit in the last place printed."""
+    return sp.Integer(10) ** int(Decimal(_digits(printed).value).as_tuple().exponent) / 2
+
+
+def links_of(left: Node, relation: str, right: Node, context: Context) -> list[Link]:
+    """One step of a chain. It has several links if it relates matrices, or states a limit law."""
+    if relation == "~":
+        equations, caveats = law_equations(left, right, context)
+        return [
+            Link(Side(left, each.derived, caveats), "=", Side(right, each.claimed, caveats), subject=each.subject)
+            for each in equations
+        ]
+    if relation == "->":
+        return _convergence(left, right, context)
+    if relation == "~=" and _digits(right).kind != "number":
+        left, right = right, left
+        if _digits(right).kind != "number":
+            raise FormulaError("≈ compares with a number to the digits printed; else use O(1/t)", left.at)
+    (first, sizes), (second, more) = _both_sides(left, right, context)
+    if (sizes or more) and relation != "=":
+        raise FormulaError("an order term needs =", left.at)
+    _require_distinct_names(first, second, context)
+    time = growing_variable([*sizes, *more], Node("chain", (left, right), relation), context) if sizes or more else None
+    if not (first.value.is_Matrix or second.value.is_Matrix):
+        return [Link(first, relation, second, time)]
+    if relation != "=":
+        raise FormulaError("matrices can only be compared with =", left.at)
+    entries = _entrywise(first, second)
+    fitted = [remainder for link in entries for remainder in link.right.remainders]
+    if len(set(fitted)) < len(fitted):
+        raise Undecided("one order term stands in several entries; give each entry its own")
+    return [replace(link, time=time) if link.left.remainders or link.right.remainders else link for link in entries]
+
+
+def _both_sides(left: Node, right: Node, context: Context) -> list[tuple[Side, list[sp.Expr]]]:
+    try:
+        first = _built(left, context)
+    except Undecided:
+        with suppress(SignNeeded, EndsNeeded):
+            _built(right, context)  # if this divides by zero, the case is left out after all
+        raise
+    return [first, _built(right, context)]
+
+
+def _built(tree: Node, context: Context) -> tuple[Side, list[sp.Expr]]:
+    """The side, and the size of each of its order terms."""
+    builder = context.builder()
+    value, caveats = builder.build(tree), builder.caveats()
+    if value.has(sp.nan, sp.zoo):
+        raise FormulaError("this has no value", tree.at)
+    caveats += Caveats(assumptions=context.theory.assumptions(context.names_behind(tree)))
+    return Side(tree, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
+
+
+def _require_distinct_names(first: Side, second: Side, context: Context) -> None:
+    reached = context.space.reach([first.value, second.value])
+    for clash in context.clashes:
+        if clash.theirs in reached and clash.ours in reached and clash.ours in context.space.ranges:
+            raise InputError(
+                f"the declared symbol {clash.theirs.name} is not budsym's own {clash.ours}, on which this claim also "
+                "depends; rename it, or give it a range inside that of budsym's"
+            )
+
+
+def _entrywise(first: Side, second: Side) -> list[Link]:
+    matrix = first.value if first.value.is_Matrix else second.value
+    zero = sp.ImmutableMatrix.zeros(*matrix.shape)
+    values = [zero if side.value == 0 else side.value for side in (first, second)]
+    shapes = [value.shape if value.is_Matrix else (1, 1) for value in values]
+    vectors = all(1 in shape for shape in shapes) and sorted(shapes[0]) == sorted(shapes[1])
+    if shapes[0] != shapes[1] and not vectors:
+        described = " and the right side ".join(
+            "a number" if shape == (1, 1) else f"a {shape[0]} by {shape[1]} matrix" for shape in shapes
+        )
+        raise FormulaError(f"the left side is {described}; name an entry, as in Gamma[1,1]", second.tree.at)
+
+    def part(side: Side, value: sp.Basic, index: int) -> Side:
+        place = (index + 1,) if vectors else (index // matrix.cols + 1, index % matrix.cols + 1)
+        item = value[index] if value.is_Matrix else value
+        remainders = tuple(symbol for symbol in side.remainders if item.has(symbol))
+        tree = Node("index", (side.tree, *map(number, place)))
+        return replace(side, tree=tree, value=item, remainders=remainders)
+
+    return [Link(part(first, values[0], index), "=", part(second, values[1], index)) for index in range(len(matrix))]
+
+
+def _convergence(left: Node, right: Node, context: Context) -> list[Link]:
+    equations, assumption = context.theory.convergence(left, _built(left, context)[0].value, right)
+    links = []
+    for derived, stated in equations:
+        side = _scalar_side(derived, context)
+        side = replace(side, caveats=side.caveats + Caveats(assumptions=(assumption,)))
+        links.append(Link(side, "=", _scalar_side(stated, context)))
+    return links
+
+
+def _scalar_side(tree: Node, context: Context) -> Side:
+    side, _ = _built(tree, context)
+    if side.value.is_Matrix or side.remainders:
+        raise FormulaError("expected a number here", tree.at)
+    return side

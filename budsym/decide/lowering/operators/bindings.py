@@ -1,0 +1,306 @@
+"""Building a formula in which some variables are local, as under diff, subs, limit and integrate.
+
+A local variable is a new symbol with a range of its own. So nothing that is known of the symbol outside, from
+its declared range, a fixed value or a case, is used inside.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from budsym.algebra.field import known_sign
+from budsym.algebra.functions import BY_NAME
+from budsym.algebra.indexed import Element, Indexed, everywhere, sequence
+from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space, divisor
+from budsym.algebra.whole import is_whole
+from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.theory import Theory
+from budsym.decide.proving.proof import find_gap
+from budsym.language.elaborating.expressions import Builder
+from budsym.language.elaborating.scope import Scope
+from budsym.language.printing.layout import show
+from budsym.language.terms import FormulaError, Node
+from budsym.probability.population import Population
+from budsym.support.errors import Undecided
+
+
+@dataclass(frozen=True)
+class Abbreviation:
+    """With the names as they were when it was declared. `caveats` is None if it has a value only case by case."""
+
+    tree: Node
+    caveats: Caveats | None
+    scope: Scope
+    earlier: Mapping[str, "Abbreviation"]
+
+
+def names_behind(tree: Node, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
+    """The tree's names, and those in the abbreviations that it uses. An element counts as its sequence's name."""
+
+    def own(tree: Node) -> set[str]:
+        stems = {node.value for node in tree.walk() if node.kind == "element"}
+        return tree.names() | {name for stem in stems for name in scope.declarations_of(stem)}
+
+    names = own(tree)
+    for name, abbreviation in reversed(list(abbreviations.items())):
+        names |= own(abbreviation.tree) if name in names else set()
+    return names
+
+
+@dataclass(frozen=True)
+class Operator:
+    """It is given its own tree, with no argument yet built."""
+
+    usage: str
+    counts: Collection[int]  # of arguments
+    build: Callable[["LocalBuilder", Node], Any]
+
+
+class DividesByZero(Undecided):
+    """The whole of this case is left out of the statement."""
+
+    def __init__(self, condition: Condition) -> None:
+        super().__init__("it divides by zero")
+        self.condition = condition
+
+
+@dataclass
+class Binding:
+    variables: list[sp.Symbol]
+    hidden: dict[sp.Symbol, sp.Symbol]  # the declared symbols that they stand in for
+    space: Space
+    moves: bool  # whether they may leave the domain
+    needs: list[Condition] = field(default_factory=list)  # the body's conditions on them
+    built: dict[int, Any] = field(default_factory=dict)  # abbreviations, by identity
+
+
+class LocalBuilder(Builder):
+    """`space` is the case at hand, and `declared` the domain before any symbol was fixed."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        space: Space,
+        declared: Space,
+        abbreviations: Mapping[str, Abbreviation],
+        theory: Theory,
+        population: Population,
+    ) -> None:
+        super().__init__(scope)
+        self.space, self._declared, self._abbreviations, self._theory = space, declared, abbreviations, theory
+        self.population = population
+        self._in_a_case = space is not declared
+        self._bindings: list[Binding] = []
+        self.assumptions: list[str] = []
+        self.remainders: dict[sp.Symbol, sp.Expr] = {}  # each O(f) becomes c·f for a new unknown c, which maps to f
+
+    def caveats(self) -> Caveats:
+        return Caveats(tuple(dict.fromkeys(self.conditions)), tuple(self.assumptions))
+
+    def require(self, condition: Condition) -> None:
+        if self._in_a_case and condition.is_divisor and known_sign(condition.expression, self.space, folded=False) == 0:
+            raise DividesByZero(condition)
+        super().require(condition)
+
+    def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
+        if base.is_positive or not is_whole(exponent, self.space):
+            return None
+        if not find_gap(exponent, ">=", self.space, quick=True):
+            return []
+        if any(not find_gap(*fact, self.space, quick=True) for fact in ((base, "!="), (-exponent, ">"))):
+            return [divisor(base)]
+        pole = divisor(abs(base) + 1 + sp.sign(exponent))  # zero has its other powers
+        return [replace(pole, words=f"{show(base)} ≠ 0 if {show(exponent)} < 0")]
+
+    def _name(self, node: Node) -> Any:
+        abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)
+        if abbreviation is None:
+            return self._localised(super()._name(node), self._bindings)
+        if self._bindings or abbreviation.caveats is None:
+            return self._built_again(abbreviation)
+        for condition in abbreviation.caveats.conditions:
+            self.require(condition)
+        self.assumptions += abbreviation.caveats.assumptions
+        return super()._name(node)
+
+    def sequence(self, stem: str) -> Any:
+        """The function that gives each index its element."""
+        space, scope = self._declared, self.scope
+        symbol, *others = (scope.values[name] for name in scope.declarations_of(stem))
+        span = space.ranges[symbol]
+        if any(space.ranges[other] != span for other in others):
+            raise Undecided(f"the sequence {stem} is declared with two different ranges")
+        running = {symbol.name[-1], *(name for each in scope.sequences for name in scope.declarations_of(each))}
+        if any(each.name in running for each in space.reach([span.low, span.high])):
+            raise Undecided(f"budsym needs the same range for every element of {stem}")
+        return sequence(stem, symbol, span)
+
+    def _element(self, node: Node) -> sp.Expr:
+        index = sp.expand(self.space.unfold(self.scalar(node.args[0]), lambda each: each not in self.space.ranges))
+        if not is_whole(index, self.space) or index.has(Indexed):
+            raise Undecided(f"an index of {node.value} is not known to be a whole number")
+        return self.sequence(node.value)(index)
+
+    def _built_again(self, abbreviation: Abbreviation) -> Any:
+        built = self._bindings[-1].built if self._bindings else {}
+        if id(abbreviation) not in built:
+            outer = self.scope, self._abbreviations, self.bound
+            later = (self.population.names & self.scope.values.keys()) - abbreviation.scope.values.keys()
+            self.scope = abbreviation.scope.with_values({name: self.scope.values[name] for name in later})
+            self._abbreviations, self.bound = abbreviation.earlier, {}
+            built[id(abbreviation)] = self.build(abbreviation.tree)
+            self.scope, self._abbreviations, self.bound = outer
+        return built[id(abbreviation)]
+
+    def _call(self, node: Node) -> Any:
+        value = super()._call(node)
+        if node.value in BY_NAME:
+            return value
+        if domain := getattr(self.scope.functions[node.value], "domain", None):
+            for condition in domain(self.scalar(node.args[0])):
+                self.require(replace(condition, expression=self._localised(condition.expression, self._bindings)))
+        value = self._localised(value, self._bindings)  # a defined function, such as the root of a variance
+        for root in value.atoms(sp.Pow):
+            if not root.exp.is_Integer:
+                self.require(Condition(root.base, ">=", "not real"))
+        return value
+
+    def _held(self, binding: Binding) -> set[sp.Symbol]:
+        coordinates = self._theory.coordinates
+        return {*binding.hidden, *(coordinates if coordinates.intersection(binding.hidden) else ())}
+
+    def _localised(self, value: Any, bindings: Sequence[Binding], noting: bool = True) -> Any:
+        """In the local variables, with every named quantity that depends on them written out."""
+        space = self._declared
+        for depth, binding in reversed(list(enumerate(bindings))):
+            held, hidden = self._held(binding), binding.hidden
+            reached = space.reach([value])
+            if reached.isdisjoint(hidden):
+                continue
+            moving = {symbol for symbol in reached - held if not space.reach([symbol]).isdisjoint(hidden)}
+            exposed = space.unfold(value, moving.__contains__)
+            if noting and binding.moves and not (value.is_Symbol and exposed == value):
+                for condition in self._domain_of(exposed, binding):
+                    inner = self._localised(condition.expression, bindings[: depth + 1], noting=False)
+                    self.require(replace(condition, expression=inner))
+            value = exposed.xreplace(hidden)
+        return value
+
+    def _domain_of(self, value: Any, binding: Binding) -> Iterator[Condition]:
+        """A named quantity's formula holds on its domain, and by continuity on the edge."""
+        space, used = self._declared, binding.hidden.keys() & value.free_symbols
+        for symbol in used:
+            span = space.ranges.get(symbol, POSITIVE if symbol.is_nonnegative else REAL)
+            yield from (
+                Condition(margin, ">=") for margin in (symbol - span.low, span.high - symbol) if margin is not sp.oo
+            )
+        reached = space.reach([value])
+        for fact in space.positive:
+            if used & space.reach([fact]) and reached.issuperset(space.free([fact])):
+                yield Condition(fact, ">=", "not real")
+
+    def moving_with(self, binding: Binding, value: sp.Expr) -> list[sp.Symbol]:
+        """The value's free symbols whose declared ranges depend on one of the binding's."""
+        space = self._declared
+        return [symbol for symbol in space.free([value]) if space.reach([symbol]) & binding.hidden.keys() - {symbol}]
+
+    def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
+        names, values = names_behind(tree, self._abbreviations, self.scope), self.scope.values
+        return self._declared.reach(values[name] for name in names if name in values)
+
+    def parts_behind(self, tree: Node) -> list[Node]:
+        """Its nodes, and those of the abbreviations that it uses."""
+        names = names_behind(tree, self._abbreviations, self.scope)
+        trees = [tree, *(each.tree for name, each in self._abbreviations.items() if name in names)]
+        return [node for each in trees for node in each.walk()]
+
+    def is_local(self, symbol: sp.Symbol) -> bool:
+        return any(symbol in binding.variables for binding in self._bindings)
+
+    def random_in(self, tree: Node) -> set[str]:
+        """The random variables on which the tree depends."""
+        reached = self.symbols_behind(tree)
+        return {name for name in self.population.names if self.scope.values.get(name) in reached}
+
+    def unlawful_in(self, tree: Node) -> list[str]:
+        """Names that look random, but are neither given a law nor taken as variables without one."""
+        sequences = {
+            name for stem in self.scope.sequences if stem[0].isupper() for name in self.scope.declarations_of(stem)
+        }
+        found = (each for each in self.symbols_behind(tree) if each in self._theory.random or each.name in sequences)
+        return sorted({symbol.name for symbol in found} - self.population.names)
+
+    def outer_symbol(self, node: Node) -> sp.Symbol | None:
+        """The declared symbol that a variable's name stands for."""
+        symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
+        abbreviation = self._abbreviations.get(node.value)
+        if (symbol is not None and not symbol.is_Symbol) or (abbreviation and abbreviation.caveats is None):
+            raise FormulaError("expected a single symbol", node.at)
+        return None if node.value in self.bound else symbol
+
+    def random_symbols(self) -> set[sp.Symbol]:
+        outer = {self.scope.values[name] for name in self.population.names if name in self.scope.values}
+        return outer | {binding.hidden[each] for binding in self._bindings for each in outer & binding.hidden.keys()}
+
+    def declared_support(self, node: Node) -> Range:
+        """Its declared range, whole numbers and all."""
+        span = self._declared.ranges[self.outer_symbol(node)]
+        return replace(self.declared_range(node), whole=span.whole, values=span.values)
+
+    def declared_range(self, node: Node) -> Range:
+        """As an interval of real numbers."""
+        symbol = self.outer_symbol(node)
+        span = self._declared.ranges.get(symbol, POSITIVE if symbol is not None and symbol.is_positive else REAL)
+        low, high = (self._localised(end, self._bindings, noting=False) for end in (span.low, span.high))
+        return Range(low, high, span.closed_low, span.closed_high)
+
+    def build_inside(
+        self, body: Node, variables: Sequence[tuple[Node, Range]], moves: bool = True
+    ) -> tuple[Any, Binding]:
+        """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
+        with self.binding(variables, moves) as binding:
+            value = self.build(body)
+        if self.population.table and binding.hidden.keys() & self.random_symbols():
+            raise Undecided("a variable with no law is moved off the values tried")
+        if value.has(sp.oo, -sp.oo):
+            raise Undecided("what stands under a derivative, limit, integral or substitution is infinite")
+        for part in (part for part in everywhere(value) if isinstance(part, Element)):
+            if binding.hidden.keys() & (self._declared.reach([part.symbol]) if moves else {part.symbol}):
+                raise Undecided(f"the elements of {part.stem} cannot stay fixed while this variable moves")
+        held = self._held(binding)
+        others = self._declared.reach(value.free_symbols - held)
+        for symbol in binding.hidden.keys() & self._declared.definitions.keys():
+            if clash := sorted((self._theory.ties(symbol, self._declared) - held) & others, key=str):
+                raise FormulaError(f"{symbol} is tied to {clash[0]}, so it cannot vary on its own here", body.at)
+        return value, binding
+
+    @contextmanager
+    def binding(self, variables: Sequence[tuple[Node, Range]], moves: bool) -> Iterator[Binding]:
+        outer = self.space, self.bound, self.conditions
+        binding, bound = Binding([], {}, self.space, moves), dict(self.bound)
+        for node, span in variables:
+            local, symbol = span.variable(node.value), self.outer_symbol(node)
+            if symbol in binding.hidden:
+                raise FormulaError(f"{node.value} is given twice", node.at)
+            binding.variables.append(local)
+            binding.space = binding.space.narrowed(local, span)
+            if symbol is None:
+                bound[node.value] = local
+            else:
+                binding.hidden[symbol] = local
+        self.space, self.bound, self.conditions = binding.space, bound, []
+        self._bindings.append(binding)
+        try:
+            yield binding
+        finally:
+            self._bindings.pop()
+            inner = dict.fromkeys(self.conditions)
+            self.space, self.bound, self.conditions = outer
+        for condition in inner:
+            if condition.expression.has(*binding.variables):
+                binding.needs.append(condition)
+            else:
+                self.require(condition)

@@ -1,0 +1,244 @@
+"""E, Var, Cov, P and densities, from their trees."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from budsym.algebra.space import Condition, Range
+from budsym.algebra.whole import is_whole
+from budsym.decide.lowering.operators.bindings import Binding, LocalBuilder, Operator
+from budsym.decide.lowering.operators.sequences import expect_over_sequence, mentions, sequence_sum
+from budsym.decide.lowering.operators.totals import total
+from budsym.decide.proving.proof import find_gap
+from budsym.language.printing.layout import show
+from budsym.language.terms import FormulaError, Node, call, name
+from budsym.probability.conventions import law_node, standard
+from budsym.probability.distribution import DENSITY_VARIABLE, NOT_FINITE, Distribution, within
+from budsym.probability.joint import Joint, MeanOf
+from budsym.probability.laws import X
+from budsym.probability.population import RandomVariable
+from budsym.support.errors import Undecided
+
+EXPECTATIONS = ("E", "Var", "Cov", "P")
+INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
+
+
+def distribution_of(builder: LocalBuilder, law: Node) -> Distribution:
+    key, arguments = standard(law)
+    outer, known = builder.bound, len(builder.conditions)
+    builder.bound = {**outer, DENSITY_VARIABLE: X}
+    values = {parameter: builder.scalar(tree) for parameter, tree in arguments.items()}
+    builder.bound = outer
+    builder.conditions[known:] = [each for each in builder.conditions[known:] if not each.expression.has(X)]
+    return Distribution(key, values)
+
+
+def require_outcome(builder: LocalBuilder, value: sp.Expr, span: Range) -> None:
+    if span.whole and not is_whole(value, builder.space):
+        raise Undecided(f"{show(value)} is not known to be a whole number, as the law needs")
+    for condition in within(value, span):
+        builder.require(condition)
+
+
+def require_parameters(builder: LocalBuilder, distribution: Distribution) -> None:
+    for _, value, span in distribution.parameters():
+        require_outcome(builder, value, span)
+
+
+def density(builder: LocalBuilder, node: Node) -> sp.Expr:
+    """On the law's support only."""
+    x, distribution = builder.scalar(node.args[0]), distribution_of(builder, node.args[1])
+    require_parameters(builder, distribution)
+    require_outcome(builder, x, distribution.support)
+    return distribution.density(x)
+
+
+@dataclass
+class _Samples:
+    builder: LocalBuilder
+    runs: dict[str, tuple[sp.Expr, sp.Expr]]  # the first and last index that is observed, by stem
+
+    def mentions(self, value: sp.Expr, stem: str) -> bool:
+        return mentions(value, stem)
+
+    def mean(self, value: sp.Expr, stem: str, of_one: MeanOf) -> sp.Expr:
+        return expect_over_sequence(value, stem, of_one, self.builder)
+
+    def observed_sum(self, f: sp.Expr, x: sp.Symbol, stem: str) -> sp.Expr:
+        return sequence_sum(f, x, stem, *self.runs[stem], self.builder) if stem in self.runs else f
+
+
+class Conditional:
+    """Some formulas in the variables that are not given, and those variables' joint law."""
+
+    def __init__(self, builder: LocalBuilder, parts: Sequence[Node], bar: Sequence[Node]) -> None:
+        self._builder, population = builder, builder.population
+        if not population.variables:
+            raise Undecided("nothing in it is random")
+        self._given: set[str] = set()
+        self._fixed: dict[str, sp.Expr] = {}
+        self._events: list[Node] = []
+        self._samples = _Samples(builder, {})
+        for item in bar:
+            self._read(item)
+        trees = [*parts, *([call("indicator", Node("all", tuple(self._events)))] if self._events else [])]
+        mentioned = set().union(*map(builder.random_in, trees))
+        self._refuse_constants(trees, mentioned)
+        for part in (part for tree in (*trees, *bar) for part in builder.parts_behind(tree)):
+            places = part.args if part.kind == "element" else part.args[2:] if part.value in ("sum", "product") else ()
+            if any(map(builder.random_in, places)):
+                raise FormulaError("an index or a number of terms cannot be random", part.at)
+        relevant = population.ancestry(mentioned | self._given) | set(population.lawless)
+        variables = [each for each in population.variables if each.name in relevant]
+        rebound = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
+        with builder.binding([(name(each), self._hull(each)) for each in rebound], moves=False) as self._binding:
+            self.values = [builder.scalar(tree) for tree in trees]
+            known = len(builder.conditions)
+            symbols = {each.name: builder.scalar(name(each.name)) for each in variables}
+            laws = {v.name: distribution_of(builder, law_node(v.law, v.arguments)) for v in variables if v.law}
+            del builder.conditions[known:]  # the premises presuppose these
+        self._weight = self.values.pop() if self._events else None
+        self._refuse_unknown_dependence(variables, mentioned, trees)
+        self.joint = Joint(population, symbols, laws, frozenset(self._given), self._binding.space, total, self._samples)
+        # Under subs, diff, limit or integrate a parameter may leave the range that the premises gave it.
+        needs = (need for law in laws.values() for need in law.conditions)
+        self.joint.conditions += [need for need in needs if any(map(builder.is_local, need.expression.free_symbols))]
+        self._changes = {symbols[each]: value for each, value in self._fixed.items()}
+        self._require_values(self._binding)
+        if len(laws) + bool(population.lawless) > 1 or any(each.is_sequence for each in variables):
+            builder.assumptions.append(INDEPENDENCE)
+
+    def _read(self, item: Node) -> None:
+        builder, population = self._builder, self._builder.population
+        subject = item.args[0] if item.kind == "chain" and item.value == "=" else item
+        if subject.kind == "run":
+            if len(found := builder.random_in(item)) != 1:
+                raise FormulaError("a sample needs a law for its terms, and a size that is not random", item.at)
+            (variable,) = found
+            if variable in self._given:
+                raise FormulaError("give the terms of a sequence as one run, as in x_1, ..., x_m", item.at)
+            first, last = (builder.scalar(end.args[0]) for end in item.args)
+            self._samples.runs[population[variable].stem] = first, last
+            self._given.add(variable)
+        elif subject.kind == "name" and subject.value in population.names:
+            if subject.value in self._given:
+                raise FormulaError(f"{subject.value} is given twice", item.at)
+            if subject is not item and builder.random_in(item.args[1]):
+                self._events.append(item)
+                return
+            self._given.add(subject.value)
+            if subject is not item:
+                self._fixed[subject.value] = builder.scalar(item.args[1])
+        elif item.kind in ("chain", "all") and builder.random_in(item):
+            self._events += item.args if item.kind == "all" else [item]
+        elif builder.random_in(item) or item.kind not in ("name", "pow"):  # to be given a constant changes nothing
+            raise FormulaError("after the bar budsym reads random variables, their values, and events", item.at)
+
+    def _refuse_constants(self, trees: list[Node], mentioned: set[str]) -> None:
+        """Taking a random quantity for a constant would give a wrong verdict."""
+        builder = self._builder
+        for tree in trees:
+            if unlawful := builder.unlawful_in(tree):
+                raise FormulaError(f"{unlawful[0]} is random, and needs a law here", tree.at)
+        symbols = [builder.scope.values.get(each) for tree in trees for each in tree.names()]
+        if not mentioned and any(symbol is not None and not isinstance(symbol, sp.Dummy) for symbol in symbols):
+            raise FormulaError("nothing in this expectation has a law; give one as a premise", trees[0].at)
+
+    def _refuse_unknown_dependence(
+        self, variables: list[RandomVariable], mentioned: set[str], trees: list[Node]
+    ) -> None:
+        population, names = self._builder.population, set().union(*(tree.names() for tree in trees))
+        lawless = (mentioned | self._given) & set(population.lawless)
+        for variable in (each for each in variables if each.law):
+            if unrelated := lawless - population.ancestry([variable.name]):
+                raise FormulaError(
+                    f"{variable.name} has a law and {min(unrelated)} has none, so their joint law is unknown",
+                    trees[0].at,
+                )
+            if variable.name in self._given and variable.priorless & names:
+                raise FormulaError(f"{min(variable.priorless & names)} has no law, so it has no posterior", trees[0].at)
+            if not variable.is_sequence:
+                continue
+            in_terms = any(mentions(value, variable.stem) for value in (*self.values, self._weight or sp.S.One))
+            if in_terms and variable.name in population.ancestry(self._given):
+                raise Undecided(f"it is about terms of the sequence {variable.stem}, on which something given bears")
+            is_used = variable.name in mentioned.union(*(each.parents for each in variables))
+            if is_used and variable.stem in self._samples.runs:
+                raise Undecided(f"{variable.name} may or may not be one of the terms that are given")
+            if variable.varies_with_index and (in_terms or variable.stem in self._samples.runs):
+                raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
+
+    def _hull(self, variable: str) -> Range:
+        """Its support, without an end that moves with another variable."""
+        builder = self._builder
+        span, random = builder.declared_support(name(variable)), builder.random_symbols()
+        span = replace(span, low=-sp.oo, closed_low=False) if span.low.free_symbols & random else span
+        return replace(span, high=sp.oo, closed_high=False) if span.high.free_symbols & random else span
+
+    def _require_values(self, binding: Binding) -> None:
+        """The formulas need a value with probability one, and a given value must be a possible one."""
+        for variable, value in self._fixed.items():
+            if self._builder.population.table:
+                raise Undecided("a variable with no law is given a value")
+            law = self.joint.laws.get(variable)
+            span = law.support if law and law.key not in ("nef", "conjugate") else None
+            require_outcome(self._builder, value, span or binding.space.ranges[self.joint.symbols[variable]])
+        smooth = {self.joint.symbols[each] for each, law in self.joint.laws.items() if not law.support.whole}
+        smooth -= {self.joint.symbols[each] for each, law in self.joint.laws.items() if law.key == "nef"}
+        for need in (need.at(self._changes) for need in binding.needs):
+            random = need.expression.free_symbols & set(binding.variables)
+            polynomial = len(random) == 1 and random <= smooth and need.expression.as_poly(*random)
+            if need.is_divisor and polynomial:  # it has few roots, unless it vanishes altogether
+                self._builder.require(replace(need, expression=polynomial.LC()))
+            elif not random:
+                self._builder.require(need)
+            elif find_gap(need.expression, need.relation, binding.space):
+                raise Undecided(f"{NOT_FINITE}: it needs {show(need.expression)} {need.relation} 0 with probability 1")
+
+    @property
+    def has_events(self) -> bool:
+        return bool(self._events)
+
+    def mean(self, f: sp.Expr) -> sp.Expr:
+        if self._weight is None:
+            return self.joint.mean(f)
+        probability = self.joint.mean(self._weight)
+        if probability == 0:
+            raise Undecided(f"{NOT_FINITE}: the event after the bar may have probability zero")
+        self.joint.conditions.append(Condition(probability, ">"))
+        return self.joint.mean(f * self._weight) / probability
+
+    def settled(self, value: sp.Expr) -> sp.Expr:
+        """The value at the given values, with what it needs passed on."""
+        hidden = set(self._binding.variables) - self._changes.keys()
+        for need in dict.fromkeys(self.joint.conditions):
+            if not need.expression.free_symbols & hidden:
+                self._builder.require(need.at(self._changes))
+            elif find_gap(need.expression, need.relation, self._binding.space):
+                raise Undecided(f"{NOT_FINITE}: it needs {show(need.expression)} {need.relation} 0 with probability 1")
+        if value.free_symbols & hidden:
+            raise Undecided("an expectation in it could not be worked out")
+        if self._builder.population.lawless:
+            self._builder.assumptions.append("the expectations of variables with no law exist")
+        return value.xreplace(self._changes)
+
+
+def _operator(usage: str, count: int, combine: Callable[..., sp.Expr]) -> Operator:
+    def build(builder: LocalBuilder, node: Node) -> sp.Expr:
+        parts, bar = node.args[:count], node.args[count:]
+        if any(part.kind == "given" for part in parts) or (bar and bar[0].kind != "given"):
+            raise FormulaError(f"write it as {usage}", node.at)
+        parts = (Node("call", parts, "indicator", node.at),) if node.value == "P" else parts
+        conditional = Conditional(builder, parts, bar[0].args if bar else ())
+        return conditional.settled(combine(conditional.mean, *conditional.values))
+
+    return Operator(usage, (count, count + 1), build)
+
+
+OPERATORS = {
+    "E": _operator("E(f) or E(f | X)", 1, lambda mean, f: mean(f)),
+    "Var": _operator("Var(f) or Var(f | X)", 1, lambda mean, f: mean(f**2) - mean(f) ** 2),
+    "Cov": _operator("Cov(f, g) or Cov(f, g | X)", 2, lambda mean, f, g: mean(f * g) - mean(f) * mean(g)),
+    "P": _operator("P(event) or P(event | X)", 1, lambda mean, f: mean(f)),
+}

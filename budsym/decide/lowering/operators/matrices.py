@@ -1,0 +1,26 @@
+"""Functions of matrices."""
+
+from typing import Any
+
+import sympy as sp
+
+from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
+from budsym.language.elaborating.expressions import determinant
+from budsym.language.terms import FormulaError, Node
+
+
+def _det(builder: LocalBuilder, node: Node) -> sp.Expr:
+    matrix = builder.build(node.args[0])
+    if not (matrix.is_Matrix and matrix.is_square):
+        raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", node.at)
+    return determinant(matrix)
+
+
+def _diag(builder: LocalBuilder, node: Node) -> Any:
+    return sp.ImmutableMatrix(sp.diag(*map(builder.scalar, node.args)))
+
+
+OPERATORS = {
+    "det": Operator("det(matrix)", (1,), _det),
+    "diag": Operator("diag(a, b, ...)", range(2, 50), _diag),
+}

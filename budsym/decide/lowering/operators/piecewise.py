@@ -1,0 +1,99 @@
+"""Events, indicators and definitions by cases, as formulas in `sign`, at whose zeros an integral is cut."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import sympy as sp
+
+from budsym.algebra.functions import BY_HEAD
+from budsym.algebra.space import Condition
+from budsym.decide.lowering.operators.bindings import DividesByZero, LocalBuilder, Operator
+from budsym.decide.lowering.operators.signs import order_of, proved_sign
+from budsym.language.terms import FormulaError, Node
+from budsym.support.errors import Undecided
+
+# 1 or 0, from the sign of left − right.
+_TRUTH: dict[str, Callable[[sp.Expr], sp.Expr]] = {
+    ">": lambda s: (s**2 + s) / 2,
+    "<": lambda s: (s**2 - s) / 2,
+    ">=": lambda s: 1 - (s**2 - s) / 2,
+    "<=": lambda s: 1 - (s**2 + s) / 2,
+    "=": lambda s: 1 - s**2,
+    "!=": lambda s: s**2,
+}
+
+
+def event_value(builder: LocalBuilder, event: Node) -> sp.Expr:
+    """1 where the event holds, and 0 elsewhere. In `A and B`, B needs a value only where A holds."""
+    value = sp.S.One
+    if event.kind == "all":
+        for part in event.args:
+            value = _where(builder, value, partial(event_value, builder, part))
+        return value
+    if event.kind != "chain" or not set(event.value.split()) <= _TRUTH.keys():
+        raise FormulaError("expected a condition with <, <=, >, >=, = or !=, such as x > 0", event.at)
+    for relation, (left, right) in zip(event.value.split(), pairwise(map(builder.scalar, event.args)), strict=True):
+        infinite = {left, right} & {sp.oo, -sp.oo}
+        value *= _TRUTH[relation](sp.S(order_of(left, right, builder.space)) if infinite else sp.sign(left - right))
+    return value
+
+
+def _cases(builder: LocalBuilder, node: Node) -> sp.Expr:
+    total, remaining = sp.S.Zero, sp.S.One
+    for branch, event in zip(node.args[::2], node.args[1::2], strict=False):
+        chosen = _settled(builder, _where(builder, remaining, partial(event_value, builder, event)))
+        total += _where(builder, chosen, partial(builder.scalar, branch))
+        remaining = _settled(builder, remaining - chosen)
+    if len(node.args) % 2:
+        return total + _where(builder, remaining, partial(builder.scalar, node.args[-1]))
+    builder.require(Condition(1 - remaining, ">", "not real", "some case applies"))
+    return total
+
+
+def _settled(builder: LocalBuilder, gate: sp.Expr) -> sp.Expr:
+    with suppress(Undecided):
+        return sp.S(proved_sign(gate, builder.space))
+    return gate
+
+
+def _where(builder: LocalBuilder, gate: sp.Expr, build: Callable[[], sp.Expr]) -> sp.Expr:
+    """What is built where the gate is 1, and zero where it is 0, even if it has no value there."""
+    if gate in (0, 1):
+        return build() if gate == 1 else sp.S.Zero
+    outer, builder.conditions = builder.conditions, []
+    try:
+        value = build()
+    except DividesByZero as zero:
+        value = sp.S.Zero
+        builder.conditions.append(zero.condition)
+    finally:
+        needs, builder.conditions = builder.conditions, outer
+    if value.has(sp.oo, -sp.oo):  # no factor can switch it off, so the statement is split into cases
+        return _where(builder, sp.S(proved_sign(gate, builder.space)), build)
+    for need in needs:
+        builder.require(replace(need, expression=gate * _harmless(need.expression, gate) + 1 - gate))
+    return gate * _harmless(value, gate)
+
+
+def _harmless(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
+    """The same where the gate is 1. Elsewhere, roots, divisors and the like are given 1/2, at which all have values."""
+    if not part.args:
+        return part
+    arguments = [_harmless(argument, gate) for argument in part.args]
+    if part.is_Pow and not (part.base.is_positive or (part.exp.is_Integer and part.exp > 0)):
+        arguments[0] = gate * arguments[0] + (1 - gate) / 2
+    elif part.func in BY_HEAD and not all(
+        each.expression.is_positive for each in BY_HEAD[part.func].domain(*part.args)
+    ):
+        fixed = part.func is sp.polygamma  # its order
+        arguments[fixed:] = [gate * argument + (1 - gate) / 2 for argument in arguments[fixed:]]
+    return part.func(*arguments)
+
+
+OPERATORS = {
+    "indicator": Operator("indicator(x > 0)", (1,), lambda builder, node: event_value(builder, node.args[0])),
+    "cases": Operator("cases(value, condition, value, condition, ..., otherwise)", range(2, 42), _cases),
+}

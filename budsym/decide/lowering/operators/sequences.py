@@ -1,0 +1,228 @@
+"""Sums and products from their trees, their normal form over a sequence, and their expectations."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from math import factorial
+
+import sympy as sp
+from sympy.utilities.iterables import multiset_partitions
+
+from budsym.algebra.indexed import Element, Indexed, Total, mentions, outermost, total
+from budsym.algebra.space import Space
+from budsym.algebra.terms import terms_of
+from budsym.algebra.whole import is_whole
+from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
+from budsym.decide.lowering.operators.standard_sums import holds
+from budsym.decide.lowering.operators.sums import (
+    checked_count,
+    index_range,
+    product,
+    summation,
+    with_values,
+    written_out,
+)
+from budsym.decide.proving.proof import find_gap
+from budsym.language.terms import FormulaError, Node
+from budsym.support.errors import Undecided
+
+__all__ = ["OPERATORS", "expect_over_sequence", "mentions", "sequence_sum"]
+MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
+_MAX_FACTORS = 6
+
+
+def _over_range(builder: LocalBuilder, node: Node) -> sp.Expr:
+    low, high = (builder.scalar(end) for end in node.args[2:])
+    body, binding = builder.build_inside(node.args[0], [(node.args[1], index_range(low, high))])
+    if body.is_Matrix:
+        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
+    (k,), is_sum = binding.variables, node.value == "sum"
+    if not _runs(body, k):
+        combine = partial(summation, absolute=False) if is_sum else product
+        return combine(body, binding.needs, k, low, high, binding.space)
+    count = checked_count(binding.needs, k, low, high, binding.space)
+    if count == 0:
+        return sp.S.Zero if is_sum else sp.S.One
+    return (_sum if is_sum else _product)(body, k, low, high, binding.space)
+
+
+def _runs(part: sp.Expr, k: sp.Symbol) -> bool:
+    """Whether it runs along a sequence as k moves."""
+    return any(each.has(k) for each in part.atoms(Indexed))
+
+
+def _prepared(body: sp.Expr, low: sp.Expr, high: sp.Expr, space: Space) -> Iterator[sp.Expr]:
+    if high is sp.oo:
+        raise Undecided("nothing is known of a sequence's tail, so a sum or product over it needs a finite limit")
+    body = body.replace(sp.factorial, lambda x: sp.gamma(x + 1)).replace(sp.loggamma, lambda x: sp.log(sp.gamma(x)))
+    return (with_values(part, space) for part in (body, sp.expand(low), sp.expand(high)))
+
+
+def _sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
+    """A combination of sums of monomials. `space` holds k."""
+    body, low, high = _prepared(body, low, high, space)
+    if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
+        return sp.Add(*written)
+    terms = terms_of(body, lambda part: part.has(k), partial(_separated, k=k, space=space))
+    plain = sp.Add(*(scale * part for part, scale in terms.items() if not _runs(part, k)))
+    running = (scale * total(sp.Add, part, k, low, high) for part, scale in terms.items() if _runs(part, k))
+    return sp.Add(summation(plain, (), k, low, high, space) if plain.has(k) else plain * (high - low + 1), *running)
+
+
+def _is_positive(value: sp.Expr, space: Space) -> bool:
+    return bool(value.is_positive) or not find_gap(value, ">", space, quick=True)
+
+
+def _separated(part: sp.Expr, k: sp.Symbol, space: Space) -> sp.Expr:
+    """Logarithms and powers of positive products, factor by factor."""
+    base, exponent = part.as_base_exp()
+    if part.func is sp.log:
+        factors = [factor.as_base_exp() for factor in sp.Mul.make_args(part.args[0])]
+        if all(_is_positive(each, space) for each, _ in factors):
+            return sp.Add(*(power * sp.log(each) for each, power in factors))
+    elif base is sp.E:
+        constant, varying = sp.expand_mul(exponent).as_independent(k, as_Add=True)
+        return sp.exp(constant) * sp.exp(varying) if constant != 0 else part
+    elif base.is_Mul and all(_is_positive(each, space) for each in base.args):
+        return sp.Mul(*(each**exponent for each in base.args))
+    return part
+
+
+def _product(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
+    """Positive factors become the exponential of a sum."""
+    body, low, high = _prepared(body, low, high, space)
+    if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
+        return sp.Mul(*written)
+    plain = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if not _runs(factor, k)))
+    value = product(plain, (), k, low, high, space)
+    for factor in (factor for factor in sp.Mul.make_args(body) if _runs(factor, k)):
+        base, exponent = factor.as_base_exp()
+        if not base.has(k) and (
+            _is_positive(base, space) or (is_whole(exponent, space) and not find_gap(exponent, ">=", space, quick=True))
+        ):
+            value *= base ** _sum(exponent, k, low, high, space)
+        elif _is_positive(base, space):
+            value *= sp.exp(_sum(exponent * sp.log(base), k, low, high, space))
+        else:
+            base, exponent = (base, exponent) if exponent.is_Integer else (factor, sp.S.One)
+            value *= total(sp.Mul, base, k, low, high) ** exponent
+    return value
+
+
+def _index(low: sp.Expr, high: sp.Expr, space: Space) -> tuple[sp.Symbol, Space]:
+    k = index_range(low, high).variable("i")
+    return k, space.narrowed(k, index_range(low, high))
+
+
+def sequence_sum(f: sp.Expr, x: sp.Symbol, stem: str, low: sp.Expr, high: sp.Expr, builder: LocalBuilder) -> sp.Expr:
+    """The sum of f over the elements from low to high, for an f that has a value at every x of the sequence's range."""
+    k, space = _index(low, high, builder.space)
+    checked_count((), k, low, high, space)
+    return _sum(f.xreplace({x: builder.sequence(stem)(k)}), k, low, high, space)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Σ weight(k)·f(x_k) from low to high. A single element is a run too."""
+
+    f: sp.Expr
+    low: sp.Expr
+    high: sp.Expr
+    weight: Callable[[sp.Symbol], sp.Expr] = lambda k: sp.S.One
+
+
+def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: LocalBuilder) -> sp.Expr:
+    """A moment is a sum over set partitions of joint cumulants, and those of independent terms add."""
+    element, space = builder.sequence(stem), builder.space
+    x = element.span.variable(f"{stem}_i")
+    mean = cache(lambda f: mean_of(f, x))
+
+    @cache
+    def cumulant(runs: tuple[_Run, ...]) -> sp.Expr:
+        low, high = runs[0].low, runs[0].high
+        for run in runs[1:]:
+            low = low if holds(low - run.low, ">=", space) else run.low
+            high = high if holds(run.high - high, ">=", space) else run.high
+        if not holds(high - low + 1, ">=", space) or sp.expand(high - low + 1) == 0:
+            return sp.S.Zero
+        k, inside = _index(low, high, space)
+        return _sum(sp.Mul(*(run.weight(k) for run in runs)), k, low, high, inside) * sp.Add(
+            *(
+                (-1) ** (len(blocks) - 1)
+                * factorial(len(blocks) - 1)
+                * sp.Mul(*(mean(sp.Mul(*(run.f for run in block))) for block in blocks))
+                for blocks in _partitions(runs)
+            )
+        )
+
+    def in_factors(part: sp.Expr) -> sp.Expr:
+        if part.func is not sp.exp:
+            return part
+        terms = terms_of(part.exp, lambda each: mentions(each, stem))
+        return sp.Mul(*(sp.exp(scale * each) for each, scale in terms.items())) if len(terms) > 1 else part
+
+    result = sp.S.Zero
+    for monomial, scale in terms_of(value, lambda part: mentions(part, stem), in_factors).items():
+        if monomial == 1:
+            result += scale
+        elif (run := _as_product(monomial, element, x)) is not None:
+            result += scale * mean(run.f) ** (run.high - run.low + 1)
+        else:
+            runs = _runs_in(monomial, element, x)
+            result += scale * sp.Add(*(sp.Mul(*map(cumulant, blocks)) for blocks in _partitions(runs)))
+    return result
+
+
+def _partitions(runs: Sequence[_Run]) -> Iterator[list[tuple[_Run, ...]]]:
+    for blocks in multiset_partitions(len(runs)):
+        yield [tuple(runs[index] for index in block) for block in blocks]
+
+
+def _run_of(part: Total, element: type[Element], x: sp.Symbol) -> _Run | None:
+    k = sp.Dummy("i", real=True)
+    weight, f = part.at(k).xreplace({element(k): x}).as_independent(x, as_Add=False)
+    if f.has(k) or mentions(weight * f, element.stem):
+        return None
+    return _Run(f, part.args[0], part.args[1], lambda index: weight.xreplace({k: index}))
+
+
+def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run | None:
+    """As Π f(x_k), which a product of exponentials of sums is too."""
+    runs = {part: _run_of(part, element, x) if isinstance(part, Total) else None for part in outermost(monomial)}
+    if not all(run and run.weight(x) == 1 for run in runs.values()) or len({part.args[:2] for part in runs}) != 1:
+        return None
+    single, (low, high) = {part: run.f for part, run in runs.items() if run}, next(iter(runs)).args[:2]
+    f = sp.S.One
+    for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(monomial)):
+        if base in single and base.combine is sp.Mul and exponent.is_Integer and exponent > 0:
+            f *= single[base] ** exponent
+        elif base.is_positive and not base.has(Indexed):
+            for part, scale in terms_of(exponent, lambda each: each.has(Indexed)).items():
+                if part not in single or part.combine is sp.Mul:
+                    return None
+                f *= base ** (scale * single[part])
+        else:
+            return None
+    return _Run(f, low, high)
+
+
+def _runs_in(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> list[_Run]:
+    runs: list[_Run] = []
+    singles: dict[sp.Expr, sp.Expr] = {}
+    for factor in sp.Mul.make_args(monomial):
+        base, count = factor.as_base_exp()
+        first, *others = (part for part in outermost(factor) if mentions(part, element.stem))
+        is_sum = isinstance(base, Total) and base.combine is sp.Add and count.is_Integer and 0 < count <= _MAX_FACTORS
+        if is_sum and (run := _run_of(base, element, x)):
+            runs += [run] * int(count)
+        elif isinstance(first, element) and not others and not mentions(first.args[0], element.stem):
+            singles[first.args[0]] = singles.get(first.args[0], sp.S.One) * factor.xreplace({first: x})
+        else:
+            raise Undecided(f"budsym has expectations only of polynomials in sums over {element.stem} and its elements")
+    runs += [_Run(f, index, index) for index, f in singles.items()]
+    if len(runs) > _MAX_FACTORS:
+        raise Undecided(f"an expectation over a sequence is limited to products of {_MAX_FACTORS} sums")
+    return runs
+
+
+OPERATORS = {name: Operator(f"{name}(f, k, from, to)", (4,), _over_range) for name in ("sum", "product")}

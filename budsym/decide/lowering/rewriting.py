@@ -1,0 +1,71 @@
+"""A statement with its laws in standard form and users' functions written out, as the prover and the audit see it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from budsym.algebra.functions import BY_NAME
+from budsym.decide.lowering.theory import OutcomeLaw, Theory
+from budsym.language.terms import FormulaError, Node, call, name, number, squared_name
+from budsym.probability.conventions import Convention, family_of, in_standard_form, possible_conventions
+
+
+@dataclass
+class Rewriter:
+    """A law that fits several conventions follows the one `chosen` for its family; `open` collects the choices."""
+
+    theory: Theory
+    chosen: Mapping[str, Convention] = field(default_factory=dict)
+    open: dict[str, list[Convention]] = field(default_factory=dict)
+    settled: dict[str, Convention] = field(default_factory=dict)  # by one law of the family, as N(mu, sigma^2) does
+    functions: dict[str, tuple[list[str], Node]] = field(default_factory=dict)  # the arguments' names, and the body
+    squares: set[str] = field(default_factory=set)  # sigma, if sigma^2 has a law and so is a name of its own
+    outcome_laws: dict[Node, OutcomeLaw] = field(default_factory=dict)
+
+    def __call__(self, tree: Node) -> Node:
+        if tree.kind == "chain" and tree.value == "->":
+            return tree  # a limit law is the theory's to read
+        if squared_name(tree) in self.squares:
+            return Node("name", value=f"{squared_name(tree)}^2", at=tree.at)
+        tree = tree.map(self)
+        if tree.kind == "law":
+            return self._law(tree)
+        function = tree.value.rstrip("'") if tree.kind == "call" else ""
+        if function in self.functions:
+            return _written_out(tree, *self.functions[function])
+        if function in BY_NAME and function != tree.value and BY_NAME[function].arguments == 1:
+            return _written_out(tree, [variable := f"x#{function}"], call(function, name(variable)))
+        return tree
+
+    def _law(self, node: Node) -> Node:
+        if outcome := self.theory.outcome_law(node):
+            self.outcome_laws[outcome.node] = outcome
+            return outcome.node
+        options, family = possible_conventions(node), family_of(node)
+        by_position = all(argument.kind != "keyword" for argument in node.args)
+        if len(options) > 1:
+            known = self.open.setdefault(family, [])
+            known += [option for option in options if option not in known]
+        elif by_position:
+            self.settled[family] = options[0]
+        preferred = self.chosen.get(family, options[0])
+        fits = preferred in options or (by_position and len(options) > 1)
+        return in_standard_form(node, preferred if fits else options[0])
+
+    @property
+    def choices(self) -> dict[str, list[Convention]]:
+        return {each: [self.settled[each]] if each in self.settled else found for each, found in self.open.items()}
+
+    @property
+    def conventions(self) -> list[Convention]:
+        """Those followed where there was a choice."""
+        return [self.chosen.get(family, options[0]) for family, options in self.open.items()]
+
+
+def _written_out(node: Node, variables: list[str], body: Node) -> Node:
+    """A call of a function, or of its derivative if it has primes."""
+    function, order = node.value.rstrip("'"), node.value.count("'")
+    if len(node.args) != len(variables):
+        raise FormulaError(f"{function} takes {len(variables)} argument{'s' * (len(variables) > 1)}", node.at)
+    body = call("diff", body, name(variables[0]), number(order)) if order else body
+    pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (name(variable), value))
+    return Node("call", (body, *pairs), "subs", node.at)

@@ -1,0 +1,1 @@
+"""The search for a point, or a small joint law, at which a relation fails."""

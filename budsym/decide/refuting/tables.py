@@ -1,0 +1,45 @@
+"""Small joint laws, under which a statement about variables that have no law may fail."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import sympy as sp
+
+from budsym.algebra.points import points
+from budsym.algebra.space import Range
+from budsym.decide.lowering.context import Context
+
+_MAX_VARIABLES = 5
+_TABLES = 4
+
+
+def with_tables(context: Context) -> Iterator[tuple[Context, str]]:
+    """Each is described in words. Every combination of the values has a weight, and the weights do not factor."""
+    names = context.population.lawless
+    symbols = [context.scope.values[name] for name in names]
+    space, size = context.space, 3 if len(names) < 3 else 2
+    plain = all(space.free([symbol]) == [symbol] and symbol not in space.companions for symbol in symbols)
+    plain = plain and not any(span.free_symbols.intersection(symbols) for span in space.ranges.values())
+    if not plain or len(names) > _MAX_VARIABLES:
+        return
+    drawn = [[point[symbol] for point in points(space, [symbol], 16)] for symbol in symbols]
+    for number in range(_TABLES if all(drawn) else 0):
+        values = [sorted(_chosen(each, index, number)[:size]) for index, each in enumerate(drawn)]
+        rows = product(*map(dict.fromkeys, values))
+        table = tuple((1 + (index * index + number) % 7, row) for index, row in enumerate(rows))
+        narrowed = replace(
+            space, ranges={**space.ranges, **{s: Range.of(*v) for s, v in zip(symbols, values, strict=True)}}
+        )
+        whole = sum(weight for weight, _ in table)
+        listed = ", ".join(f"({', '.join(map(str, row))}): {weight}/{whole}" for weight, row in table)
+        population = replace(context.population, table=table)
+        yield replace(context, space=narrowed, population=population), f"({', '.join(names)}) has the law {listed}"
+
+
+def _chosen(drawn: list[sp.Expr], variable: int, table: int) -> list[sp.Expr]:
+    """The values to take first: the lowest, the extremes, or some that differ from one variable to the next."""
+    if table % 2:
+        modest = [value for value in drawn if abs(value) < 20] or drawn
+        return sorted(drawn) if table == 1 else [min(modest), max(modest), *drawn]
+    return drawn[variable + 3 * table :] + drawn

@@ -1,0 +1,210 @@
+"""Links with order terms. Those on the left stand for every function of their size; those on the right for some."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from budsym.algebra.cases import by_cases
+from budsym.algebra.derivative import slope_of
+from budsym.algebra.field import factored, known_sign
+from budsym.algebra.growth import CONSTANT, Rate
+from budsym.algebra.points import ROUND_POINTS
+from budsym.algebra.series import Expander, TooShallow, expanding
+from budsym.algebra.signs import SignNeeded
+from budsym.algebra.space import REAL, Condition, Point, Space
+from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.links import Link, Side
+from budsym.decide.proving.proof import find_gap
+from budsym.decide.refuting.counterexamples import FULL_SEARCH, Search
+from budsym.decide.relations.outcome import NO_POINT, Excess, Outcome, open_conditions
+from budsym.language.printing.layout import describe_condition, show
+from budsym.support.errors import Undecided
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    link: Link
+    time: sp.Symbol
+    eventually: list[Condition]  # needed for all large t only
+
+    def __call__(self, case: Space) -> Excess | None:
+        """The first term that the remainders cannot absorb."""
+        self = self._with_vanishing_factors(case)
+        unknowns = (*self.link.left.remainders, *self.link.right.remainders)
+        return expanding(case, self._parts, self.time, lambda expander: self._compare(expander, case), unknowns)
+
+    @property
+    def _parts(self) -> list[sp.Expr]:
+        return [self.link.left.value, self.link.right.value, *(condition.expression for condition in self.eventually)]
+
+    def _with_vanishing_factors(self, case: Space) -> "_Comparison":
+        """o(g) is O(g·ε) for an ε that tends to zero, and that may be taken to do so as slowly as we please.
+
+        Once it is slower than every rate in the statement, no comparison depends on which it is. On the right we
+        may choose, and choose one that is slower still.
+        """
+        changes: dict[sp.Symbol, sp.Expr] = {}
+        slow, sides = self.time, (self.link.left, self.link.right)
+        if not any(map(_little, sides)):
+            return self
+        for _ in range(2 * max(_nesting(case.unfold(part), self.time) for part in self._parts)):
+            slow = sp.log(slow)
+        for side in sides:
+            slow = sp.log(slow)
+            changes |= {unknown: unknown / slow for unknown in _little(side)}
+        left, right = (replace(side, value=side.value.xreplace(changes)) for side in sides)
+        return _Comparison(Link(left, "=", right), self.time, [condition.at(changes) for condition in self.eventually])
+
+    def _compare(self, expander: Expander, case: Space) -> Excess | None:
+        for condition in self.eventually:
+            if not condition.allows(expander.sign(expander.expand(condition.expression))):
+                raise Undecided(f"{describe_condition(condition)} fails as {self.time.name} grows")
+        left, right = self.link.left.value, _without_remainders(self.link.right)
+        if right.has(sp.nan, sp.zoo):
+            raise Undecided("it divides by an order term")
+        difference = expander.expand(left - right)
+        if difference.size is None or self._absorbs(expander, left - right, difference.size):
+            return None
+        slack = expander.expand(self.link.right.value - right)
+        if not (difference.terms and expander.exceeds(difference.size, slack.size)):
+            raise TooShallow if not (difference.terms and slack.terms) else Undecided("its order terms are not linear")
+        values = [_coefficient(expander, part, difference.size) for part in (left, right, left - right)]
+        if any(value.has(*expander.waves) for value in values if expander.waves):
+            raise Undecided("a term of its expansion oscillates")
+        return Excess(case, expander.rates.expression(difference.size, self.time), *values)
+
+    def _absorbs(self, expander: Expander, gap: sp.Expr, rate: Rate) -> bool:
+        """A remainder can absorb any difference of its own order if it acts linearly, to leading order."""
+        right = self.link.right
+        zeros, may_vanish = dict.fromkeys(right.remainders, sp.S.Zero), {}
+        for remainder in right.remainders:
+            alone = right.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
+            slope = slope_of(alone, remainder)
+            if slope.has(sp.Derivative, sp.DiracDelta):
+                continue
+            reach = expander.expand(slope.xreplace(zeros))
+            if reach.size is None or expander.exceeds(rate, reach.size):
+                continue
+            curvature = alone - alone.xreplace(zeros) - remainder * slope.xreplace(zeros)
+            linear = not slope.has(remainder) or expander.exceeds(reach.size, expander.expand(curvature).size)
+            try:
+                if linear and expander.sign(reach):
+                    return True
+            except SignNeeded as needed:
+                may_vanish[slope] = needed
+        if not may_vanish:
+            return False
+        if not expander.expand(gap).terms:
+            raise TooShallow
+        if any(not slope.has(*right.remainders) and _is_bounded_multiple(gap, slope, expander) for slope in may_vanish):
+            return True
+        raise next(iter(may_vanish.values()))
+
+
+def _little(side: Side) -> list[sp.Symbol]:
+    return [unknown for unknown in side.remainders if unknown.name == "o"]
+
+
+def _nesting(part: sp.Expr, time: sp.Symbol) -> int:
+    """How deeply functions of time are nested. Each brings at most two more logarithms into an expansion."""
+    if not (part.args and part.has(time)):
+        return 0
+    is_function = part.is_Function or (part.is_Pow and part.exp.has(time))
+    return int(is_function) + max(_nesting(argument, time) for argument in part.args)
+
+
+def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bool:
+    """As in f = g·(1 + O(1/t)), where g may vanish but f then does too."""
+    for folding in expander.field.space.foldings(gap / slope):
+        with suppress(Undecided):
+            ratio = factored(gap / slope, folding)
+            if expander.sign(expander.expand(sp.denom(ratio))) and not expander.exceeds(
+                expander.expand(ratio).size, CONSTANT
+            ):
+                return True
+    return False
+
+
+def _without_remainders(side: Side) -> sp.Expr:
+    return side.value.xreplace(dict.fromkeys(side.remainders, sp.S.Zero))
+
+
+def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr:
+    series = expander.expand(expression)
+    if not expander.exceeds(rate, series.error):
+        raise TooShallow
+    return expander.field.factored(series.terms.get(rate, expander.field.zero))
+
+
+def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+    time, unknowns = link.time, (*link.left.remainders, *link.right.remainders)
+    assert time is not None
+    if time in case.definitions:
+        raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
+    written = link.caveats.conditions
+    varying = [item for item in written if not case.reach([item.expression]).isdisjoint((time, *unknowns))]
+    moving = [item for item in varying if find_gap(item.expression, item.relation, case, quick=True)]
+    steady = tuple(open_conditions([item for item in written if item not in varying], case))
+    conditions = [*moving, *steady]
+    if doubt := next((item for item in steady if not item.is_divisor), None):
+        raise Undecided(f"{describe_condition(doubt)} could not be proved")
+    excesses, obstacles, divisors = [], [], list(steady)
+    for part, found in by_cases(case, _Comparison(link, time, moving)):
+        if isinstance(found, Excess):
+            excesses.append(found)
+        elif found is not None:
+            zero = [item for item in conditions if item.is_divisor and known_sign(item.expression, part, False) == 0]
+            divisors += zero
+            obstacles += [] if zero else [found]
+    for unknown in link.left.remainders:
+        space = space.narrowed(unknown, REAL)
+    if (refutation := _refutation(link, excesses, Caveats(steady), space, example)) and not _holds_near_zero(
+        link, case
+    ):
+        return replace(refutation, excesses=() if obstacles else tuple(excesses))
+    if refutation:
+        raise Undecided("it is false as t grows, which is how order terms are read, but true as t falls to 0")
+    if excesses or obstacles:
+        raise (
+            obstacles[0] if obstacles else Undecided("a term of its expansion could not be shown to vanish, or not to")
+        )
+    nothing = Side(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
+    anywhere = Search(Link(nothing, "=", nothing), space, case)
+    anywhere.look(anywhere.points(ROUND_POINTS if divisors else 1))
+    assumptions = (
+        f"{time.name} grows while the other symbols stay fixed",
+        *map(describe_condition, dict.fromkeys(divisors)),
+    )
+    return Outcome("proved", assumptions=assumptions) if anywhere.agreeing else NO_POINT
+
+
+def _refutation(link: Link, excesses: list[Excess], needs: Caveats, space: Space, example: Point) -> Outcome | None:
+    for excess in excesses:
+        case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(link.left.remainders, REAL)})
+        sides = Side(link.left.tree, excess.left, needs), Side(link.right.tree, excess.right, needs)
+        search = Search(Link(sides[0], "=", sides[1]), space, case)
+        if witness := search.first_look(example, FULL_SEARCH):
+            of = "the constant term" if excess.rate == 1 else f"the coefficient of {show(excess.rate)}"
+            return Outcome("refuted", witness=replace(witness, of=of))
+    return None
+
+
+def _holds_near_zero(link: Link, case: Space) -> bool:
+    """Whether it may be a Taylor expansion in a small t, such as exp(t) = 1 + t + O(t^2)."""
+    time, right = link.time, link.right
+    assert time is not None
+    if time.name != "t" or _without_remainders(right) == 0 or not right.remainders:
+        return False
+    slack = right.value - _without_remainders(right)
+    sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))
+    flipped = _Comparison(Link(next(sides), "=", next(sides)), time, [])
+
+    def grows(expander: Expander) -> bool:
+        size = expander.expand(slack).size
+        return expander.exceeds(size, CONSTANT) or (size == CONSTANT and bool(_little(right)))
+
+    try:
+        return expanding(case, [slack], time, grows, right.remainders) and flipped(case) is None
+    except Undecided:
+        return False

@@ -1,0 +1,1 @@
+"""What to write in place of a refuted statement, and why it failed."""

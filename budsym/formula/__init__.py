@@ -1,1 +1,0 @@
-"""A formula as a tree, which `reading` makes from text and `printing` turns back."""

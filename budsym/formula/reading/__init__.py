@@ -1,1 +1,0 @@
-"""Text (plain, Unicode or LaTeX) to trees and to SymPy, over declared names only."""

@@ -1,0 +1,1 @@
+"""The checker's one language: terms and problems, how they are read, and how they are printed."""

@@ -1,0 +1,1 @@
+"""Terms as they are written to terms over declared names, and those to SymPy."""

@@ -1,0 +1,207 @@
+"""Trees to SymPy, with the conditions under which the formula as written is a real number."""
+
+import re
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from budsym.algebra.functions import BY_NAME
+from budsym.algebra.space import Condition, divisor
+from budsym.language.elaborating.scope import CONSTANTS, Scope
+from budsym.language.terms import FormulaError, Node
+from budsym.support.errors import InputError
+
+MAX_EXPONENT = 1_000
+MAX_DIGITS = 4_000
+# SymPy works these out exactly.
+_SLOW_ON_LARGE_NUMBERS = ("gamma", "loggamma", "factorial", "polygamma", "digamma", "trigamma", "Beta")
+
+
+class Builder:
+    """SymPy turns x/x into 1 and sqrt(x)^2 into x, so what they need is noted in `conditions` first."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.conditions: list[Condition] = []
+        self.bound: dict[str, sp.Expr] = {}
+
+    def build(self, node: Node) -> Any:
+        value = getattr(self, f"_{node.kind}")(node)
+        if node.kind in ("pow", "call", "div") and value.has(sp.I, sp.zoo, sp.nan):
+            raise FormulaError("this is not a real number", node.at)
+        return value
+
+    def scalar(self, node: Node) -> sp.Expr:
+        value = self.build(node)
+        if value.is_Matrix and value.shape == (1, 1):
+            return value[0]
+        if value.is_Matrix:
+            raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
+        return value
+
+    def require(self, condition: Condition) -> None:
+        if not condition.expression.is_positive:
+            self.conditions.append(condition)
+
+    def _chain(self, node: Node) -> Any:
+        raise FormulaError("expected an expression, with no = or other relation", node.at)
+
+    def _number(self, node: Node) -> sp.Expr:
+        digits, _, exponent = node.value.lower().partition("e")
+        if len(node.value) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_EXPONENT:
+            raise FormulaError(f"past the limit of {MAX_DIGITS:,} digits and exponent {MAX_EXPONENT:,}", node.at)
+        whole, _, decimals = digits.partition(".")
+        return int(whole + decimals) * sp.Integer(10) ** (int(exponent or 0) - len(decimals))
+
+    def _name(self, node: Node) -> Any:
+        return next(table[node.value] for table in (self.bound, self.scope.values, CONSTANTS) if node.value in table)
+
+    def _neg(self, node: Node) -> Any:
+        return -self.build(node.args[0])
+
+    def _add(self, node: Node) -> Any:
+        terms = [self.build(term) for term in node.args]
+        if not any(term.is_Matrix for term in terms):
+            return sp.Add(*terms)
+        if len({getattr(term, "shape", None) for term in terms}) > 1:
+            raise FormulaError("these terms differ in shape; name a matrix's entry, as in Gamma[1,1]", node.at)
+        return sum(terms[1:], terms[0])
+
+    def _mul(self, node: Node) -> Any:
+        factors = [self.build(factor) for factor in node.args]
+        scalar = sp.Mul(*(factor for factor in factors if not factor.is_Matrix))
+        matrices = [factor for factor in factors if factor.is_Matrix]
+        if any(left.cols != right.rows for left, right in pairwise(matrices)):
+            raise FormulaError("the shapes of these matrices don't allow their product", node.at)
+        product = reduce(sp.ImmutableMatrix.multiply, matrices) * scalar if matrices else scalar
+        return product[0] if product.is_Matrix and product.shape == (1, 1) else product
+
+    def _div(self, node: Node) -> Any:
+        top, bottom = self.build(node.args[0]), self.scalar(node.args[1])
+        if bottom == 0:
+            raise FormulaError("this divides by zero", node.at)
+        self.require(divisor(bottom))
+        return top * bottom**-1
+
+    def _pow(self, node: Node) -> Any:
+        base, exponent = self.build(node.args[0]), self.scalar(node.args[1])
+        if base.is_Matrix:
+            return self._matrix_power(base, exponent, node)
+        _limit_power(base, exponent, node)
+        if not exponent.is_Integer and (needs := self._whole_power(base, exponent)) is not None:
+            for condition in needs:
+                self.require(condition)
+        elif not exponent.is_Integer:
+            # A negative number has whole powers, and by some conventions odd roots.
+            even_root = exponent.is_Rational and exponent.q % 2 == 0
+            self.require(Condition(base, ">=" if exponent.is_positive else ">", "not real" if even_root else "unknown"))
+        elif exponent < 0:
+            self.require(divisor(base))
+        return base**exponent
+
+    def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
+        """What the power needs, if its exponent is known to be a whole number."""
+        return None
+
+    def _matrix_power(self, base: Any, exponent: sp.Expr, node: Node) -> Any:
+        if not (base.is_square and exponent.is_Integer and 0 < abs(exponent) <= 4):
+            raise FormulaError("a square matrix can be raised to a whole power from -4 to 4 only", node.at)
+        if exponent < 0:
+            whole = determinant(base)
+            self.require(divisor(whole))
+            base = sp.ImmutableMatrix(
+                *base.shape, lambda i, j: (-1) ** (i + j) * determinant(base.minor_submatrix(j, i)) / whole
+            )
+        return reduce(sp.ImmutableMatrix.multiply, [base] * abs(int(exponent)))
+
+    def _transpose(self, node: Node) -> Any:
+        value = self.build(node.args[0])
+        if not value.is_Matrix:
+            raise FormulaError("a prime transposes a matrix; for a derivative write diff(f, x)", node.at)
+        return value.T
+
+    def _matrix(self, node: Node) -> Any:
+        rows = [[self.scalar(item) for item in row.args] for row in node.args]
+        if len({len(row) for row in rows}) != 1:
+            raise FormulaError("a matrix needs rows, all of one length", node.at)
+        return sp.ImmutableMatrix(rows)
+
+    def _index(self, node: Node) -> sp.Expr:
+        matrix, indices = self.build(node.args[0]), [self.scalar(index) for index in node.args[1:]]
+        if not matrix.is_Matrix:
+            raise FormulaError("only a matrix or a vector has entries", node.at)
+        shape = (len(matrix),) if len(indices) == 1 and 1 in matrix.shape else matrix.shape
+        fits = all(index.is_Integer and 1 <= index <= size for index, size in zip(indices, shape, strict=False))
+        if len(indices) != len(shape) or not fits:
+            raise FormulaError(f"this is {matrix.rows} by {matrix.cols}, and its entries count from 1", node.at)
+        return matrix[int(indices[0]) - 1] if len(shape) == 1 else matrix[indices[0] - 1, indices[1] - 1]
+
+    def _call(self, node: Node) -> Any:
+        name, record = node.value, BY_NAME.get(node.value)
+        if (function := self.scope.functions.get(name)) is None:
+            raise FormulaError(f"{name} cannot be used here", node.at)
+        count = record.arguments if record else 1
+        if len(node.args) != count and not (record and record.associative and len(node.args) > count):
+            raise FormulaError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}", node.at)
+        arguments = [self.scalar(argument) for argument in node.args]
+        large = any(argument.is_Rational and abs(argument) > MAX_EXPONENT for argument in arguments)
+        if large and name in _SLOW_ON_LARGE_NUMBERS:
+            raise FormulaError(f"{name} is limited to numbers up to {MAX_EXPONENT:,}", node.at)
+        if name in ("exp", "expit"):
+            _limit_power(sp.E, arguments[0], node)
+        for condition in record.domain(*arguments) if record else ():
+            self.require(condition)
+        return function(*arguments)
+
+
+def _limit_power(base: sp.Expr, exponent: sp.Expr, node: Node) -> None:
+    """Refuse before SymPy starts on a power that it would never finish."""
+    if base is sp.E:
+        for term in sp.Add.make_args(exponent):
+            for logarithm in term.atoms(sp.log):
+                _limit_power(logarithm.args[0], term.as_coeff_Mul()[0], node)
+        return
+    size = abs(exponent.as_coeff_Add()[0])
+    if base in (0, 1, -1) or not size.is_Rational:
+        return
+    for factor in sp.Mul.make_args(base):
+        inner, power = factor.as_base_exp()
+        total = size * (abs(power) if power.is_Rational else 1)
+        if inner.is_Rational and total * (max(abs(inner.p), inner.q).bit_length() - 1) > 3 * MAX_DIGITS:
+            raise FormulaError(f"this power passes the limit of about {MAX_DIGITS:,} digits", node.at)
+        if not inner.is_Rational and total > MAX_EXPONENT:
+            raise FormulaError(f"this exponent passes the limit of {MAX_EXPONENT:,}", node.at)
+
+
+def determinant(matrix: Any) -> sp.Expr:
+    """Expanded in the entries, which are themselves left as they are."""
+    if not matrix.rows:
+        return sp.S.One
+    stand_ins = {item: sp.Dummy() for item in matrix if not item.is_Rational}
+    plain = DomainMatrix.from_Matrix(matrix.applyfunc(lambda item: stand_ins.get(item, item)))
+    value = plain.domain.to_sympy(plain.to_dense().charpoly()[-1]) * (-1) ** matrix.rows
+    return value.xreplace({stand_in: item for item, stand_in in stand_ins.items()})
+
+
+def read_expression(text: str, scope: Scope) -> sp.Expr:
+    """One scalar expression."""
+    try:
+        trees = scope.read(text)
+        if len(trees) > 1:
+            raise FormulaError("expected a single expression")
+        return Builder(scope).scalar(trees[0])
+    except FormulaError as error:
+        raise error.pointing(text) from None
+
+
+def read_number(value: object, scope: Scope | None = None) -> sp.Expr:
+    """A number or a formula as an exact value: 0.1 is 1/10."""
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
+        raise InputError(f"expected a number, not {value!r}")
+    text = str(value).strip()
+    if re.fullmatch(r"[-+]?(inf|infinity|∞)", text.lower()):
+        return -sp.oo if text.startswith("-") else sp.oo
+    return read_expression(text, scope or Scope({}))

@@ -1,0 +1,233 @@
+"""Trees to LaTeX in the paper's notation, which the parser reads back the same way."""
+
+import re
+
+from budsym.algebra.functions import CATALOGUE
+from budsym.language.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
+from budsym.language.printing.text import ATOM, PRODUCT, Spelt, TextPrinter, binding, is_moment, limit_side, to_text
+from budsym.language.terms import Node
+
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
+_RELATIONS |= {"~": r"\sim", "∝": r"\propto", "|": r"\mid"}
+_OPERATORS = {"det": "det"} | {function.name: function.commands[0] for function in CATALOGUE if function.commands}
+_FORMS = {function.name: function.latex for function in CATALOGUE if function.latex}
+_CALLS = {"O": r"\mathcal{O}", "O_P": r"\mathcal{O}_{P}", "N": r"\mathcal{N}", "Phi_inv": r"\Phi^{-1}"}
+_CALLS |= {"gamma": r"\Gamma", "Gamma": r"\Gamma", "Beta": r"\mathrm{B}", "P": r"\Pr"}
+_SERIES = {"sum": r"\sum", "product": r"\prod"}
+_TALL = ("integrate", "limit", "binomial", "cases", "bracket", *_SERIES)
+
+
+def latex_name(name: str) -> str:
+    if name in NOTATION:
+        return NOTATION[name]
+    stem, *subscripts = name.split("_")
+    if name.startswith("sample_size_"):
+        return rf"\hat{{t}}_{{{subscripts[-1]}}}"
+    parts = ["t+1" if part == "next" else part if part.isdigit() else _letter(part) for part in subscripts]
+    return _letter(stem) + (f"_{{{','.join(parts)}}}" if parts else "")
+
+
+def _letter(stem: str) -> str:
+    for accent in ACCENTS:
+        base = stem.removesuffix(accent)
+        if base != stem and (len(base) == 1 or base in GREEK):
+            return f"\\{accent}{{{_letter(base)}}}"
+    return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
+
+
+def is_tall(node: Node) -> bool:
+    if node.kind == "pow":
+        return is_tall(node.args[0]) or node.args[0].kind == "add"
+    stacked = node.kind in ("div", "matrix", "over_arms") or (node.kind == "call" and node.value in _TALL)
+    return stacked or any(map(is_tall, node.args))
+
+
+def is_series(node: Node) -> bool:
+    return node.kind == "call" and node.value in _SERIES and len(node.args) == 4
+
+
+def _law_name(name: str) -> str:
+    return r"\mathcal{N}" if name == "N" else _upright(name, "operatorname")
+
+
+def _upright(name: str, command: str = "mathrm") -> str:
+    return f"\\{command}{{{name}}}".replace("_", r"\_")
+
+
+def _around(text: str, tall: bool) -> str:
+    return rf"\left({text}\right)" if tall else f"({text})"
+
+
+def _listed(node: Node, arguments: list[str]) -> str:
+    if node.args[-1].kind == "given":
+        return f"{', '.join(arguments[:-1])} {arguments[-1]}"
+    return ", ".join(arguments)
+
+
+def _would_apply(before: Node, factor: Node, text: str) -> bool:
+    """Whether, side by side, the two could pass for a function and its argument, or for a differential."""
+    while before.kind in ("mul", "pow", "transpose"):
+        before = before.args[-1 if before.kind == "mul" else 0]
+    while factor.kind == "mul":
+        factor = factor.args[0]
+    if before.value in ("d", "E") or factor.value == "d" or is_moment(before) or text.startswith(r"\left["):
+        return True
+    if not text.startswith(("(", r"\left(")):
+        spreads = before.kind == "call" and before.value in ("log", "ln", "sin", "cos", "tan")
+        return spreads and before.args[0].kind == "add" and factor.kind == "name"
+    if before.kind not in ("name", "element"):
+        return before.value in ("log", "ln")
+    return factor.kind not in ("add", "pow") and before.value.split("_")[0] in FUNCTION_LETTERS
+
+
+class LatexPrinter(TextPrinter):
+    def bracketed(self, node: Node) -> str:
+        return _around(self(node), is_tall(node))
+
+    def number(self, node: Node) -> str:
+        digits, _, exponent = node.value.lower().partition("e")
+        return rf"({digits} \times 10^{{{int(exponent)}}})" if exponent else digits
+
+    def name(self, node: Node) -> str:
+        return self(node.value.tree) if isinstance(node.value, Spelt) else latex_name(node.value)
+
+    def operand(self, node: Node, at_least: int) -> str:
+        return self.bracketed(node) if is_series(node) else super().operand(node, at_least)
+
+    def dots(self, node: Node) -> str:
+        return r"\dots"
+
+    def element(self, node: Node) -> str:
+        index = self(node.args[0])
+        # In braces, a comma or two letters side by side would make two subscripts, and a bracket an order statistic.
+        doubtful = re.search(r"^(\\left)?\(|[A-Za-z}] [\\\w]|,", index)
+        return _letter(node.value) + (f"_[{index}]" if doubtful else f"_{{{index}}}")
+
+    def all(self, node: Node) -> str:
+        return r",\, ".join(map(self, node.args))
+
+    def law(self, node: Node) -> str:
+        return _law_name(node.value) + _around(self.listed(node.args), is_tall(node))
+
+    def keyword(self, node: Node) -> str:
+        return f"{_upright(node.value)} = {self(node.args[0])}"
+
+    def density(self, node: Node) -> str:
+        point, law = node.args
+        return _law_name(law.value) + _around(f"{self(point)}; {self.listed(law.args)}", is_tall(node))
+
+    def factors(self, node: Node) -> list[str]:
+        """The factors of a product, each but the first led by what separates it from the one before."""
+        texts: list[str] = []
+        for index, factor in enumerate(node.args):
+            text = self.operand(factor, PRODUCT)
+            mixed = texts and texts[-1][-1].isdigit() and text.startswith(r"\frac")
+            if texts and (text[0] in "0123456789." or mixed or _would_apply(node.args[index - 1], factor, text)):
+                text = rf"\cdot {text}"
+            elif texts and (text.startswith(r"\mathrm") or re.search(r"\\mathrm\{\w+\}$", texts[-1])):
+                text = rf"\, {text}"
+            texts.append(text)
+        return texts
+
+    def mul(self, node: Node) -> str:
+        return " ".join(self.factors(node))
+
+    def div(self, node: Node) -> str:
+        return rf"\frac{{{self(node.args[0])}}}{{{self(node.args[1])}}}"
+
+    def pow(self, node: Node) -> str:
+        base, exponent = node.args
+        simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
+        raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
+        wrapped = base.kind == "transpose" or base.value in ("limit", "integrate", "diff", "sqrt", "factorial")
+        wrapped |= is_moment(base) or (base.kind == "call" and base.value in ("bracket", "cases"))
+        wrapped |= base.kind == "call" and base.value in ("log", "ln") and base.args[0].kind != "name"
+        return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
+
+    def call(self, node: Node) -> str:
+        function, arguments = node.value, [self(argument) for argument in node.args]
+        if special := self._special(node, arguments):
+            return special
+        # As a subscript, a small level may be read as the upper tail's.
+        if function in _FORMS and not (function == "z" and node.args[0].kind in ("number", "div")):
+            return _FORMS[function].format(*arguments)
+        if function == "limit" and (len(arguments) == 3 or limit_side(node)):
+            return self.limit(node)
+        if function == "integrate" and len(arguments) in (2, 4):
+            ends = f"_{{{arguments[2]}}}^{{{arguments[3]}}}" if arguments[2:] else ""
+            return rf"\int{ends} {self.operand(node.args[0], PRODUCT)} \, d {arguments[1]}"
+        ordered = len(arguments) == 2 or (len(arguments) == 3 and arguments[2].isdigit())
+        if function == "diff" and ordered:
+            return self.derivative(node)
+        stem = function.rstrip("'")
+        if function in _OPERATORS:
+            head = f"\\{_OPERATORS[function]}"
+        elif len(stem.split("_")[0]) == 1 or stem in GREEK or function in _CALLS:
+            head = _CALLS.get(function) or latex_name(stem) + function[len(stem) :]
+        else:
+            head = rf"\operatorname{{{stem}}}" + function[len(stem) :]
+        tall = any(map(is_tall, node.args))
+        return head + (r"\!" if tall else "") + _around(_listed(node, arguments), tall)
+
+    def _special(self, node: Node, arguments: list[str]) -> str:
+        """The calls that have a notation of their own, beyond the catalogue's."""
+        function, count = node.value, len(arguments)
+        left, right = (r"\left", r"\right") if any(map(is_tall, node.args)) else ("", "")
+        if function == "E":
+            return rf"\operatorname{{E}}{left}[{_listed(node, arguments)}{right}]"
+        if function == "indicator" and count == 1:
+            return rf"\mathbf{{1}}{left}\{{{arguments[0]}{right}\}}"
+        if function == "binomial" and count == 2:
+            return rf"\binom{{{arguments[0]}}}{{{arguments[1]}}}"
+        if function == "bracket" and count == 4:
+            return r"\left[{}\right]_{{{} = {}}}^{{{}}}".format(*arguments)
+        if function == "cases" and count > 1:
+            conditions = [*(rf"\text{{if }} {event}" for event in arguments[1::2]), r"\text{otherwise}"]
+            rows = r" \\ ".join(f"{value} & {when}" for value, when in zip(arguments[::2], conditions, strict=False))
+            return rf"\begin{{cases}} {rows} \end{{cases}}"
+        if is_series(node):
+            body = node.args[0]
+            loose = binding(body) < PRODUCT or (function == "product" and body.kind == "mul")
+            term = _around(arguments[0], is_tall(body)) if loose else arguments[0]
+            return f"{_SERIES[function]}_{{{arguments[1]} = {arguments[2]}}}^{{{arguments[3]}}} {term}"
+        return ""
+
+    def limit(self, node: Node) -> str:
+        return rf"\left({self.bare_limit(node)}\right)"
+
+    def bare_limit(self, node: Node) -> str:
+        body, variable, point = node.args[:3]
+        target = f"{self.approached(point)}^{{{side}}}" if (side := limit_side(node)) else self(point)
+        return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body, PRODUCT)}"
+
+    def derivative(self, node: Node) -> str:
+        if node.args[0].value in FUNCTION_LETTERS:  # ∂f/∂x would suggest that a free f varies with x
+            return rf"\operatorname{{diff}}({', '.join(map(self, node.args))})"
+        return self.leibniz(node, f" {self.operand(node.args[0], PRODUCT)}")
+
+    def leibniz(self, node: Node, above: str = "") -> str:
+        order = f"^{{{self(node.args[2])}}}" if node.args[2:] else ""
+        return rf"\frac{{\partial{order}{above}}}{{\partial {self(node.args[1])}{order}}}"
+
+    def index(self, node: Node) -> str:
+        matrix, *indices = node.args
+        # Subscripts on the model's C and E are arms, which count from 0.
+        if matrix.value in ("C", "E") or not all(index.kind == "number" for index in indices):
+            return f"{self.operand(matrix, ATOM)}[{','.join(map(self, indices))}]"
+        head = self(matrix)
+        plain = matrix.kind == "name" and (not head.endswith("}") or "_" not in head)
+        return f"{head if plain else self.bracketed(matrix)}_{{{','.join(map(to_text, indices))}}}"
+
+    def transpose(self, node: Node) -> str:
+        operand = node.args[0]
+        return (self.bracketed(operand) if operand.kind == "transpose" else self.operand(operand, ATOM)) + "'"
+
+    def matrix(self, node: Node) -> str:
+        rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in node.args)
+        return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
+
+    def relation(self, sign: str) -> str:
+        return _RELATIONS.get(sign, sign)
+
+
+to_latex = LatexPrinter()

@@ -1,0 +1,117 @@
+"""SymPy to trees, with terms and factors in the order that a person would write them."""
+
+from string import ascii_lowercase, ascii_uppercase
+from typing import Any
+
+import sympy as sp
+
+from budsym.algebra.functions import BY_HEAD
+from budsym.algebra.indexed import Element, Total
+from budsym.algebra.space import Condition, Range
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Node, call, name, number
+
+_CONSTANTS = {sp.pi: "pi", sp.oo: "oo", sp.E: "e"}
+_SIGNS = {"!=": "≠", ">=": "≥", ">": ">"}
+_STEM_ORDER = ("h", "w", "n", "t", "A", "v", "rho", "p", "phat", "theta", "sigma")
+
+
+def show(value: Any) -> str:
+    return to_text(to_tree(value))
+
+
+def to_tree(value: Any) -> Node:
+    if value.is_Matrix:
+        rows = value.tolist()
+        return Node("matrix", tuple(Node("row", tuple(map(to_tree, row))) for row in rows))
+    if value in _CONSTANTS:
+        return name(_CONSTANTS[value])
+    if value.is_Symbol:
+        return name(value.name)
+    if value.is_Integer and value >= 0:
+        return number(value)
+    if value.is_Add:
+        return Node("add", tuple(sorted(map(to_tree, value.args), key=_term_order)))
+    if value.is_Mul or value.is_Pow or value.is_Number:
+        return _product(value)
+    if isinstance(value, Element):
+        return Node("element", (to_tree(value.args[0]),), value.stem)
+    if isinstance(value, Total):
+        taken = {symbol.name for symbol in value.free_symbols}
+        index = next(sp.Symbol(text) for text in ascii_lowercase[8:] + ascii_uppercase if text not in taken)
+        return call(value.label, *map(to_tree, (value.at(index), index, *value.args[:2])))
+    if hasattr(value, "restated") and (side := value.restated(*value.args)) is not None:
+        return to_tree(side)  # an equation defines it, and no reader knows its function
+    function = BY_HEAD[value.func].name if value.func in BY_HEAD else getattr(value, "label", value.func.__name__)
+    return call(function, *map(to_tree, value.args))
+
+
+def summed(*terms: Any) -> Node:
+    """The terms in the order given."""
+    trees = [term if isinstance(term, Node) else to_tree(term) for term in terms if isinstance(term, Node) or term != 0]
+    flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
+    return Node("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
+
+
+def _product(value: sp.Expr) -> Node:
+    if value is -sp.oo:
+        return Node("neg", (name("oo"),))
+    coefficient, rest = value.as_coeff_Mul(rational=True)
+    above, below = [], []
+    for factor in sp.Mul.make_args(rest) if rest != 1 else ():
+        base, exponent = (factor.base, factor.exp) if factor.is_Pow else (factor, sp.S.One)
+        if exponent.as_coeff_Mul()[0].is_negative:
+            below.append(_power(base, -exponent))
+        else:
+            above.append(_power(base, exponent))
+    top, bottom = _joined(abs(coefficient.p), above), _joined(coefficient.q, below)
+    node = top if bottom == number(1) else Node("div", (top, bottom))
+    return Node("neg", (node,)) if coefficient < 0 else node
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> Node:
+    if exponent == 1:
+        return to_tree(base)
+    if exponent == sp.S.Half:
+        return call("sqrt", to_tree(base))
+    return Node("pow", (to_tree(base), to_tree(exponent)))
+
+
+def _joined(coefficient: int, factors: list[Node]) -> Node:
+    factors = ([number(coefficient)] if coefficient != 1 or not factors else []) + sorted(factors, key=_factor_order)
+    return factors[0] if len(factors) == 1 else Node("mul", tuple(factors))
+
+
+def _stem_rank(node: Node) -> int:
+    stems = [name.partition("_")[0] for name in node.names()]
+    return max((_STEM_ORDER.index(stem) if stem in _STEM_ORDER else len(_STEM_ORDER) for stem in stems), default=-1)
+
+
+def _size(node: Node) -> int:
+    return sum(1 for _ in node.walk())
+
+
+def _factor_order(node: Node) -> tuple[Any, ...]:
+    base = node.args[0] if node.kind == "pow" else node
+    # A complement stays beside its symbol, as in ρ(1 − ρ)σ.
+    complement = base.kind == "add" and _size(base) == 4 and base.args[0] == number(1)
+    group = (
+        0 if base.kind in ("name", "number") or complement or base.names() == {"h"} else 2 if base.kind == "call" else 1
+    )
+    return group, _stem_rank(base) if group == 0 else 0, _size(base), to_text(base)
+
+
+def _term_order(node: Node) -> tuple[Any, ...]:
+    remainder = node.kind == "call" and node.value == "O"
+    return remainder, node.kind == "neg", len(node.names()), _size(node), to_text(node)
+
+
+def describe_condition(condition: Condition) -> str:
+    return condition.words or f"{show(condition.expression)} {_SIGNS[condition.relation]} 0"
+
+
+def describe_range(span: Range) -> str:
+    if span.values:
+        return "{" + ", ".join(map(show, span.values)) + "}"
+    ends = f"{'[' if span.closed_low else '('}{show(span.low)}, {show(span.high)}{']' if span.closed_high else ')'}"
+    return f"integer {ends}" if span.whole else ends

@@ -1,0 +1,1 @@
+"""Text (plain, Unicode or LaTeX) to terms as they are written."""

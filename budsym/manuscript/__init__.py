@@ -1,0 +1,1 @@
+"""A manuscript to a verdict on each of its relation signs."""

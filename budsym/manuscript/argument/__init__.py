@@ -1,0 +1,1 @@
+"""Formulas to links, and to the facts that the text gives about their symbols."""

@@ -1,0 +1,1 @@
+"""The verdicts on a link's problems to one finding."""

@@ -1,0 +1,1 @@
+"""An author's files to formulas, each with its place and the prose around it."""

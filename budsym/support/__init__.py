@@ -1,0 +1,1 @@
+"""Files, worker processes, errors and tables: what every other package needs, with no mathematics."""

@@ -1,0 +1,1 @@
+"""Trial designs: families and rules, their limit laws, sample sizes and simulation."""

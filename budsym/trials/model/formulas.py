@@ -1,0 +1,133 @@
+"""What scores, targets, statistics and densities share: their functions, and the step from a tree to SymPy."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from budsym.language.elaborating.expressions import Builder
+from budsym.language.elaborating.scope import ELEMENTARY, Scope
+from budsym.language.terms import FormulaError, Node
+from budsym.support.errors import InputError
+from budsym.trials.model.arm_arrays import RELATIONS
+from budsym.trials.model.symbols import THETA
+
+FUNCTIONS: dict[str, Any] = {**ELEMENTARY, **dict.fromkeys(("V", "cases", "indicator", "sum", "product"))}
+MAX_PARTS = 5_000
+_CONDITIONAL = {"cases", "indicator"}
+
+
+class Variance(sp.Function):
+    """One arm's V, or with a prime in its label its derivative, before the family is put in."""
+
+    is_real = True
+    label: str
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return variance_function(f"{self.label}'")(*self.args)
+
+
+@cache
+def variance_function(label: str) -> Any:
+    signed = {} if label.endswith("'") else {"is_positive": True}
+    return type(label, (Variance,), {"label": label, **signed})
+
+
+class _Builder(Builder):
+    """Conditions become formulas in `sign`, whose zeros are where the formula may jump."""
+
+    def _call(self, node: Node) -> Any:
+        if node.value.startswith("V_"):
+            if len(node.args) != 1:
+                raise FormulaError("V takes one argument", node.at)
+            return variance_function(node.value)(self.scalar(node.args[0]))
+        if node.value == "indicator" and len(node.args) == 1:
+            return self._either(self._truth(node.args[0]), sp.S.One, sp.S.Zero)
+        if node.value == "cases" and len(node.args) % 2:
+            result = self.scalar(node.args[-1])
+            for value, event in zip(node.args[-3::-2], node.args[-2::-2], strict=True):
+                result = self._either(self._truth(event), self.scalar(value), result)
+            return result
+        if node.value in ("indicator", "cases"):
+            raise FormulaError("write indicator(x > 0), or cases(value, condition, ..., otherwise)", node.at)
+        if node.value in ("sum", "product"):
+            raise FormulaError(f"a {node.value} needs whole-number limits here", node.at)
+        return super()._call(node)
+
+    def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        return truth * value + (1 - truth) * otherwise
+
+    def _truth(self, event: Node) -> sp.Expr:
+        if event.kind == "all":
+            return sp.Mul(*map(self._truth, event.args))
+        if event.kind != "chain" or not set(event.value.split()) <= RELATIONS.keys():
+            raise FormulaError("expected a condition such as x > 0", event.at)
+        result = sp.S.One
+        for relation, (left, right) in zip(event.value.split(), pairwise(map(self.scalar, event.args)), strict=True):
+            s = sp.sign(left - right)
+            below, at, above = (int(RELATIONS[relation](sign, 0)) for sign in (-1, 0, 1))
+            result *= at + (above - below) * s / 2 + (above + below - 2 * at) * s**2 / 2
+        return result
+
+    def build(self, node: Node) -> Any:
+        if node.kind not in ("number", "name", "add", "neg", "mul", "div", "pow", "call", "chain"):
+            raise FormulaError("expected a plain formula here", node.at)
+        return super().build(node)
+
+
+class _DensityBuilder(_Builder):
+    def _call(self, node: Node) -> Any:
+        return super()._call(node) if node.value in _CONDITIONAL else Builder._call(self, node)
+
+    def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        if truth.has(THETA):
+            raise InputError("a condition in a density may not depend on theta; for a kink, write abs, min or max")
+        # The max keeps 1 − 1 together. Multiplied out, its rounding would swamp a small probability.
+        return sp.Max(truth, 0, evaluate=False) * value + sp.Max(1 - truth, 0, evaluate=False) * otherwise
+
+    def build(self, node: Node) -> Any:
+        return Builder.build(self, node)
+
+
+def read_density(text: str, scope: Scope) -> sp.Expr:
+    """A formula that may have cases in y."""
+    functions = {**scope.functions, **dict.fromkeys(_CONDITIONAL - scope.values.keys())}
+    scope = replace(scope, functions=functions)
+    try:
+        trees = scope.read(text)
+        if len(trees) > 1:
+            raise FormulaError("expected a single expression")
+        return _DensityBuilder(scope).scalar(trees[0])
+    except FormulaError as error:
+        raise error.pointing(text) from None
+
+
+def to_sympy(tree: Node, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+    """Each V in the tree must name its arm."""
+    if sum(1 for _ in tree.walk()) > MAX_PARTS:
+        raise FormulaError(f"the formula has more parts than the limit of {MAX_PARTS:,}")
+    value = _Builder(Scope(symbols, FUNCTIONS)).scalar(tree)
+    if value.has(sp.oo, -sp.oo):
+        raise FormulaError("the formula must be finite")
+    return value
+
+
+def with_arms_of_v(tree: Node, default: str) -> Node:
+    """V takes the subscript of the one arm whose mean it is given, and otherwise the default."""
+    tree = tree.map(lambda part: with_arms_of_v(part, default))
+    if tree.kind != "call" or tree.value != "V":
+        return tree
+    names = tree.names()
+    if any(name.startswith(("phat_t_", "p_t_", "target_")) for name in names):
+        raise FormulaError("V takes a mean, and not a share or a probability", tree.at)
+    arms = {name.rpartition("_")[2] for name in names if name.startswith(("ytilde_t_", "theta_"))}
+    return Node("call", tree.args, f"V_{arms.pop() if len(arms) == 1 else default}", tree.at)
+
+
+def with_plain_v(tree: Node) -> Node:
+    """For a reader."""
+    tree = tree.map(with_plain_v)
+    return Node("call", tree.args, "V") if tree.kind == "call" and tree.value.startswith("V_") else tree

@@ -1,0 +1,1 @@
+"""A trial's derived quantities as names that a claim may use."""

@@ -1,1 +1,0 @@
-"""Claims from a file, with the model's names, through `decide`."""
