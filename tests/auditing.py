@@ -8,7 +8,7 @@ from budsym import InputError
 from budsym.audit import reals
 from budsym.audit.frames import Evaluation, Exhausted
 from budsym.audit.operators import OPERATORS
-from budsym.audit.opinion import Relation, at_point, over_domain
+from budsym.audit.opinion import Assertion, at_point, over_domain
 from budsym.audit.orders import ORDER_TERMS
 from budsym.claims.contexts import context_for
 from budsym.decide.audit_domain import Translation
@@ -26,7 +26,7 @@ def audit(statement, symbols=SYMBOLS, model="qvf", point=None, work=THOROUGH, gi
     """The opinion on one relation, which the prover never sees."""
     tree, context = read(statement, symbols, model, given)
     has_order = any(node.kind == "call" and node.value in ORDER_TERMS for node in tree.walk())
-    relation = Relation(tree.args[0], tree.value, tree.args[1], "t" if has_order else None)
+    relation = Assertion(tree.args[0], tree.value, tree.args[1], "t" if has_order else None)
     domain = Translation(context, [tree]).domain
     return over_domain(relation, domain, work) if point is None else at_point(relation, domain, point)
 

@@ -9,11 +9,11 @@ from deciding import claim_of
 from budsym.algebra.functions import BY_NAME
 from budsym.claims import stages
 from budsym.claims.contexts import context_for, model_context
-from budsym.decide.lowering.links import links_of
+from budsym.decide.lowering.comparisons import comparisons_of
 from budsym.language.elaborating.scope import Scope
 from budsym.language.printing.latex import to_latex
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, call, entry, name, number, relation
+from budsym.language.terms import Apply, Number, Relation, Symbol, call, entry, relation, term_of
 from budsym.support.errors import InputError, Undecided
 
 PIECES = r"""
@@ -62,7 +62,7 @@ def is_read(text):
         trees = stages.read(claim).trees["read_as"]
         for tree in trees:
             for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
-                links_of(context.rewrite(left), sign, context.rewrite(right), context)
+                comparisons_of(context.rewrite(left), sign, context.rewrite(right), context)
     except (InputError, Undecided):
         return False
     for tree in trees:
@@ -89,12 +89,12 @@ def meaning(node):
     node = node.map(meaning)
     if node.kind == "number" and "e" in node.value.lower():
         digits, _, power = node.value.lower().partition("e")
-        size = number(abs(int(power)))
-        return Node(
-            "mul", (number(digits), Node("pow", (number(10), Node("neg", (size,)) if int(power) < 0 else size)))
+        size = Number(abs(int(power)))
+        return Apply(
+            "mul", (Number(digits), Apply("pow", (Number(10), Apply("neg", (size,)) if int(power) < 0 else size)))
         )
     if node.kind == "mul":
-        return Node("mul", tuple(part for arg in node.args for part in (arg.args if arg.kind == "mul" else [arg])))
+        return Apply("mul", tuple(part for arg in node.args for part in (arg.args if arg.kind == "mul" else [arg])))
     if node.kind == "call" and node.value in BY_NAME:
         return call(BY_NAME[node.value].name, *node.args)
     return node
@@ -108,22 +108,22 @@ _FUNCTIONS = ["sqrt", "exp", "log", "ln", "abs", "floor", "ceil", "sin", "factor
 
 def random_tree(choose, depth):
     if not depth or choose.random() < 0.15:
-        return name(choose.choice(_NAMES)) if choose.random() < 0.6 else number(choose.choice(_NUMBERS))
+        return Symbol(choose.choice(_NAMES)) if choose.random() < 0.6 else Number(choose.choice(_NUMBERS))
     a, b, c = (random_tree(choose, depth - 1) for _ in range(3))
-    variable, one = name(choose.choice(["x", "h", "x_1"])), number(1)
+    variable, one = Symbol(choose.choice(["x", "h", "x_1"])), Number(1)
     operators = [
         call("max", a, b, c),
-        call("diff", a, variable, *choose.choice([[], [number(2)]])),
-        call("limit", a, variable, b, *choose.choice([[], [one], [Node("neg", (one,))]])),
+        call("diff", a, variable, *choose.choice([[], [Number(2)]])),
+        call("limit", a, variable, b, *choose.choice([[], [one], [Apply("neg", (one,))]])),
         call("integrate", a, variable, b, c),
         call("subs", a, variable, b),
     ]
     return choose.choice(
         [
-            *(Node(kind, (a, b)) for kind in ("add", "mul", "mul", "div", "pow")),
-            Node("mul", (a, b, c)),
-            Node("neg", (a,)),
-            Node("add", (a, Node("neg", (b,)))),
+            *(term_of(kind, (a, b)) for kind in ("add", "mul", "mul", "div", "pow")),
+            Apply("mul", (a, b, c)),
+            Apply("neg", (a,)),
+            Apply("add", (a, Apply("neg", (b,)))),
             call(choose.choice(_FUNCTIONS), a),
             call(choose.choice(_FUNCTIONS), a),
             choose.choice(operators),
@@ -134,30 +134,30 @@ def random_tree(choose, depth):
 def random_wide_tree(choose, depth):
     """For `wide_scope` with the model: the notation of probability, mixed with the rest."""
     if not depth or choose.random() < 0.1:
-        leaves = [*map(name, ["X", "a", "m", "x_i", "e"]), entry("E", 1, 2), *map(number, _NUMBERS)]
-        return choose.choice([*leaves, Node("neg", (name("a"),)), call("diff", name("X"), name("y"))])
+        leaves = [*map(Symbol, ["X", "a", "m", "x_i", "e"]), entry("E", 1, 2), *map(Number, _NUMBERS)]
+        return choose.choice([*leaves, Apply("neg", (Symbol("a"),)), call("diff", Symbol("X"), Symbol("y"))])
     a, b, c = (random_wide_tree(choose, depth - 1) for _ in range(3))
-    event = Node("chain", (a, b), choose.choice(["=", "<", ">=", "!="]))
-    event = choose.choice([event, Node("all", (event, Node("chain", (b, c, a), "< <=")))])
-    first, last = (Node("element", (index,), "x") for index in (number(1), name("m")))
-    given = Node("given", tuple(choose.sample([name("Y"), Node("run", (first, last)), relation(b, c)], 2)))
+    event = Relation((a, b), choose.choice(["=", "<", ">=", "!="]))
+    event = choose.choice([event, Apply("all", (event, Relation((b, c, a), "< <=")))])
+    first, last = (Apply("element", (index,), "x") for index in (Number(1), Symbol("m")))
+    given = Apply("given", tuple(choose.sample([Symbol("Y"), Apply("run", (first, last)), relation(b, c)], 2)))
     bar = choose.choice([[], [given]])
-    law = Node("law", (b, Node("keyword", (c,), "v_0")), choose.choice(["N", "gamma", "student_t"]))
+    law = Apply("law", (b, Apply("keyword", (c,), "v_0")), choose.choice(["N", "gamma", "student_t"]))
     return choose.choice(
         [
-            *(Node(kind, (a, b)) for kind in ("add", "mul", "mul", "mul", "div", "pow")),
-            Node("element", (Node(choose.choice(["add", "mul"]), (a, Node("pow", (b, c)))),), "y"),
+            *(term_of(kind, (a, b)) for kind in ("add", "mul", "mul", "mul", "div", "pow")),
+            Apply("element", (term_of(choose.choice(["add", "mul"]), (a, Apply("pow", (b, c)))),), "y"),
             call(choose.choice(["E", "Var"]), a, *bar),
             call("Cov", a, b, *bar),
             call("P", event, *bar),
             call("indicator", event),
             call("cases", c, event, *choose.choice([[], [a]])),
-            call(choose.choice(["sum", "product"]), a, name("k"), b, Node("add", (name("m"), c))),
+            call(choose.choice(["sum", "product"]), a, Symbol("k"), b, Apply("add", (Symbol("m"), c))),
             call(choose.choice(["binomial", "Beta"]), a, b),
             call(choose.choice(["o", "o_P", "f", "f''", "abs", "factorial", "log"]), a),
-            call("bracket", a, name("y"), b, c),
-            call("integrate", a, name("y")),
-            Node("density", (a, law)),
+            call("bracket", a, Symbol("y"), b, c),
+            call("integrate", a, Symbol("y")),
+            Apply("density", (a, law)),
         ]
     )
 
@@ -165,4 +165,4 @@ def random_wide_tree(choose, depth):
 def random_statement(seed):
     choose = random.Random(seed)
     signs = choose.choices(["=", "=", "!=", "<", ">=", "~="], k=choose.randint(1, 2))
-    return Node("chain", tuple(random_tree(choose, 3) for _ in range(len(signs) + 1)), " ".join(signs))
+    return Relation(tuple(random_tree(choose, 3) for _ in range(len(signs) + 1)), " ".join(signs))

@@ -11,12 +11,12 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
 from budsym.audit.reals import HALF, NotReal, NoValue, Real, Unclear, size
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _STEPS_FOR_QUADRATURE = (13, 19)  # its values have too few digits for smaller ones
 
 
-def derivative(frame: Frame, tree: Node) -> Value:
+def derivative(frame: Frame, tree: Term) -> Value:
     body, variable = tree.args[:2]
     order = int(reals.nearby_fraction(frame.scalar(tree.args[2]))) if tree.args[2:] else 1
     centre, parts = frame.value(body), frame.domain.parts(body)
@@ -58,11 +58,11 @@ def derivative(frame: Frame, tree: Node) -> Value:
     return matrices.shaped_like(centre, [*map(settled, *map(quotients, depths))])
 
 
-def _is_inexact(tree: Node) -> bool:
+def _is_inexact(tree: Term) -> bool:
     return tree.kind == "density" or (tree.value in ("sum", "product") and "oo" in tree.names())
 
 
-def _at_a_kink(frame: Frame, parts: list[Node], variable: Node) -> bool:
+def _at_a_kink(frame: Frame, parts: list[Term], variable: Term) -> bool:
     """Exactly at one, and not at an end of the range, where a one-sided derivative may be meant."""
     span, x = frame.domain.ranges.get(variable.value, Range()), frame.scalar(variable)
     if not all(reals.compare(x, frame.scalar(end), frame.bits) for end in (span.low, span.high)):

@@ -14,44 +14,44 @@ from budsym.audit.outcomes import loose, written_out
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.relations import Finding, relation_at
 from budsym.audit.sequences import with_copies
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call
 
-UNKNOWN_LAW = Node("law", value="this law")
+UNKNOWN_LAW = Apply("law", value="this law")
 
 
-def with_laws(domain: Domain, laws: Mapping[str, Node | None]) -> Domain:
+def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
     """Parents come first. A variable with no law gets a table, whose values are sampled as symbols of their own."""
     runs = {f"{stem}_{letter}": run for stem, run in domain.sequences.items() for letter in "ijk"}
     general = {symbol for symbol in laws if symbol[-2:] in ("_i", "_j", "_k")}
-    found: dict[str, Node] = {}
-    lawless: list[Node] = []
+    found: dict[str, Term] = {}
+    lawless: list[Term] = []
     for symbol, law in laws.items():
         if law is None and symbol in runs:
-            law = Node("table", (Node("earlier"), *runs[symbol][1:4]), symbol)
+            law = Apply("table", (Apply("earlier"), *runs[symbol][1:4]), symbol)
         elif law is None:
-            atoms = [name(f"{word} {symbol}") for word in ("a second", "a third")]
+            atoms = [Symbol(f"{word} {symbol}") for word in ("a second", "a third")]
             copied = with_copies(domain, [symbol], [{symbol: atom} for atom in atoms])
             facts = [fact for fact in domain.positive if symbol in domain.reach(fact)]
-            if copied and len(laws.keys() & domain.free([name(symbol), *facts])) == 1:
-                domain, law = copied, Node("table", (Node("earlier", tuple(lawless)), name(symbol), *atoms), symbol)
-                lawless.append(name(symbol))
+            if copied and len(laws.keys() & domain.free([Symbol(symbol), *facts])) == 1:
+                domain, law = copied, Apply("table", (Apply("earlier", tuple(lawless)), Symbol(symbol), *atoms), symbol)
+                lawless.append(Symbol(symbol))
         found[symbol] = law = law or UNKNOWN_LAW
         for k, element in enumerate(runs.get(symbol, ())):
-            own = law.substitute({other: run[k] for other, run in runs.items()} | {symbol[-1]: number(k)})
+            own = law.substitute({other: run[k] for other, run in runs.items()} | {symbol[-1]: Number(k)})
             found[element.value] = UNKNOWN_LAW if domain.reach(own) & {*general, *runs} else own
     return replace(domain, laws=found, parameters=frozenset().union(*map(domain.reach, found.values())))
 
 
-def _law_here(frame: Frame, tree: Node) -> Law:
+def _law_here(frame: Frame, tree: Term) -> Law:
     tree = written_out(frame, tree, {})
     names = loose(frame.domain, tree) & frame.domain.laws.keys()
     try:
-        return Joint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(name(each))) for each in names})
+        return Joint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
     except (ArithmeticError, ValueError):
         raise Unclear("its numbers are too extreme") from None
 
 
-def density(frame: Frame, tree: Node) -> Real:
+def density(frame: Frame, tree: Term) -> Real:
     """Outside the support it is unclear, since a text may mean zero there, or the formula."""
     x, law = rough.rough(frame.scalar(tree.args[0])), tree.args[1]
     given = {keyword.value: rough.rough(frame.scalar(keyword.args[0])) for keyword in law.args}
@@ -67,12 +67,12 @@ def density(frame: Frame, tree: Node) -> Real:
     return functions.exp(rough.real((value, error + sum(abs(other - value) for other, _ in others))), frame.bits)
 
 
-def as_mean(side: Node) -> Node:
+def as_mean(side: Term) -> Term:
     """The left side of `~` as an expectation, which depends on the same symbols."""
     return call("E", *side.args) if side.kind == "conditional" else call("E", side)
 
 
-def law_at(frame: Frame, left: Node, right: Node) -> Finding:
+def law_at(frame: Frame, left: Term, right: Term) -> Finding:
     """Whether a test function has the same mean under both laws. `left` is from `as_mean`."""
     if not loose(frame.domain, written_out(frame, right, {})) <= {
         "y#",
@@ -82,13 +82,13 @@ def law_at(frame: Frame, left: Node, right: Node) -> Finding:
     law = _law_here(frame, right)
     unit = Fraction(2) ** round(log2(2 * abs(law.scale) * (law.spread + law.whole)))
     offset = round(law.value(law.centre)[0] / unit)
-    standard = Node("add", (Node("div", (left.args[0], number(unit))), number(-offset)))
-    sides = call("E", call("test#", standard), *left.args[1:]), call("test mean#", right, number(unit), number(offset))
+    standard = Apply("add", (Apply("div", (left.args[0], Number(unit))), Number(-offset)))
+    sides = call("E", call("test#", standard), *left.args[1:]), call("test mean#", right, Number(unit), Number(offset))
     finding = relation_at(frame, sides[0], "=", sides[1])
     return replace(finding, detail=f"for the mean of a test function, {finding.detail}")
 
 
-def mean_of_test(frame: Frame, tree: Node) -> Real:
+def mean_of_test(frame: Frame, tree: Term) -> Real:
     law, (unit, offset) = _law_here(frame, tree.args[0]), (float(Fraction(part.value)) for part in tree.args[1:])
     frame.spend(200)
     moved = law.moved(-offset, 1 / unit)

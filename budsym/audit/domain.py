@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from budsym.audit.reals import Real
-from budsym.language.terms import Node, name
+from budsym.language.terms import Apply, Symbol, Term
 
-Point = Mapping[str, Fraction | Node]  # a tree for an irrational value, such as the end of [0, pi]
+Point = Mapping[str, Fraction | Term]  # a tree for an irrational value, such as the end of [0, pi]
 ARGUMENT = "#"  # the variable in the formula of a defined function
 EXPECTATIONS = ("E", "Var", "Cov", "P")
 
@@ -16,8 +16,8 @@ EXPECTATIONS = ("E", "Var", "Cov", "P")
 class Range:
     """An interval, its whole numbers if `whole`, or the finite set `values`."""
 
-    low: Node = field(default=Node("neg", (name("oo"),)))
-    high: Node = field(default=name("oo"))
+    low: Term = field(default=Apply("neg", (Symbol("oo"),)))
+    high: Term = field(default=Symbol("oo"))
     closed_low: bool = False
     closed_high: bool = False
     whole: bool = False
@@ -36,26 +36,26 @@ class Domain:
     """
 
     ranges: Mapping[str, Range] = field(default_factory=dict)
-    definitions: Mapping[str, Node] = field(default_factory=dict)
-    functions: Mapping[str, Node] = field(default_factory=dict)
+    definitions: Mapping[str, Term] = field(default_factory=dict)
+    functions: Mapping[str, Term] = field(default_factory=dict)
     tabulated: Mapping[str, Callable[..., Real]] = field(default_factory=dict)
-    positive: Sequence[Node] = ()
+    positive: Sequence[Term] = ()
     coordinates: frozenset[str] = frozenset()
     admits: Callable[[Mapping[str, Fraction]], bool] = lambda point: True
     companions: Mapping[str, frozenset[str]] = field(default_factory=dict)
     favourites: Sequence[Point] = ()
-    sequences: Mapping[str, Sequence[Node]] = field(default_factory=dict)
-    laws: Mapping[str, Node] = field(default_factory=dict)
+    sequences: Mapping[str, Sequence[Term]] = field(default_factory=dict)
+    laws: Mapping[str, Term] = field(default_factory=dict)
     parameters: frozenset[str] = frozenset()
-    _reached: dict[Node, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _reached: dict[Term, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def _sources(self, node: Node) -> Sequence[Node]:
+    def _sources(self, node: Term) -> Sequence[Term]:
         if node.kind == "element":
             return (*node.args, *self.sequences.get(node.value, ()))
         table = self.definitions if node.kind == "name" else self.functions if node.kind == "call" else {}
         return (*node.args, table[node.value]) if node.value in table else node.args
 
-    def reach(self, tree: Node) -> frozenset[str]:
+    def reach(self, tree: Term) -> frozenset[str]:
         """The names in the tree and in the definitions behind it."""
         if (names := self._reached.get(tree)) is None:
             own = frozenset([tree.value] if tree.kind == "name" else ())
@@ -63,7 +63,7 @@ class Domain:
             names = self._reached[tree] = own.union(*map(self.reach, self._sources(tree)))
         return names
 
-    def parts(self, *trees: Node) -> list[Node]:
+    def parts(self, *trees: Term) -> list[Term]:
         """Each subtree once, the trees' own before those of the definitions behind them."""
         found = dict.fromkeys(part for tree in trees for part in tree.walk())
         pending = list(found)
@@ -74,7 +74,7 @@ class Domain:
                     pending.append(source)
         return pending
 
-    def free(self, trees: Iterable[Node]) -> list[str]:
+    def free(self, trees: Iterable[Term]) -> list[str]:
         """The symbols that need values, in the order of their declaration."""
         found: set[str] = set()
         pending = {symbol for tree in trees for symbol in self.reach(tree)}

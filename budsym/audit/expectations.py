@@ -16,7 +16,7 @@ from budsym.audit.laws import Law
 from budsym.audit.outcomes import BINDING, degree, loose, written_out
 from budsym.audit.reals import NoValue, Real, Unclear
 from budsym.audit.rough import Formula, Rough, Values
-from budsym.language.terms import Node, call, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 
 T = TypeVar("T")
 BITS = 128
@@ -25,11 +25,11 @@ _MAX_DEGREE = 8
 _KINKS = frozenset({"abs", "sign", "sgn", "min", "max", "floor", "ceil", "ceiling", "binomial"})
 
 
-def expectation(frame: Frame, tree: Node) -> Real:
+def expectation(frame: Frame, tree: Term) -> Real:
     if frame.bits != BITS:  # more bits would change nothing
         return frame.to(BITS).scalar(tree)
     tree = written_out(frame, tree, {})
-    values = {symbol: rough.rough(frame.scalar(name(symbol))) for symbol in loose(frame.domain, tree)}
+    values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in loose(frame.domain, tree)}
     try:
         return rough.real(Joint(frame).formulas.of(tree)(values))
     except (ArithmeticError, ValueError):
@@ -63,7 +63,7 @@ class Joint:
 
         return look_up
 
-    def _expectation(self, tree: Node) -> Formula:
+    def _expectation(self, tree: Term) -> Formula:
         body, given = tree.args
         known: dict[str, Formula] = {}
         events = []
@@ -75,10 +75,11 @@ class Joint:
                 continue
             if item.kind != "chain":  # a function of the variables, which keeps the value that it has now
                 known[held := f"given {len(known)}#"] = self.formulas.of(item)
-            events.append(call("indicator", item if item.kind == "chain" else relation(item, name(held))))
+            events.append(call("indicator", item if item.kind == "chain" else relation(item, Symbol(held))))
         order, observed = self._relevant([body, *events], known)
         top, bottom = (
-            self._total(Node("mul", (each, *events)) if events else each, order, observed) for each in (body, number(1))
+            self._total(Apply("mul", (each, *events)) if events else each, order, observed)
+            for each in (body, Number(1))
         )
 
         @cache
@@ -92,7 +93,7 @@ class Joint:
 
         return lambda values: at(*(formula(values) for formula in known.values()))
 
-    def _relevant(self, trees: list[Node], known: dict[str, Formula]) -> tuple[list[str], list[str]]:
+    def _relevant(self, trees: list[Term], known: dict[str, Formula]) -> tuple[list[str], list[str]]:
         """The variables to sum over, parents first, and the known ones whose likelihood depends on those."""
         order: list[str] = []
 
@@ -106,7 +107,7 @@ class Joint:
             order += [each for line in ancestors.values() if set(line) & set(order) for each in line]
         return list(dict.fromkeys(order)), [symbol for symbol, line in ancestors.items() if set(line) & set(order)]
 
-    def _total(self, body: Node, order: list[str], observed: list[str]) -> Formula:
+    def _total(self, body: Term, order: list[str], observed: list[str]) -> Formula:
         """The mean of the body times the likelihood of what is observed."""
         value, likelihoods = self.formulas.of(body), [self._likelihood(symbol) for symbol in observed]
         cost = 2 + len(set(body.walk())) // 8 + 2 * len(observed)
@@ -143,7 +144,7 @@ class Joint:
         return lambda values: (log(sum(chance for x, chance in table(values) if x[0] == values[symbol][0])), 1e-15)
 
     def _over(
-        self, symbol: str, inner: Formula, body: Node, later: list[str], observed: list[str], nested: bool
+        self, symbol: str, inner: Formula, body: Term, later: list[str], observed: list[str], nested: bool
     ) -> Formula:
         if self._law(symbol).kind == "table":
             table = self._table(symbol)
@@ -151,7 +152,7 @@ class Joint:
         make, power = self._make_law(symbol), degree(self._domain, body, symbol)
         children = [child for child in (*later, *observed) if symbol in self._parents(child)]
         limits = [each.args[0] for child in children for each in self._law(child).args if each.value in ("low", "high")]
-        ends = [relation(name(child), end) for child in set(children) & set(observed) for end in limits]
+        ends = [relation(Symbol(child), end) for child in set(children) & set(observed) for end in limits]
         parts = self._critical([body, *ends] if isinf(power) else ends, symbol, later)
         kinked = bool(limits) or any(part.kind == "chain" or part.value in _KINKS for part in body.walk())
 
@@ -170,7 +171,7 @@ class Joint:
 
         return formula
 
-    def _critical(self, trees: list[Node], symbol: str, later: list[str]) -> list[tuple[Formula, bool]]:
+    def _critical(self, trees: list[Term], symbol: str, later: list[str]) -> list[tuple[Formula, bool]]:
         """What may have a zero at which to cut, inner parts first, and whether it is the edge of an event."""
         found = []
         for node in reversed([node for tree in trees for node in _outside_expectations(tree)]):
@@ -197,7 +198,7 @@ class Joint:
             self._rules[key] = [(place, weight(place)) for place in places]
         return self._rules[key]
 
-    def _require_convergence(self, body: Node, symbol: str, values: Values) -> None:
+    def _require_convergence(self, body: Term, symbol: str, values: Values) -> None:
         """It diverges at an end where the integrand times the distance never falls."""
         if self._law(symbol).kind == "table" or self._frame.scale(call("E", body)) > 32:
             return
@@ -239,7 +240,7 @@ def _combined(terms: list[tuple[Rough, Rough]]) -> Rough:
     return reduce(rough.add, (rough.multiply(*term) for term in terms))
 
 
-def _outside_expectations(tree: Node) -> Iterator[Node]:
+def _outside_expectations(tree: Term) -> Iterator[Term]:
     yield tree
     if tree.kind != "call" or tree.value not in ("E", *BINDING):
         for part in tree.args:

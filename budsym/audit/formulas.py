@@ -11,7 +11,7 @@ from budsym.audit.laws import Law
 from budsym.audit.outcomes import loose
 from budsym.audit.reals import NotReal, NoValue, Unclear
 from budsym.audit.rough import Blurred, Formula, Rough, Values
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 OUTCOME = "y#"  # the variable in the formula of a density
 
@@ -23,16 +23,16 @@ class Diverges(NotReal):
 class Formulas:
     """`expectation` makes the formula of a call of E."""
 
-    def __init__(self, frame: Frame, expectation: Callable[[Node], Formula]) -> None:
+    def __init__(self, frame: Frame, expectation: Callable[[Term], Formula]) -> None:
         self._frame, self._expectation = frame, expectation
-        self._made: dict[Node, Formula] = {}
+        self._made: dict[Term, Formula] = {}
 
-    def of(self, tree: Node) -> Formula:
+    def of(self, tree: Term) -> Formula:
         if tree not in self._made:
             self._made[tree] = self._make(tree)
         return self._made[tree]
 
-    def _slowly(self, tree: Node, values: Values) -> Rough:
+    def _slowly(self, tree: Term, values: Values) -> Rough:
         frame = self._frame.varying({symbol: rough.real(x) for symbol, x in values.items()}) if values else self._frame
         try:
             return rough.rough(frame.scalar(tree))
@@ -41,7 +41,7 @@ class Formulas:
                 raise
             raise (Blurred if isinstance(failure, Unclear) else Unclear)(str(failure)) from None
 
-    def _make(self, tree: Node) -> Formula:
+    def _make(self, tree: Term) -> Formula:
         names, function = loose(self._frame.domain, tree), tree.value if tree.kind == "call" else ""
         if tree.kind in ("chain", "all"):
             return self._event(tree)
@@ -67,7 +67,7 @@ class Formulas:
             return lambda values: reduce(operation, [part(values) for part in parts])
         return lambda values: operation(first(values))
 
-    def _event(self, tree: Node) -> Formula:
+    def _event(self, tree: Term) -> Formula:
         def link(sides: tuple[Formula, Formula], sign: str) -> Formula:
             return lambda values: rough.holds(sides[0](values), sign, sides[1](values))
 
@@ -75,7 +75,7 @@ class Formulas:
         links = parts if tree.kind == "all" else list(map(link, pairwise(parts), tree.value.split()))
         return lambda values: reduce(rough.multiply, [each(values) for each in links])
 
-    def law(self, tree: Node) -> Callable[[Values], Law]:
+    def law(self, tree: Term) -> Callable[[Values], Law]:
         arguments = {keyword.value: self.of(keyword.args[0]) for keyword in tree.args}
         formula = arguments.pop("formula", None)
         if formula is None and tree.value not in laws.LAWS:

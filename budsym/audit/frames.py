@@ -11,10 +11,10 @@ from budsym.audit import functions, matrices, reals
 from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain, Point
 from budsym.audit.matrices import Matrix, Value
 from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
-from budsym.language.terms import Node, name
+from budsym.language.terms import Symbol, Term
 
 Binding = Real | Callable[[int], Real]  # a number, or the way to compute it to so many bits
-Operator = Callable[["Frame", Node], Value]
+Operator = Callable[["Frame", Term], Value]
 _CONSTANTS: dict[str, Callable[[int], Real]] = {
     "oo": lambda bits: inf,
     "pi": functions.pi,
@@ -42,7 +42,7 @@ class Evaluation:
     read: set[str] = field(default_factory=set)  # the point's symbols that were needed
 
     def at(self, point: Point, bits: int) -> "Frame":
-        def binding(symbol: str, given: Fraction | Node) -> Binding:
+        def binding(symbol: str, given: Fraction | Term) -> Binding:
             def look_up(bits: int) -> Real:
                 self.read.add(symbol)
                 return given if isinstance(given, Fraction) else root.to(bits).scalar(given)
@@ -63,7 +63,7 @@ class Frame:
         self._bound, self._outer = bound, outer
         self._names = frozenset(bound)
         self._overridden: frozenset[str] = self._names | outer._overridden if outer else frozenset()
-        self._known: dict[Node, Value] = {}
+        self._known: dict[Term, Value] = {}
         self._by_bits = {bits: self}
 
     def to(self, bits: int) -> "Frame":
@@ -79,26 +79,26 @@ class Frame:
         """The frame of the point itself, in which nothing varies."""
         return self._outer.origin() if self._outer else self
 
-    def later(self, tree: Node) -> Callable[[int], Real]:
+    def later(self, tree: Term) -> Callable[[int], Real]:
         return lambda bits: self.to(bits).scalar(tree)
 
     def varying(self, changes: Mapping[str, Binding]) -> "Frame":
         """A frame in which these names have other values, and the quantities defined by them follow."""
         coordinates = self.domain.coordinates
-        held = {} if coordinates.isdisjoint(changes) else {other: self.later(name(other)) for other in coordinates}
+        held = {} if coordinates.isdisjoint(changes) else {other: self.later(Symbol(other)) for other in coordinates}
         return Frame(self.shared, self.bits, {**held, **changes}, self)
 
-    def scalar(self, tree: Node) -> Real:
+    def scalar(self, tree: Term) -> Real:
         return matrices.scalar(self.value(tree))
 
-    def value(self, tree: Node) -> Value:
+    def value(self, tree: Term) -> Value:
         if (value := self._known.get(tree)) is None:
             if self._outer and self._names.isdisjoint(self.domain.reach(tree)):
                 return self._outer.value(tree)
             value = self._known[tree] = self._compute(tree)
         return value
 
-    def values(self, trees: tuple[Node, ...]) -> list[Value]:
+    def values(self, trees: tuple[Term, ...]) -> list[Value]:
         """A part that is not real counts only once no other part might divide by zero."""
         found, unreal = [], None
         for tree in trees:
@@ -110,13 +110,13 @@ class Frame:
             raise unreal
         return found
 
-    def scale(self, *trees: Node, apart_from: str = "") -> int:
+    def scale(self, *trees: Term, apart_from: str = "") -> int:
         """The bits in the most extreme constant. A step must be finer than this to see the formula's true course."""
         parts = self.domain.parts(*trees)
         local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
         local.add(apart_from)
         if any(part.kind == "call" and part.value in EXPECTATIONS for part in parts):
-            parts += map(name, sorted(self.domain.parameters))
+            parts += map(Symbol, sorted(self.domain.parameters))
             local.update(self.domain.laws)
         unread = {item for run in self.domain.sequences.values() for item in run if item.value not in self.shared.read}
         sizes = [0.0]
@@ -136,7 +136,7 @@ class Frame:
         if self.shared.work > self.shared.allowed:
             raise Exhausted
 
-    def _compute(self, tree: Node) -> Value:
+    def _compute(self, tree: Term) -> Value:
         kind, bits = tree.kind, self.bits
         if kind == "name":
             return self._name(tree.value)
@@ -204,7 +204,7 @@ class Frame:
         self.shared.waves += reals.sign(base) == -1 and reals.size(exponent) > 16
         return functions.power(base, exponent, self.bits)
 
-    def _call(self, tree: Node, arguments: list[Real]) -> Value:
+    def _call(self, tree: Term, arguments: list[Real]) -> Value:
         function = tree.value
         if function == "diag":
             return matrices.diagonal(arguments)

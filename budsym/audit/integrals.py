@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _ACCURACY = 46  # bits; the rule's nodes and weights are ordinary floats
 _LEVELS = 7
@@ -21,7 +21,7 @@ _END_BITS = 1_200
 _REMOTE = reals.power_of_two(2**20)
 
 
-def integral(frame: Frame, tree: Node) -> Real:
+def integral(frame: Frame, tree: Term) -> Real:
     body, variable = tree.args[0], tree.args[1].value
     fine = frame.to(max(frame.bits, _END_BITS))
     start, stop = map(fine.scalar, tree.args[2:])
@@ -51,7 +51,7 @@ def integral(frame: Frame, tree: Node) -> Real:
     return total if direction == 1 else reals.negate(total)
 
 
-def _require_convergence(frame: Frame, body: Node, variable: str, end: Real, side: int) -> None:
+def _require_convergence(frame: Frame, body: Term, variable: str, end: Real, side: int) -> None:
     """It diverges at an end if the integrand times the distance does not go to zero."""
     if not isinstance(end, float):
         with suppress(NoValue):

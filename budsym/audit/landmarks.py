@@ -9,28 +9,28 @@ from budsym.audit import functions, reals
 from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import HALF, NoValue, Real
-from budsym.language.terms import Node
+from budsym.language.terms import Apply, Term
 
 _SAMPLES = [Fraction(2 + k, 7) for k in range(4)]  # evenly spaced, and unlikely to be special themselves
 
 
-def critical_parts(parts: Iterable[Node]) -> list[Node]:
+def critical_parts(parts: Iterable[Term]) -> list[Term]:
     """The divisors, bases and arguments, at whose zeros something may happen."""
-    found: list[Node] = []
+    found: list[Term] = []
     for part in parts:
         if part.kind in ("div", "pow"):
             found.append(part.args[part.kind == "div"])
         elif part.kind == "chain":  # a condition
-            found += [Node("add", (a, Node("neg", (b,)))) for a, b in pairwise(part.args)]
+            found += [Apply("add", (a, Apply("neg", (b,)))) for a, b in pairwise(part.args)]
         elif part.kind == "call" and part.value in ("min", "max"):
-            found += [Node("add", (a, Node("neg", (b,)))) for a, b in combinations(part.args[:6], 2)]
+            found += [Apply("add", (a, Apply("neg", (b,)))) for a, b in combinations(part.args[:6], 2)]
         elif part.kind == "call" and part.value in functions.FUNCTIONS:
             found.append(part.args[-1])
     factors = [factor for part in found for factor in (part.args if part.kind == "mul" else [part])]
     return list(dict.fromkeys(factors))
 
 
-def landmarks(frame: Frame, parts: Iterable[Node], variable: str) -> list[Real]:
+def landmarks(frame: Frame, parts: Iterable[Term], variable: str) -> list[Real]:
     """The zeros and turning points of those critical parts that are linear or quadratic in the variable."""
     frames, found = [frame.varying({variable: x}) for x in _SAMPLES], []
     for part in critical_parts(parts):
@@ -40,7 +40,7 @@ def landmarks(frame: Frame, parts: Iterable[Node], variable: str) -> list[Real]:
     return list(dict.fromkeys(found))
 
 
-def _may_be_polynomial(tree: Node, variable: str, domain: Domain) -> bool:
+def _may_be_polynomial(tree: Term, variable: str, domain: Domain) -> bool:
     """Only saves work: the values decide."""
     barred = (
         inner

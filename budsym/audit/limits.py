@@ -9,14 +9,14 @@ from budsym.audit import functions, reals, trends
 from budsym.audit.domain import Range
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ROUGH, LeftOut, NoLimit, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 
 class NeverReal(NotReal):
     """The formula is not real on this side of the point."""
 
 
-def limit(frame: Frame, tree: Node) -> Real:
+def limit(frame: Frame, tree: Term) -> Real:
     body, variable, point = tree.args[0], tree.args[1].value, frame.scalar(tree.args[2])
     span = frame.domain.ranges.get(variable, Range())
     sides = [
@@ -40,7 +40,7 @@ def limit(frame: Frame, tree: Node) -> Real:
 
 def one_sided(
     frame: Frame,
-    body: Node,
+    body: Term,
     variable: str,
     point: Callable[[int], Real],
     side: int,
@@ -113,11 +113,11 @@ def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, wh
     raise Unclear("it oscillates")
 
 
-def bracket(frame: Frame, tree: Node) -> Real:
+def bracket(frame: Frame, tree: Term) -> Real:
     """The change from one end to the other. Where an end gives no value, the limit from inside stands in."""
     body, variable = tree.args[0], tree.args[1].value
 
-    def at(end: Node, other: Node) -> Real:
+    def at(end: Term, other: Term) -> Real:
         if not isinstance(place := frame.scalar(end), float):
             with suppress(LeftOut, NotReal):
                 return frame.varying({variable: frame.later(end)}).scalar(body)

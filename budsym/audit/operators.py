@@ -11,10 +11,10 @@ from budsym.audit.matrices import Value
 from budsym.audit.piecewise import cases, indicator
 from budsym.audit.sequences import element
 from budsym.audit.sums import product, summation
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 
-def substitution(frame: Frame, tree: Node) -> Value:
+def substitution(frame: Frame, tree: Term) -> Value:
     body, variables, values = tree.args[0], tree.args[1::2], tree.args[2::2]
     frame.values(values)
     changes = {variable.value: frame.later(value) for variable, value in zip(variables, values, strict=True)}

@@ -15,7 +15,7 @@ from budsym.audit.points import Sampler
 from budsym.audit.reals import ZERO, LeftOut, Real, Unclear
 from budsym.audit.relations import relation_at
 from budsym.audit.up_to_constants import increments_at, proportion_at
-from budsym.language.terms import Node, indefinite_integrals
+from budsym.language.terms import Term, indefinite_integrals
 
 # Work is counted in additions of two intervals, so that an opinion never depends on the machine's speed.
 USUAL_WORK = 1_000
@@ -27,14 +27,14 @@ _PARTNER_TRIES = 4
 
 
 @dataclass(frozen=True)
-class Relation:
+class Assertion:
     """`clock` is the symbol that grows, if there are order terms. For ∝ it is the variable, also put at `other`."""
 
-    left: Node
+    left: Term
     sign: str
-    right: Node
+    right: Term
     clock: str | None = None
-    other: Fraction | Node | None = None
+    other: Fraction | Term | None = None
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,14 @@ class Opinion:
     tolerance: Real = ZERO
 
 
-def over_domain(relation: Relation, domain: Domain, work: int = USUAL_WORK) -> Opinion:
+def over_domain(relation: Assertion, domain: Domain, work: int = USUAL_WORK) -> Opinion:
     """Tries points until the work is done, and up to four times as long for a second point or a clear answer."""
     work *= 1 if relation.sign == "=" else 3  # a false equation fails almost everywhere, and an inequality need not
     work *= 8 if domain.laws else 1  # one value takes a whole quadrature
     return _guarded(lambda: _Audit(relation, domain).search(work))
 
 
-def at_point(relation: Relation, domain: Domain, point: Point) -> Opinion:
+def at_point(relation: Assertion, domain: Domain, point: Point) -> Opinion:
     """Symbols that the point leaves open get seeded values, and it holds only if it does so with each."""
     if any(law.kind == "table" for law in domain.laws.values()):
         return Opinion("unclear", "it depends on a joint law that the audit is not told")
@@ -72,7 +72,7 @@ def _guarded(audit: Callable[[], Opinion]) -> Opinion:
 
 
 class _Audit:
-    def __init__(self, relation: Relation, domain: Domain) -> None:
+    def __init__(self, relation: Assertion, domain: Domain) -> None:
         self._relation = replace(relation, left=as_mean(relation.left)) if relation.sign == "~" else relation
         self._domain = domain
         self._sampling = Evaluation(domain, OPERATORS, _WORK_AT_A_POINT)
@@ -82,7 +82,7 @@ class _Audit:
     def _sampler(self, strict: bool) -> Sampler:
         return Sampler(self._sampling, (self._relation.left, self._relation.right), strict)
 
-    def _other(self, point: Point, variable: str) -> Fraction | Node:
+    def _other(self, point: Point, variable: str) -> Fraction | Term:
         """A second value for the variable, which the other symbols' values allow."""
         if self._relation.other is not None:
             return self._relation.other

@@ -19,7 +19,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
 from budsym.audit.relations import Finding
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 _LITTLE = ("o", "o_P")
 ORDER_TERMS = ("O", "O_P", *_LITTLE)
@@ -34,22 +34,22 @@ _CHOICES: tuple[Choice, ...] = (
 )
 
 
-def _opened(tree: Node, factors: list[str]) -> Node:
+def _opened(tree: Term, factors: list[str]) -> Term:
     if tree.kind == "call" and tree.value in ORDER_TERMS:
         factors.append(f"#{len(factors)}")
-        return Node("mul", (name(factors[-1]), call("abs", _opened(tree.args[0], factors))))
+        return Apply("mul", (Symbol(factors[-1]), call("abs", _opened(tree.args[0], factors))))
     return tree.map(lambda child: _opened(child, factors))
 
 
-def _kinds(tree: Node) -> set[bool]:
+def _kinds(tree: Term) -> set[bool]:
     """Whether each of its order terms is little."""
     return {node.value in _LITTLE for node in tree.walk() if node.kind == "call" and node.value in ORDER_TERMS}
 
 
-def _vanishing(tree: Node, clock: str) -> Node:
+def _vanishing(tree: Term, clock: str) -> Term:
     tree = tree.map(lambda child: _vanishing(child, clock))
     is_little = tree.kind == "call" and tree.value in _LITTLE
-    return Node("div", (tree, Node("mul", (number(64), call("log", name(clock)))))) if is_little else tree
+    return Apply("div", (tree, Apply("mul", (Number(64), call("log", Symbol(clock)))))) if is_little else tree
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class _Entry:
 
 
 class _Equation:
-    def __init__(self, frame: Frame, left: Node, right: Node, clock: str, precision: int) -> None:
+    def __init__(self, frame: Frame, left: Term, right: Term, clock: str, precision: int) -> None:
         self._frame, self._clock, self._precision = frame, clock, precision
         self._ours: list[str] = []
         self._theirs: list[str] = []
@@ -103,7 +103,7 @@ class _Equation:
     def _entries(self, choice: Choice, depth: int) -> list[_Entry]:
         frame = self._at(depth)
         loose, plain = self._right_at(depth, ONE), self._right_at(depth, ZERO)
-        small = reals.divide(ONE, frame.scalar(name(self._clock)), frame.bits)
+        small = reals.divide(ONE, frame.scalar(Symbol(self._clock)), frame.bits)
         factors = {factor: choice(index, small, frame.bits) for index, factor in enumerate(self._ours)}
         left, found = frame.varying(factors).value(self._left), []
         for (x, y), (_, reach) in zip(matrices.paired(left, plain), matrices.paired(left, loose), strict=True):
@@ -142,7 +142,7 @@ class _Equation:
             raise Unclear("the left side is real at some times only")
         for index in range(len(entries(self._near[0]))):
             if not self._fits(entries, index, oscillates):
-                gap, time = entries(self._near[0])[index].gap, self._at(self._near[0]).scalar(name(self._clock))
+                gap, time = entries(self._near[0])[index].gap, self._at(self._near[0]).scalar(Symbol(self._clock))
                 return (
                     "the sides differ by more than the order terms allow "
                     f"(by {reals.shown(gap, 3)} at {self._clock} = {reals.shown(time, 3)})"
@@ -182,7 +182,7 @@ class _Equation:
         raise Unclear("the order terms may or may not be enough")
 
 
-def order_at(frame: Frame, left: Node, right: Node, clock: str) -> Finding:
+def order_at(frame: Frame, left: Term, right: Term, clock: str) -> Finding:
     with suppress(Unclear):
         return _Equation(frame, left, right, clock, 1).finding()
     return _Equation(frame, left, right, clock, 3).finding()

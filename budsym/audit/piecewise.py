@@ -5,12 +5,12 @@ from itertools import pairwise
 from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ZERO, NotReal, Real, Unclear
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 
-def happens(frame: Frame, event: Node) -> bool:
+def happens(frame: Frame, event: Term) -> bool:
     """Raises Unclear if the sides of a condition cannot be told apart."""
     if event.kind == "all":
         return all(happens(frame, part) for part in event.args)
@@ -25,7 +25,7 @@ def happens(frame: Frame, event: Node) -> bool:
     return True
 
 
-def cases(frame: Frame, tree: Node) -> Real:
+def cases(frame: Frame, tree: Term) -> Real:
     for branch, event in zip(tree.args[::2], tree.args[1::2], strict=False):
         if happens(frame, event):
             return frame.scalar(branch)
@@ -34,5 +34,5 @@ def cases(frame: Frame, tree: Node) -> Real:
     return frame.scalar(tree.args[-1])
 
 
-def indicator(frame: Frame, tree: Node) -> Real:
+def indicator(frame: Frame, tree: Term) -> Real:
     return ONE if happens(frame, tree.args[0]) else ZERO

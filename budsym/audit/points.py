@@ -12,7 +12,7 @@ from budsym.audit.domain import Point
 from budsym.audit.frames import Evaluation, Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.reals import NotReal, NoValue, Real, compare
-from budsym.language.terms import Node, call
+from budsym.language.terms import Apply, Term, call
 
 _BITS = 128
 _SPECIAL = [Fraction(text) for text in "0 1 -1 1/2 2 -2 -1/2".split()]
@@ -23,7 +23,7 @@ _ATTEMPTS, _TRIES_PER_SYMBOL = 4, 12
 class Sampler:
     """Points keep to the ranges and the positive facts, and if `strict` to what the domain admits as well."""
 
-    def __init__(self, evaluation: Evaluation, sides: tuple[Node, Node], strict: bool) -> None:
+    def __init__(self, evaluation: Evaluation, sides: tuple[Term, Term], strict: bool) -> None:
         self._evaluation, self._domain, self._sides, self._strict = evaluation, evaluation.domain, sides, strict
         self.symbols = self._domain.free(sides)
         self._constants = self._frame({})
@@ -31,7 +31,7 @@ class Sampler:
         sums = (part for part in self._domain.parts(*sides) if part.kind == "call" and part.value in ("sum", "product"))
         self._small = set(self._domain.free(end for part in sums for end in part.args[2:]))  # they count terms
         self._small.update(self._domain.parameters, self._domain.laws)
-        self._facts: dict[str, list[Node]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
+        self._facts: dict[str, list[Term]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
         for fact in self._domain.positive:
             needed = self._domain.free([fact])
             if needed and self._facts.keys() >= set(needed):
@@ -40,7 +40,7 @@ class Sampler:
     def _frame(self, point: Point) -> Frame:
         return self._evaluation.at(point, _BITS)
 
-    def _value(self, tree: Node, point: Point) -> Real:
+    def _value(self, tree: Term, point: Point) -> Real:
         if self._domain.reach(tree).isdisjoint(point):
             return self._constants.scalar(tree)
         return self._frame(point).scalar(tree)
@@ -90,7 +90,7 @@ class Sampler:
             value = low + step if low is not None else high - step if high is not None else step * draw.choice((1, -1))
         return Fraction(round(value)) if span.whole else value
 
-    def _special(self, point: Point, symbol: str) -> list[Fraction | Node]:
+    def _special(self, point: Point, symbol: str) -> list[Fraction | Term]:
         """The likeliest to matter come first."""
         span = self._domain.ranges[symbol]
         if span.values:
@@ -111,14 +111,14 @@ class Sampler:
     def complete(self, wishes: Point, special: float = 0, insist: bool = False) -> Point | None:
         """A point with the wished values where they are allowed. `special` is the share of the rest that are so."""
         for _ in range(_ATTEMPTS):
-            point: dict[str, Fraction | Node] = {}
+            point: dict[str, Fraction | Term] = {}
             with suppress(NoValue):
                 if all(self._place(point, symbol, wishes, special, insist) for symbol in self.symbols):
                     return point
         return None
 
     def _place(
-        self, point: dict[str, Fraction | Node], symbol: str, wishes: Point, special: float, insist: bool
+        self, point: dict[str, Fraction | Term], symbol: str, wishes: Point, special: float, insist: bool
     ) -> bool:
         for attempt in range(_TRIES_PER_SYMBOL):
             if symbol in wishes and (insist or not attempt):
@@ -134,9 +134,9 @@ class Sampler:
     def _variations(self, base: Point) -> Iterator[Point]:
         """The point with one symbol moved to a special value or a landmark."""
         left, right = self._sides
-        own_parts = list(call("abs", Node("add", (left, Node("neg", (right,))))).walk())  # with a kink where they tie
+        own_parts = list(call("abs", Apply("add", (left, Apply("neg", (right,))))).walk())  # with a kink where they tie
 
-        def moves(symbol: str) -> Iterator[tuple[str, Fraction | Node]]:
+        def moves(symbol: str) -> Iterator[tuple[str, Fraction | Term]]:
             values = self._special(base, symbol)
             first = dict.fromkeys(values[:2])
             yield from ((symbol, value) for value in first)

@@ -9,7 +9,7 @@ from budsym.audit import matrices, reals
 from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ZERO, NoLimit, NotReal, Real, Unclear, size
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 _AGREEING_BITS = 20
@@ -25,7 +25,7 @@ class Finding:
     tolerance: Real = ZERO
 
 
-def relation_at(frame: Frame, left: Node, sign: str, right: Node) -> Finding:
+def relation_at(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
     """Raises the precision until the answer is clear, or raises Unclear or LeftOut."""
     if sign == "~=" and _unsigned(right).kind != "number":
         left, right = right, left
@@ -40,18 +40,18 @@ def relation_at(frame: Frame, left: Node, sign: str, right: Node) -> Finding:
     raise AssertionError
 
 
-def _unsigned(tree: Node) -> Node:
+def _unsigned(tree: Term) -> Term:
     return tree.args[0] if tree.kind == "neg" else tree
 
 
-def _value(frame: Frame, tree: Node) -> Value | NotReal:
+def _value(frame: Frame, tree: Term) -> Value | NotReal:
     try:
         return frame.value(tree)
     except NotReal as reason:
         return reason
 
 
-def _compare(frame: Frame, left: Node, sign: str, right: Node) -> Finding:
+def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
     first, second = _value(frame, left), _value(frame, right)
     if isinstance(first, NotReal) or isinstance(second, NotReal):
         which, reason, other = ("left", first, second) if isinstance(first, NotReal) else ("right", second, first)

@@ -8,14 +8,14 @@ from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.sums import whole
-from budsym.language.terms import Node, name, number
+from budsym.language.terms import Number, Symbol, Term
 
 _LENGTH = 14
 _LETTERS = "ijk"
 _VARYING = ("diff", "subs", "limit", "integrate", "bracket")
 
 
-def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Node]) -> Domain:
+def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Term]) -> Domain:
     """A sequence gets none if the statement also has a name, such as x_i or x_1, that may or may not be one of them."""
     used = frozenset().union(*map(domain.reach, trees))
     varied = (part.args[1::2] for part in domain.parts(*trees) if part.kind == "call" and part.value in _VARYING)
@@ -31,7 +31,7 @@ def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Node]) -
         return domain
     letters = {symbol[-1] for symbol in declared}
     renamings = [
-        {symbol: name(f"{stem}_{k}") for symbol, stem in declared.items()} | dict.fromkeys(letters, number(k))
+        {symbol: Symbol(f"{stem}_{k}") for symbol, stem in declared.items()} | dict.fromkeys(letters, Number(k))
         for k in range(_LENGTH)
     ]
     if (copied := with_copies(domain, list(declared), renamings)) is None:
@@ -40,7 +40,7 @@ def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Node]) -
     return replace(copied, sequences=elements)
 
 
-def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapping[str, Node]]) -> Domain | None:
+def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapping[str, Term]]) -> Domain | None:
     """Each renaming makes new symbols with the ranges and facts of the old. None if something else is tied to them."""
     ranges, positive = dict(domain.ranges), list(domain.positive)
     originals = frozenset(symbols)
@@ -73,12 +73,12 @@ def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapp
     )
 
 
-def element_name(frame: Frame, tree: Node) -> Node:
+def element_name(frame: Frame, tree: Term) -> Term:
     elements, index = frame.domain.sequences.get(tree.value, ()), whole(frame, tree.args[0])
     if not 0 <= index < len(elements):
         raise Unclear(f"the audit has no value for this element of {tree.value}")
     return elements[index]
 
 
-def element(frame: Frame, tree: Node) -> Real:
+def element(frame: Frame, tree: Term) -> Real:
     return frame.scalar(element_name(frame, tree))

@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ONE, ROUGH, ZERO, NotReal, NoValue, Real, Unclear, size
-from budsym.language.terms import Node, call, number
+from budsym.language.terms import Apply, Number, Term, call
 
 _MAX_TERMS = 1_200
 _ACCURACY = 56  # bits
@@ -21,25 +21,25 @@ _DOUBLINGS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _KINKS = frozenset({"abs", "sign", "sgn", "min", "max", "indicator", "cases"})
 
 
-def whole(frame: Frame, tree: Node) -> int:
+def whole(frame: Frame, tree: Term) -> int:
     value = frame.scalar(tree)
     if not isinstance(value, Fraction) or value.denominator != 1:
         raise Unclear("an index is not a whole number")
     return value.numerator
 
 
-def indices(frame: Frame, low: Node, high: Node) -> range:
+def indices(frame: Frame, low: Term, high: Term) -> range:
     first, last = whole(frame, low), whole(frame, high)
     if not -1 <= last - first <= _MAX_TERMS:
         raise Unclear("there are too many terms, or the limits are reversed")
     return range(first, last + 1)
 
 
-def indices_of(frame: Frame, tree: Node) -> range:
+def indices_of(frame: Frame, tree: Term) -> range:
     """An empty sum is unclear if its term has no value whatever the index, as with a mean of no observations."""
     places = indices(frame, *tree.args[2:])
     for part in () if places else frame.domain.parts(tree.args[0]):
-        probe = Node("div", (number(1), part.args[1])) if part.kind == "div" else part
+        probe = Apply("div", (Number(1), part.args[1])) if part.kind == "div" else part
         if probe.kind in ("div", "pow", "call") and tree.args[1].value not in frame.domain.reach(probe):
             try:
                 frame.value(probe)
@@ -48,7 +48,7 @@ def indices_of(frame: Frame, tree: Node) -> range:
     return places
 
 
-def summation(frame: Frame, tree: Node) -> Real:
+def summation(frame: Frame, tree: Term) -> Real:
     body, variable, low, high = tree.args
     downward, upward = frame.scalar(low) == -inf, frame.scalar(high) == inf
     if not (downward or upward):
@@ -58,7 +58,7 @@ def summation(frame: Frame, tree: Node) -> Real:
     return _series(frame, body, variable.value, whole(frame, low if upward else high), 1 if upward else -1)
 
 
-def product(frame: Frame, tree: Node) -> Real:
+def product(frame: Frame, tree: Term) -> Real:
     if not any(isinstance(frame.scalar(end), float) for end in tree.args[2:]):
         return reduce(lambda x, y: reals.multiply(x, y, frame.bits), [ONE, *_terms(frame, tree)])
     try:
@@ -68,12 +68,12 @@ def product(frame: Frame, tree: Node) -> Real:
     return ZERO if logarithm == -inf else inf if logarithm == inf else functions.exp(logarithm, frame.bits)
 
 
-def _terms(frame: Frame, tree: Node) -> list[Real]:
+def _terms(frame: Frame, tree: Term) -> list[Real]:
     frame.spend(len(places := indices_of(frame, tree)))
     return [frame.varying({tree.args[1].value: Fraction(k)}).scalar(tree.args[0]) for k in places]
 
 
-def _series(frame: Frame, body: Node, variable: str, start: int, step: int) -> Real:
+def _series(frame: Frame, body: Term, variable: str, start: int, step: int) -> Real:
     fine = frame.to(max(frame.bits, 256))
     bits, parts = fine.bits, frame.domain.parts(body)
     count = _settled_from(fine, parts, variable, start)
@@ -108,7 +108,7 @@ def _series(frame: Frame, body: Node, variable: str, start: int, step: int) -> R
     return reals.widened(second, reals.power_of_two(int(max(error + 4, peak - 2 * _ACCURACY))), bits)
 
 
-def _settled_from(frame: Frame, parts: list[Node], variable: str, start: int) -> int:
+def _settled_from(frame: Frame, parts: list[Term], variable: str, start: int) -> int:
     """How many terms it takes to get past the constants, and the places where something may happen."""
     marks = landmarks(frame, parts, variable)
     for part in parts:

@@ -6,20 +6,20 @@ from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import NoValue, Unclear
 from budsym.audit.relations import Finding, relation_at
-from budsym.language.terms import Node, call, indefinite_integrals, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call, indefinite_integrals
 
 _START = "#start"
 
 
-def proportion_at(frame: Frame, left: Node, right: Node, variable: str, other: Fraction | Node) -> Finding:
+def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: Fraction | Term) -> Finding:
     """The two sides are in the same ratio here and at the variable's `other` value."""
-    place = number(other) if isinstance(other, Fraction) else other
+    place = Number(other) if isinstance(other, Fraction) else other
     pairs = (left, right), (right, left)
-    first, second = (Node("mul", (here, call("subs", there, name(variable), place))) for here, there in pairs)
+    first, second = (Apply("mul", (here, call("subs", there, Symbol(variable), place))) for here, there in pairs)
     return relation_at(frame, first, "=", second)
 
 
-def increments_at(frame: Frame, left: Node, right: Node) -> Finding:
+def increments_at(frame: Frame, left: Term, right: Term) -> Finding:
     """The sides of an equation with indefinite integrals change alike over a short step from here."""
     integrals = indefinite_integrals(left) + indefinite_integrals(right)
     variable = integrals[0].args[1]
@@ -31,17 +31,17 @@ def increments_at(frame: Frame, left: Node, right: Node) -> Finding:
     inner = frame.varying({_START: frame.later(variable)})
     slopes = []
     for side in map(_definite, (left, right)):
-        there = call("subs", side, variable, Node("add", (variable, number(step))))
+        there = call("subs", side, variable, Apply("add", (variable, Number(step))))
         inner.value(side)
         try:
             inner.value(there)
         except NoValue:
             raise Unclear("it has no value a short step away") from None
-        slopes.append(Node("div", (Node("add", (there, Node("neg", (side,)))), number(step))))
+        slopes.append(Apply("div", (Apply("add", (there, Apply("neg", (side,)))), Number(step))))
     return relation_at(inner, slopes[0], "=", slopes[1])
 
 
-def _definite(tree: Node) -> Node:
+def _definite(tree: Term) -> Term:
     if tree.kind == "call" and tree.value == "integrate" and len(tree.args) == 2:
-        return number(0) if tree.args[0] == number(0) else call("integrate", *tree.args, name(_START), tree.args[1])
+        return Number(0) if tree.args[0] == Number(0) else call("integrate", *tree.args, Symbol(_START), tree.args[1])
     return tree.map(_definite)

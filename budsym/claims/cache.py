@@ -21,8 +21,8 @@ import sympy as sp
 
 import budsym
 from budsym.claims.results import Counterexample, Result
-from budsym.language.terms import Node
-from budsym.manuscript.argument.parser import Reading
+from budsym.language.reading.readings import Reading
+from budsym.language.terms import Term, term_of
 from budsym.support.files import DRAFT_PREFIX, replace_file
 from budsym.support.machine import cache_folder
 from budsym.support.workers import Worker
@@ -132,7 +132,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
-    if isinstance(value, Node):  # most of a file, so it is kept short
+    if isinstance(value, Term):  # most of a file, so it is kept short
         return {value.kind: value.value, "": [_plain(part) for part in value.args]}
     if isinstance(value, dict):
         return {"dict": _plain(list(value.items()))}
@@ -151,5 +151,5 @@ def _restored(value: Any) -> Any:
         return value
     kind, content = next(iter(value.items()))
     if "" in value:
-        return Node(kind, tuple(map(_restored, value[""])), content)
+        return term_of(kind, tuple(map(_restored, value[""])), content)
     return dict(_restored(content)) if kind == "dict" else _CLASSES[kind](**dict(_restored(content)))

@@ -10,7 +10,7 @@ from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.declarations import with_abbreviation, with_symbol, without
 from budsym.decide.lowering.premises import first_reading, other_readings
 from budsym.language.elaborating.scope import read_name
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError, located
 from budsym.trials.derive.driver import derive_model
 from budsym.trials.theory.model_names import derivation_scope
@@ -119,7 +119,7 @@ def _with_declarations(context: Context, setting: Setting, excuse: str) -> Conte
     return context
 
 
-def _needs_model(tree: Node, plain: Context) -> bool:
+def _needs_model(tree: Term, plain: Context) -> bool:
     variables = {node.args[1].value for node in tree.walk() if node.value == "limit" and node.args[1:]}
     undeclared = variables - plain.scope.values.keys()
     return any(name in plain.scope.absent or _MODEL_VARIABLE.fullmatch(name) for name in undeclared)

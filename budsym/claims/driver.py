@@ -15,7 +15,7 @@ from budsym.claims.results import Result, Verification
 from budsym.claims.team import team_for
 from budsym.decide.lowering.declarations import Declaration
 from budsym.language.printing.foreign import as_text, require_constants_free
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError, Undecided
 from budsym.support.workers import Progress, Worker
 from budsym.trials.model.model import ModelSource, as_model
@@ -88,7 +88,7 @@ def _raise_first_error(readings: list[Result | InputError]) -> Iterator[Result]:
         yield reading
 
 
-def _declarations(worker: Worker, setting: Setting) -> tuple[tuple[Node, ...], dict[str, str]]:
+def _declarations(worker: Worker, setting: Setting) -> tuple[tuple[Term, ...], dict[str, str]]:
     if not (setting.abbreviations or setting.symbols):
         return (), {}
     return worker.call(stages.declarations, setting, seconds=_SETUP_LIMIT)

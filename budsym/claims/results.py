@@ -10,7 +10,7 @@ from budsym.claims.files import BASES, VERDICTS, Remark
 from budsym.language.printing.latex import to_latex
 from budsym.language.printing.text import to_text
 from budsym.language.reading.tokens import is_latex
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.display import Displayed, Row, html_table
 
 _HEADINGS = {
@@ -73,7 +73,7 @@ class Result(Displayed):
     note: str | None = None
     importance: str | None = None
     root_causes: tuple[str, ...] = ()
-    trees: dict[str, tuple[Node, ...]] = field(default_factory=dict, repr=False)
+    trees: dict[str, tuple[Term, ...]] = field(default_factory=dict, repr=False)
     basis: str | None = None
 
     def _text(self, key: str) -> str | None:
@@ -167,7 +167,7 @@ class Verification(Displayed):
     title: str
     checked: str
     claims: tuple[Result, ...]
-    abbreviations: tuple[Node, ...] = field(default=(), repr=False)
+    abbreviations: tuple[Term, ...] = field(default=(), repr=False)
     symbols: dict[str, str] = field(default_factory=dict, repr=False)  # the file's own, with their ranges
     remarks: tuple[Remark, ...] = ()
 
@@ -231,7 +231,7 @@ class Verification(Displayed):
         lead = f"{_counted(errors, 'distinct error')} that {'matters' if len(errors) == 1 else 'matter'}"
         return f"{lead}, apart from {apart}." if apart else f"{lead}."
 
-    def abbreviations_in(self, results: Iterable[Result]) -> list[Node]:
+    def abbreviations_in(self, results: Iterable[Result]) -> list[Term]:
         trees = (tree for result in results for key in ("given", "read_as") for tree in result.trees.get(key, ()))
         return definitions_for(trees, self.abbreviations)
 
@@ -284,7 +284,7 @@ def _counted(things: Sized, noun: str) -> str:
     return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"
 
 
-def definitions_for(trees: Iterable[Node], definitions: Sequence[Node]) -> list[Node]:
+def definitions_for(trees: Iterable[Term], definitions: Sequence[Term]) -> list[Term]:
     """Those of the definitions that a reader of the trees needs."""
     names = {name for tree in trees for name in tree.names()}
     for _ in definitions:

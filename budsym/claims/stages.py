@@ -12,11 +12,12 @@ from budsym.claims.results import Counterexample, Result
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.namesakes import refuse_trial_letters, silent_arms
 from budsym.decide.repairing.explanation import explain
-from budsym.decide.statement import Decision, Step, decide_statement, read_statement
+from budsym.decide.statement import DecidedStep, Decision, decide_statement, read_statement
 from budsym.language.elaborating.scope import read_name
+from budsym.language.errors import placed
 from budsym.language.printing.layout import describe_range, show
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, name, placed, relation
+from budsym.language.terms import Symbol, Term, relation
 from budsym.support.errors import located
 
 
@@ -25,12 +26,12 @@ def prepare(claim: Claim) -> None:
     context_for(claim)
 
 
-def declarations(setting: Setting) -> tuple[tuple[Node, ...], dict[str, str]]:
+def declarations(setting: Setting) -> tuple[tuple[Term, ...], dict[str, str]]:
     """The abbreviations, and the range of each declared symbol."""
     context = declared_context(setting)
     names = [read_name(declaration.name) for declaration in setting.symbols]
     ranges = {key: describe_range(context.space.ranges[context.scope.values[key]]) for key in names}
-    return tuple(relation(name(key), item.tree) for key, item in context.abbreviations.items()), ranges
+    return tuple(relation(Symbol(key), item.tree) for key, item in context.abbreviations.items()), ranges
 
 
 def _point(claim: Claim, key: str, context: Context) -> Point:
@@ -67,7 +68,7 @@ def read(claim: Claim) -> Result:
     return replace(result, model=result.model if uses_model(context) else "", trees={"given": given, "read_as": trees})
 
 
-def _as_written(premise: str, context: Context) -> tuple[Node, ...]:
+def _as_written(premise: str, context: Context) -> tuple[Term, ...]:
     """The only names that the context lacks are the arguments of a function that the premise defines."""
     arguments = {word: sp.Dummy(word) for word in context.scope.unknown_names(premise)}
     return tuple(context.scope.with_values(arguments).read_premise(premise))
@@ -113,7 +114,7 @@ def result_of(decision: Decision, result: Result) -> Result:
     return replace(result, counterexample=_counterexample(step, result.at), broken_step=number, trees=trees)
 
 
-def _counterexample(step: Step, fixed: dict[str, str]) -> Counterexample:
+def _counterexample(step: DecidedStep, fixed: dict[str, str]) -> Counterexample:
     link, witness = step.worst.link, step.worst.outcome.witness
     assert link is not None and witness is not None
     point = fixed | {symbol.name: _exact(value) for symbol, value in witness.point.items()}

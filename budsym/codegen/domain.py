@@ -7,19 +7,19 @@ import sympy as sp
 from budsym.algebra.space import Range
 from budsym.codegen.stable import distance, numeric_tree
 from budsym.language.arrays import compute
-from budsym.language.terms import Node, call, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.trials.model.family import Family
 from budsym.trials.model.scenario import LARGEST_VARIANCE, SMALLEST_VARIANCE
 
-_ZERO = number(0)
+_ZERO = Number(0)
 
 
-def between(value: Node, low: Node, high: Node, signs: str = "> <") -> Node:
+def between(value: Term, low: Term, high: Term, signs: str = "> <") -> Term:
     above, below = signs.split()
-    return Node("all", (relation(value, low, above), relation(value, high, below)))
+    return Apply("all", (relation(value, low, above), relation(value, high, below)))
 
 
-def as_between(condition: Node) -> tuple[Node, Node, Node, str, str] | None:
+def as_between(condition: Term) -> tuple[Term, Term, Term, str, str] | None:
     """The value, the ends and the signs of a condition that `between` made."""
     if condition.kind != "all":
         return None
@@ -27,29 +27,29 @@ def as_between(condition: Node) -> tuple[Node, Node, Node, str, str] | None:
     return above.args[0], above.args[1], below.args[1], above.value, below.value
 
 
-def needed(conditions: Sequence[Node]) -> tuple[Node, ...]:
+def needed(conditions: Sequence[Term]) -> tuple[Term, ...]:
     """Without those that always hold, or that a usable variance implies."""
     bounded = (bounds[0] for bounds in map(as_between, conditions) if bounds)
-    implied = {between(value, _ZERO, name("oo")) for value in bounded if usable_variance(value) in conditions}
+    implied = {between(value, _ZERO, Symbol("oo")) for value in bounded if usable_variance(value) in conditions}
     return tuple(
         each for each in dict.fromkeys(conditions) if each not in implied and (each.names() or not compute(each, {}))
     )
 
 
-def in_range(symbol: sp.Symbol, span: Range) -> list[Node]:
-    value = name(symbol.name)
+def in_range(symbol: sp.Symbol, span: Range) -> list[Term]:
+    value = Symbol(symbol.name)
     if span.values:
-        return [Node("any", tuple(relation(value, numeric_tree(member)) for member in span.values))]
+        return [Apply("any", tuple(relation(value, numeric_tree(member)) for member in span.values))]
     signs = f"{'>=' if span.closed_low else '>'} {'<=' if span.closed_high else '<'}"
     whole = [relation(call("floor", value), value)] if span.whole else []
     return [between(value, numeric_tree(span.low), numeric_tree(span.high), signs), *whole]
 
 
-def usable_variance(variance: Node) -> Node:
-    return between(variance, number(SMALLEST_VARIANCE), number(LARGEST_VARIANCE))
+def usable_variance(variance: Term) -> Term:
+    return between(variance, Number(SMALLEST_VARIANCE), Number(LARGEST_VARIANCE))
 
 
-def in_mean_domain(outcome: Family, mean: sp.Symbol, variance: Node) -> list[Node]:
+def in_mean_domain(outcome: Family, mean: sp.Symbol, variance: Term) -> list[Term]:
     """A positive variance settles it, except where V is constant or is positive on two half-lines."""
     conditions, morris = [usable_variance(variance)], outcome.morris
     if outcome.density or (morris and morris.kind == "normal"):
@@ -61,14 +61,14 @@ def in_mean_domain(outcome: Family, mean: sp.Symbol, variance: Node) -> list[Nod
     return conditions
 
 
-def _on_the_chosen_half_line(outcome: Family, mean: sp.Symbol) -> Node:
+def _on_the_chosen_half_line(outcome: Family, mean: sp.Symbol) -> Term:
     v0, v1, v2 = outcome.coefficients
     side = ">" if outcome.upper else "<"
     options = ((v2, "<="), (v1**2 - 4 * v0 * v2, "<"), (v1 + 2 * v2 * mean, side))
-    return Node("any", tuple(relation(numeric_tree(value), _ZERO, sign) for value, sign in options))
+    return Apply("any", tuple(relation(numeric_tree(value), _ZERO, sign) for value, sign in options))
 
 
-def is_a_family(outcome: Family) -> list[Node]:
+def is_a_family(outcome: Family) -> list[Term]:
     """With v_2 < 0, the size −1/v_2 must be whole, to within rounding."""
     if outcome.density or (outcome.morris and outcome.morris.kind != "binomial"):
         return []
@@ -76,6 +76,6 @@ def is_a_family(outcome: Family) -> list[Node]:
     if v2.is_number or dict(outcome.parameters).get(-1 / v2, Range()).whole:
         return []
     size = numeric_tree(-1 / v2)
-    nearest = call("floor", Node("add", (size, number(0.5))))
-    error = call("abs", Node("add", (Node("mul", (nearest, numeric_tree(v2))), number(1))))
-    return [Node("any", (relation(numeric_tree(v2), _ZERO, ">="), relation(error, number(1e-14), "<")))]
+    nearest = call("floor", Apply("add", (size, Number(0.5))))
+    error = call("abs", Apply("add", (Apply("mul", (nearest, numeric_tree(v2))), Number(1))))
+    return [Apply("any", (relation(numeric_tree(v2), _ZERO, ">="), relation(error, Number(1e-14), "<")))]

@@ -12,7 +12,7 @@ from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.covariances import define_covariances
-from budsym.language.terms import Node, call, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.support.errors import InputError
 from budsym.trials.derive.indices import J, instantiate
 from budsym.trials.derive.limits import Limits
@@ -44,9 +44,9 @@ class Formulas:
         self.notation: Notation = limits.notation
         n = self.notation
         self.lower_bound: sp.ImmutableMatrix | None = None
-        self.needs: list[Node] = []  # for the limit to exist
-        self.stability: list[Node] = []  # and for its variances
-        self.definitions: dict[str, Node] = {}
+        self.needs: list[Term] = []  # for the limit to exist
+        self.stability: list[Term] = []  # and for its variances
+        self.definitions: dict[str, Term] = {}
         self.lacks_curvature = False  # in closed form
         # No declared name ends in an underscore, so a parameter that clashes with ours can take one.
         self.parameters = {
@@ -67,24 +67,24 @@ class Formulas:
         """In the names that generated code uses."""
         return value.xreplace(self._spelt)
 
-    def tree(self, value: sp.Expr) -> Node:
+    def tree(self, value: sp.Expr) -> Term:
         value = stable.without_complements(value, self.notation.rho)
         return stable.numeric_tree(stable.lower_quantiles(self.spelt(value)))
 
-    def conditions(self, conditions: Iterable[Condition]) -> list[Node]:
+    def conditions(self, conditions: Iterable[Condition]) -> list[Term]:
         sides = (abs(each.expression) if each.relation == "!=" else each.expression for each in conditions)
-        return [relation(self.tree(side), number(0), ">") for side in sides]
+        return [relation(self.tree(side), Number(0), ">") for side in sides]
 
-    def named(self, stem: str, values: Sequence[sp.Expr], columns: int = 0) -> list[Node]:
+    def named(self, stem: str, values: Sequence[sp.Expr], columns: int = 0) -> list[Term]:
         """A vector's entries, or those of a matrix with this many columns, each under a name of its own."""
         places = (divmod(index, columns) if columns else (index,) for index in range(len(values)))
         names = ["_".join([stem, *(str(index + 1) for index in place)]) for place in places]
         taken = {symbol.name for symbol in self.parameters.values()}
         names = [own + "_" * (own in taken) for own in names]
         self.definitions |= dict(zip(names, map(self.tree, values), strict=True))
-        return list(map(name, names))
+        return list(map(Symbol, names))
 
-    def _define(self, symbol: sp.Expr, own_name: str, tree: Node | None = None) -> None:
+    def _define(self, symbol: sp.Expr, own_name: str, tree: Term | None = None) -> None:
         """A quantity that the derivation wrote out, having no need of a name, is passed over."""
         if symbol in self.notation.definitions:
             self.definitions[own_name] = tree or self.tree(self.notation.definitions[symbol])
@@ -109,7 +109,7 @@ class Formulas:
             if n.curvature and n.definitions.get(n.curvature[arm], sp.S.Zero).has(Tabulated):
                 self.lacks_curvature = True
                 self._define(
-                    n.curvature[arm], str(n.curvature[arm]), call("when", relation(number(0), number(1)), number(0))
+                    n.curvature[arm], str(n.curvature[arm]), call("when", relation(Number(0), Number(1)), Number(0))
                 )
             elif n.curvature:
                 self._define(n.curvature[arm], str(n.curvature[arm]))
@@ -120,11 +120,11 @@ class Formulas:
         base, exponent = stable.as_one_power(n.engine.rho_weight, J.sigma)
         self._exponent = exponent
         reference, *bases = (instantiate(base, {J: arm}) for arm in n.limit_arms)
-        odds = [name(f"odds_{arm}") for arm in n.labels[1:]]
+        odds = [Symbol(f"odds_{arm}") for arm in n.labels[1:]]
         for arm, own in enumerate(bases, 1):
             self.definitions[f"odds_{arm}"] = call("positive_power", self.tree(own / reference), self.tree(exponent))
-            self.definitions[f"rho_{arm}"] = Node("mul", (odds[arm - 1], name("rho_0")))
-        self.definitions["rho_0"] = Node("div", (number(1), Node("add", (number(1), *odds))))
+            self.definitions[f"rho_{arm}"] = Apply("mul", (odds[arm - 1], Symbol("rho_0")))
+        self.definitions["rho_0"] = Apply("div", (Number(1), Apply("add", (Number(1), *odds))))
 
     def _define_two_arm_covariances(self) -> None:
         for subject in ("allocation", "randomization"):
@@ -134,7 +134,7 @@ class Formulas:
                 multiple = self.notation.tidy(matrix[a, b] / matrix[1, 1])
                 self.definitions[f"{subject}_{a}_{b}"] = self.tree(multiple * sp.Symbol(f"{subject}_1_1"))
 
-    def _reusing_products(self, value: sp.Expr) -> Node:
+    def _reusing_products(self, value: sp.Expr) -> Term:
         """With ρ_0·ρ_1 and the odds' exponent each kept whole, so that they are computed once."""
         rho, trees = self.notation.rho, {}
         value = stable.without_complements(value, rho)
@@ -149,7 +149,7 @@ class Formulas:
         spelt = ((n.spelling(key), key) for key in self.definitions if key.startswith(("C_", "E_")))
         self._spelt |= {sp.Symbol(old, real=True): sp.Symbol(new) for old, new in spelt if old != new}
 
-    def drift(self) -> tuple[list[sp.Symbol], list[Node]]:
+    def drift(self) -> tuple[list[sp.Symbol], list[Term]]:
         """The state's symbols, and the drift there."""
         n, history = self.notation, History(self.notation)
         recursion = Recursion(history, self.limits)

@@ -9,13 +9,13 @@ from budsym.codegen import domain
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.program import Function
 from budsym.codegen.sharing import Sharing
-from budsym.language.terms import Node, call, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.trials.derive.delta_method import Linearised
 from budsym.trials.model.scenario import MAX_H, SMALLEST_PROBABILITY
 
-_SMALLEST_ALPHA = number(SMALLEST_PROBABILITY)
-_H, _N, _ALPHA, _POWER = map(name, ("h", "n", "alpha", "power"))
-_ZERO, _ONE = number(0), number(1)
+_SMALLEST_ALPHA = Number(SMALLEST_PROBABILITY)
+_H, _N, _ALPHA, _POWER = map(Symbol, ("h", "n", "alpha", "power"))
+_ZERO, _ONE = Number(0), Number(1)
 _POSITIVE_H = relation(_H, _ZERO, ">")
 _SUBJECTS = {"allocation": "share of patients", "randomization": "randomization probability"}
 
@@ -28,14 +28,14 @@ class Functions:
         parameters = {formulas.parameters[symbol]: span for symbol, span in formulas.model.symbols}
         tuning = ["h"] * formulas.model.uses_h
         self._arguments = (*map(str, n.theta), *tuning, *map(str, parameters), *inputs)
-        self._conditions = [domain.between(_H, _ZERO, number(MAX_H), ">= <=") for _ in tuning]
+        self._conditions = [domain.between(_H, _ZERO, Number(MAX_H), ">= <=") for _ in tuning]
         for symbol, span in parameters.items():
             self._conditions += domain.in_range(symbol, span)
         for arm, (outcome, weight) in enumerate(zip(formulas.outcomes, formulas.model.weights, strict=True)):
-            variance = name(f"V_{arm}")
+            variance = Symbol(f"V_{arm}")
             self._conditions += domain.is_a_family(outcome) + domain.in_mean_domain(outcome, n.theta[arm], variance)
             if weight != 1:
-                self._conditions.append(domain.usable_variance(Node("mul", (formulas.tree(weight), variance))))
+                self._conditions.append(domain.usable_variance(Apply("mul", (formulas.tree(weight), variance))))
         self._conditions += formulas.needs
         self._conjectured = " (conjectured)" if formulas.model.family.density else ""
 
@@ -43,10 +43,10 @@ class Functions:
         self,
         title: str,
         summary: str,
-        outputs: Sequence[Node],
+        outputs: Sequence[Term],
         shape: tuple[int, ...] = (),
         extra: Sequence[str] = (),
-        conditions: Sequence[Node] = (),
+        conditions: Sequence[Term] = (),
     ) -> Function:
         wanted = [*dict.fromkeys([*self._conditions, *conditions])]
         sharing = Sharing(self._formulas.definitions, [*wanted, *outputs])
@@ -57,7 +57,8 @@ class Functions:
     def all(self) -> tuple[Function, ...]:
         labels = range(self._arms)
         shares = [
-            self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [name(f"rho_{a}")]) for a in labels
+            self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [Symbol(f"rho_{a}")])
+            for a in labels
         ]
         formulas = self._formulas
         subjects = _SUBJECTS if formulas.has_limit_law else ()
@@ -80,16 +81,18 @@ class Functions:
         return found
 
     def rho(self) -> Function:
-        shares = [name(f"rho_{arm}") for arm in range(self._arms)]
+        shares = [Symbol(f"rho_{arm}") for arm in range(self._arms)]
         return self._function("rho", "The limits of all arms' shares, the control first.", shares, (self._arms,))
 
     def _variance(self, subject: str) -> Function:
         summary = f"The limit of n times the variance of arm 1's {_SUBJECTS[subject]}{self._conjectured}."
-        return self._function(f"var_{subject}", summary, [name(f"{subject}_1_1")], conditions=self._formulas.stability)
+        return self._function(
+            f"var_{subject}", summary, [Symbol(f"{subject}_1_1")], conditions=self._formulas.stability
+        )
 
-    def _entries(self, subject: str) -> list[Node]:
+    def _entries(self, subject: str) -> list[Term]:
         labels = range(self._arms)
-        return [name(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
+        return [Symbol(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
 
     def _covariance(self, subject: str) -> Function:
         summary = f"The limit of n times all arms' {subject} covariances{self._conjectured}."
@@ -110,10 +113,10 @@ class Functions:
         state, drift = self._formulas.drift()
         probabilities, means = state[: self._arms - 1], [state[-1], *state[self._arms - 1 : -1]]
         is_bud = self._formulas.model.is_bud
-        conditions = [*[_POSITIVE_H] * is_bud, relation(name("p_0"), _ZERO, ">")]
+        conditions = [*[_POSITIVE_H] * is_bud, relation(Symbol("p_0"), _ZERO, ">")]
         conditions += [condition for p in probabilities for condition in domain.in_range(p, UNIT)]
         for arm, outcome in enumerate(self._formulas.outcomes):
-            conditions += domain.in_mean_domain(outcome, means[arm], name(f"V_t_{arm}"))
+            conditions += domain.in_mean_domain(outcome, means[arm], Symbol(f"V_t_{arm}"))
         summary = "The drift of the recursion at a state." + " It needs h > 0." * is_bud
         return self._function("drift", summary, drift, (len(drift),), list(map(str, state)), conditions)
 
@@ -139,20 +142,20 @@ class Functions:
         summary = "The gradient of arm 1's share in the state. It needs h > 0."
         return self._function("grad_f", summary, entries, (len(entries),), conditions=[_POSITIVE_H])
 
-    def _per_treatment(self, title: str, summary: str, outputs: list[Node], extra: dict[str, Node]) -> Function:
+    def _per_treatment(self, title: str, summary: str, outputs: list[Term], extra: dict[str, Term]) -> Function:
         shape = () if self._arms == 2 else (self._arms - 1,)
         return self._function(title, summary, outputs, shape, list(extra), list(extra.values()))
 
     def power(self) -> Function:
         values: list[sp.Expr] = [self._formulas.limits.power(arm) for arm in range(1, self._arms)]
-        extra = {"n": domain.between(_N, _ZERO, name("oo")), "alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE)}
+        extra = {"n": domain.between(_N, _ZERO, Symbol("oo")), "alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE)}
         summary = "The power of the one-sided Wald test against the control, with n patients in all."
         return self._per_treatment("power", summary, self._formulas.named("entry", values), extra)
 
     def sample_size(self) -> Function:
         treated, formulas = range(1, self._arms), self._formulas
         sizes = formulas.named("entry", [formulas.limits.sample_size(arm) for arm in treated])
-        effects = (relation(name(f"theta_{arm}"), name("theta_0"), ">") for arm in treated)
+        effects = (relation(Symbol(f"theta_{arm}"), Symbol("theta_0"), ">") for arm in treated)
         outputs = [call("when", effect, size) for effect, size in zip(effects, sizes, strict=True)]
         extra = {"alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE), "power": domain.between(_POWER, _ALPHA, _ONE)}
         summary = "The trial's total size for this power, unrounded. NaN with no positive effect."

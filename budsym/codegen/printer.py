@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from budsym.algebra.functions import BY_NAME
 from budsym.codegen.program import Function, Program
 from budsym.language.printing.text import ATOM, TextPrinter
-from budsym.language.terms import Node
+from budsym.language.terms import Term, call
 from budsym.support.errors import InputError
 
 
@@ -36,25 +36,25 @@ class CodePrinter(TextPrinter):
     def identifier(self, text: str) -> str:
         return f"{text}_" if self.reserved.fullmatch(text) else text
 
-    def name(self, node: Node) -> str:
+    def name(self, node: Term) -> str:
         return self.infinity if node.value == "oo" else self.identifier(node.value)
 
-    def number(self, node: Node) -> str:
+    def number(self, node: Term) -> str:
         """Always a double, so that nothing truncates or wraps."""
         value = float(node.value)
         return self.infinity if value == float("inf") else repr(value).replace("e+", "e")
 
-    def call(self, node: Node) -> str:
+    def call(self, node: Term) -> str:
         if node.value in BY_NAME:
             return BY_NAME[node.value].code(self.key, list(map(self, node.args)))
         if node.value not in self.functions:
             raise InputError(f"these formulas need the function {node.value}, which {self.language} lacks")
         return self.functions[node.value].format(*map(self, node.args))
 
-    def pow(self, node: Node) -> str:
-        return self.call(Node("call", node.args, "pow"))
+    def pow(self, node: Term) -> str:
+        return self.call(call("pow", *node.args))
 
-    def raised(self, node: Node) -> tuple[str, str]:
+    def raised(self, node: Term) -> tuple[str, str]:
         """Base and exponent for an infix power, a whole exponent without its decimal point."""
         base, exponent = node.args
         whole = exponent.kind == "number" and exponent.value.isdigit() and len(exponent.value) < 4
@@ -63,8 +63,8 @@ class CodePrinter(TextPrinter):
     def relation(self, sign: str) -> str:
         return "==" if sign == "=" else sign
 
-    def all(self, node: Node) -> str:
+    def all(self, node: Term) -> str:
         return " & ".join(map(self.bracketed, node.args))
 
-    def any(self, node: Node) -> str:
+    def any(self, node: Term) -> str:
         return " | ".join(map(self.bracketed, node.args))

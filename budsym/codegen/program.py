@@ -14,7 +14,7 @@ import numpy as np
 
 from budsym.algebra.functions import BY_NAME
 from budsym.language.arrays import compute
-from budsym.language.terms import Node
+from budsym.language.terms import Apply, Term
 
 _JOINING = ("add", "mul")
 _SINGLE = ("neg", "div", "pow", "call")
@@ -27,12 +27,12 @@ class Function:
     name: str
     summary: str
     arguments: tuple[str, ...]
-    assignments: tuple[tuple[str, Node], ...]
-    conditions: tuple[Node, ...]
-    outputs: tuple[Node, ...]  # row by row
+    assignments: tuple[tuple[str, Term], ...]
+    conditions: tuple[Term, ...]
+    outputs: tuple[Term, ...]  # row by row
     shape: tuple[int, ...]
 
-    def _formula_nodes(self) -> list[Node]:
+    def _formula_nodes(self) -> list[Term]:
         trees = (*(tree for _, tree in self.assignments), *self.outputs)
         return [node for tree in trees for node in tree.walk()]
 
@@ -56,7 +56,7 @@ class Function:
                 values[name] = compute(tree, values)
             for index, output in enumerate(self.outputs):
                 result[..., index] = compute(output, values)
-            result[~np.broadcast_to(compute(Node("all", self.conditions), values), scenarios)] = np.nan
+            result[~np.broadcast_to(compute(Apply("all", self.conditions), values), scenarios)] = np.nan
         return result.reshape(scenarios + self.shape)
 
 

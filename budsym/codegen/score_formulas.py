@@ -10,7 +10,7 @@ from budsym.algebra.special import Tabulated
 from budsym.codegen import stable
 from budsym.codegen.formulas import Formulas
 from budsym.language.arrays import compute
-from budsym.language.terms import Node, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, relation
 from budsym.support.errors import InputError
 from budsym.trials.derive.equilibrium import NOT_SMOOTH, REGULAR
 from budsym.trials.derive.record import Derivation
@@ -40,15 +40,15 @@ class ScoreFormulas(Formulas):
         self.definitions |= {symbol.name: self.tree(n.definitions[symbol]) for symbol in rest}
         for arm, weight in enumerate(self._weights):
             self.definitions[f"odds_{arm}"] = self.tree(weight)
-            self.definitions[f"rho_{arm}"] = Node("div", (name(f"odds_{arm}"), name("odds_total")))
-        self.definitions["odds_total"] = Node("add", tuple(name(f"odds_{arm}") for arm in n.labels))
+            self.definitions[f"rho_{arm}"] = Apply("div", (Symbol(f"odds_{arm}"), Symbol("odds_total")))
+        self.definitions["odds_total"] = Apply("add", tuple(Symbol(f"odds_{arm}") for arm in n.labels))
         for subject in ("allocation", "randomization") if self.has_limit_law else ():
             matrix = getattr(limits, f"cov_{subject}")
             self.definitions |= {f"{subject}_{a}_{b}": self.tree(matrix[a, b]) for a in n.labels for b in n.labels[a:]}
         self.lower_bound = limits.B if limits.has_gradient else None
         self.needs = self.conditions(regime.conditions_for(NOT_SMOOTH))
         self.needs += self.conditions([Condition(sp.Symbol(f"rho_{arm}"), ">") for arm in n.labels])
-        self.needs += [relation(self.tree(score), number(0), ">=") for score in limits.scores.doubtful_ends()]
+        self.needs += [relation(self.tree(score), Number(0), ">=") for score in limits.scores.doubtful_ends()]
         self.stability = self.conditions(regime.conditions.get(REGULAR, ()))
         self._require_known_domain()
 
@@ -56,7 +56,7 @@ class ScoreFormulas(Formulas):
         """Generated code has only formulas to go by, so they must rule out every sample point that fails."""
         regime = self._regime
 
-        def value(tree: Node, known: dict[str, Any]) -> Any:
+        def value(tree: Term, known: dict[str, Any]) -> Any:
             for key in (tree.names() & self.definitions.keys()) - known.keys():
                 known[key] = value(self.definitions[key], known)
             return compute(tree, known)
@@ -72,7 +72,7 @@ class ScoreFormulas(Formulas):
                             "that says for which. Give its parameters values, or use budsym design"
                         )
 
-    def drift(self) -> tuple[list[sp.Symbol], list[Node]]:
+    def drift(self) -> tuple[list[sp.Symbol], list[Term]]:
         history = self._history
         state = [*history.phat[1:], *history.mean[1:], history.mean[0]]
         for arm, outcome in enumerate(self.outcomes):

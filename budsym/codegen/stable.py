@@ -8,15 +8,15 @@ import sympy as sp
 from budsym.algebra.field import factored
 from budsym.algebra.special import Quantile
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node, number
+from budsym.language.terms import Apply, Number, Term
 from budsym.trials.model.family import Family
 from budsym.trials.model.symbols import THETA
 
-_CONSTANTS = {"pi": number(float(sp.pi)), "e": number(float(sp.E))}
+_CONSTANTS = {"pi": Number(float(sp.pi)), "e": Number(float(sp.E))}
 _GAPS = sp.symbols("(above) (below)", positive=True)
 
 
-def numeric_tree(value: sp.Expr) -> Node:
+def numeric_tree(value: sp.Expr) -> Term:
     return to_tree(value).substitute(_CONSTANTS)
 
 
@@ -47,22 +47,22 @@ def as_one_power(product: sp.Expr, square_root: sp.Symbol) -> tuple[sp.Expr, sp.
     return sp.Mul(*(base ** factored(power / exponent) for base, power in powers)), exponent
 
 
-def distance(mean: sp.Symbol, point: sp.Expr, sign: int = 1) -> Node:
+def distance(mean: sp.Symbol, point: sp.Expr, sign: int = 1) -> Term:
     """±(mean − point). A point that is no double goes in two parts, so that nearby means keep their digits."""
     if not point.is_number or point.is_Integer:
         return numeric_tree(sign * (mean - point))
     rounded = float(point)
     rest = float((point - sp.Rational(rounded)).evalf(30, maxn=400, chop=1e-200))
-    first = Node("add", (numeric_tree(sign * mean), _literal(Decimal(-sign * rounded))))
-    return Node("add", (first, _literal(-sign * rest))) if rest else first
+    first = Apply("add", (numeric_tree(sign * mean), _literal(Decimal(-sign * rounded))))
+    return Apply("add", (first, _literal(-sign * rest))) if rest else first
 
 
-def _literal(value: float | Decimal) -> Node:
-    size = number(str(value).removeprefix("-"))
-    return Node("neg", (size,)) if value < 0 else size
+def _literal(value: float | Decimal) -> Term:
+    size = Number(str(value).removeprefix("-"))
+    return Apply("neg", (size,)) if value < 0 else size
 
 
-def variance(outcome: Family, mean: sp.Symbol) -> Node:
+def variance(outcome: Family, mean: sp.Symbol) -> Term:
     """V(mean) in the distances from the ends of the mean domain, where it vanishes."""
     assert outcome.variance is not None
     morris, (v0, v1, v2), (above, below) = outcome.morris, outcome.coefficients, _GAPS
@@ -77,7 +77,7 @@ def variance(outcome: Family, mean: sp.Symbol) -> Node:
     return numeric_tree(value + slope_there * above + v2 * above**2).substitute(gaps)
 
 
-def slope(outcome: Family, mean: sp.Symbol) -> Node:
+def slope(outcome: Family, mean: sp.Symbol) -> Term:
     """V′(mean) in the distance from where it vanishes."""
     _, v1, v2 = outcome.coefficients
     doubling_is_exact = v2.is_Rational and abs(v2) == 1 and v1.is_Integer

@@ -17,7 +17,7 @@ from budsym.audit.distributions import UNKNOWN_LAW, with_laws
 from budsym.audit.sequences import with_elements
 from budsym.decide.lowering.context import Context
 from budsym.language.elaborating.scope import ELEMENTARY
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 
 _ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
 _HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden
@@ -26,17 +26,17 @@ _FUNCTION_NAMES |= {label: f"the prover's {label}" for label in ("E", "sum", "pr
 _RANDOM = {("chain", "~"), *(("call", operator) for operator in audit.EXPECTATIONS)}
 # A user may have taken the names pi and e.
 _CONSTANTS = {
-    sp.oo: name("oo"),
-    -sp.oo: Node("neg", (name("oo"),)),
-    sp.E: call("exp", number(1)),
-    sp.pi: Node("mul", (number(4), call("atan", number(1)))),
+    sp.oo: Symbol("oo"),
+    -sp.oo: Apply("neg", (Symbol("oo"),)),
+    sp.E: call("exp", Number(1)),
+    sp.pi: Apply("mul", (Number(4), call("atan", Number(1)))),
 }
 
 
 class Translation:
     """Only what `trees` depend on is translated."""
 
-    def __init__(self, context: Context, trees: Iterable[Node]) -> None:
+    def __init__(self, context: Context, trees: Iterable[Term]) -> None:
         self._context, space, values = context, context.space, context.scope.values
         symbols = (*space.ranges, *space.definitions)
         self._hidden = frozenset(
@@ -44,13 +44,13 @@ class Translation:
         )
         self._symbols = {self.key(symbol): symbol for symbol in symbols}
         self._fixed = {symbol: value for symbol, value in space.definitions.items() if value.is_Rational}
-        self._definitions: dict[str, Node] = {}
-        self._functions: dict[str, Node] = {}
+        self._definitions: dict[str, Term] = {}
+        self._functions: dict[str, Term] = {}
         self._tabulated: dict[str, Callable[..., reals.Real]] = {}
         ranges = {self.key(symbol): _range(span, self._hidden) for symbol, span in space.ranges.items()}
         trees = list(trees)
         self._include([*trees, *(end for span in ranges.values() for end in (span.low, span.high))])
-        self._include(map(name, ranges))
+        self._include(map(Symbol, ranges))
         positive = [self.tree(fact) for fact in space.positive]
         self._include(positive)
         self.domain = audit.Domain(
@@ -66,18 +66,18 @@ class Translation:
         )
         self._add_randomness(trees)
 
-    def _add_randomness(self, trees: list[Node]) -> None:
+    def _add_randomness(self, trees: list[Term]) -> None:
         """The elements of sequences, and the laws of the random variables that the trees need."""
         context, parts = self._context, self.domain.parts(*trees)
         stems = {part.value for part in parts if part.kind == "element"}
-        laws: dict[str, Node | None] = {}
+        laws: dict[str, Term | None] = {}
         if any((part.kind, part.value) in _RANDOM for part in parts):
             named = {part.value for part in parts if part.kind == "name"}
             named |= {each.name for each in context.population.variables if each.is_sequence and each.stem in stems}
             needed = context.population.ancestry(named)
             for each in (variable for variable in context.population.variables if variable.name in needed):
-                keywords = tuple(Node("keyword", (tree,), key) for key, tree in each.arguments.items())
-                laws[each.name] = Node("law", keywords, each.law) if each.law else None
+                keywords = tuple(Apply("keyword", (tree,), key) for key, tree in each.arguments.items())
+                laws[each.name] = Apply("law", keywords, each.law) if each.law else None
             self._include(given := list(filter(None, laws.values())))
             behind = self.domain.parts(*given)
             general = {part.value[:-2] for part in behind if part.value[-2:] in ("_i", "_j", "_k")} if stems else set()
@@ -94,7 +94,7 @@ class Translation:
     def key(self, symbol: sp.Symbol) -> str:
         return self.tree(symbol).value
 
-    def tree(self, value: Any) -> Node:
+    def tree(self, value: Any) -> Term:
         return _tree(value, self._hidden)
 
     def point(self, point: Point) -> audit.Point:
@@ -105,7 +105,7 @@ class Translation:
         values = {symbol: sp.Rational(x.numerator, x.denominator) for symbol, x in known}
         return self._context.space.admits(self._fixed | values)
 
-    def _include(self, trees: Iterable[Node]) -> None:
+    def _include(self, trees: Iterable[Term]) -> None:
         for node in (node for tree in trees for node in _leaves_and_calls(tree)):
             table = self._definitions if node.kind == "name" else self._functions
             if node.value not in table:
@@ -114,7 +114,7 @@ class Translation:
                     table[node.value] = meaning
                     self._include([meaning])
 
-    def _definition(self, key: str) -> Node | None:
+    def _definition(self, key: str) -> Term | None:
         context = self._context
         if key in context.abbreviations:
             names = list(context.abbreviations)
@@ -130,7 +130,7 @@ class Translation:
             self._tabulated[table.label] = _values_of(table)
         return self.tree(value)
 
-    def _function(self, key: str) -> Node | None:
+    def _function(self, key: str) -> Term | None:
         function = self._context.scope.functions.get(key)
         return None if function is None or key in ELEMENTARY else _formula_of(function, self._hidden)
 
@@ -140,25 +140,25 @@ def _fraction(value: Any) -> Fraction:
 
 
 @lru_cache(maxsize=20_000)
-def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Node:
+def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
     if value.is_Matrix:
-        rows = (Node("row", tuple(_tree(item, hidden) for item in row)) for row in value.tolist())
-        return Node("matrix", tuple(rows))
+        rows = (Apply("row", tuple(_tree(item, hidden) for item in row)) for row in value.tolist())
+        return Apply("matrix", tuple(rows))
     if value.is_Symbol:
-        return name(value.name + _HIDDEN * (value in hidden) * (1 + value.is_Dummy))
+        return Symbol(value.name + _HIDDEN * (value in hidden) * (1 + value.is_Dummy))
     if value.is_Rational:
-        return number(_fraction(value))
+        return Number(_fraction(value))
     if value in _CONSTANTS:
         return _CONSTANTS[value]
     parts = tuple(_tree(part, hidden) for part in value.args)
     if value.is_Add or value.is_Mul or value.is_Pow:
-        return Node("add" if value.is_Add else "mul" if value.is_Mul else "pow", parts)
+        return term_of("add" if value.is_Add else "mul" if value.is_Mul else "pow", parts)
     function = getattr(value, "label", value.func.__name__)
     return call(_FUNCTION_NAMES.get(function, function), *parts)
 
 
 @lru_cache(maxsize=2_000)
-def _leaves_and_calls(tree: Node) -> tuple[Node, ...]:
+def _leaves_and_calls(tree: Term) -> tuple[Term, ...]:
     return tuple({(node.kind, node.value): node for node in tree.walk() if node.kind in ("name", "call")}.values())
 
 
@@ -169,7 +169,7 @@ def _range(span: Range, hidden: frozenset[sp.Symbol]) -> audit.Range:
 
 
 @lru_cache(maxsize=200)
-def _formula_of(function: Callable[[sp.Expr], sp.Expr], hidden: frozenset[sp.Symbol]) -> Node:
+def _formula_of(function: Callable[[sp.Expr], sp.Expr], hidden: frozenset[sp.Symbol]) -> Term:
     return _tree(function(_ARGUMENT), hidden)
 
 

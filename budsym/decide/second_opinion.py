@@ -7,15 +7,15 @@ from fractions import Fraction
 from math import log2
 
 from budsym.audit import reals
-from budsym.audit.opinion import USUAL_WORK, Opinion, Relation, at_point, over_domain
+from budsym.audit.opinion import USUAL_WORK, Assertion, Opinion, at_point, over_domain
 from budsym.audit.orders import ORDER_TERMS
 from budsym.decide.audit_domain import Translation
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.links import Link
 from budsym.decide.refuting.counterexamples import Witness
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, call
+from budsym.language.terms import Term, call
 from budsym.probability.distribution import NOT_FINITE
 from budsym.support.errors import InputError
 
@@ -24,7 +24,7 @@ _WORK_FOR_SUPPORT = 80_000
 
 
 def opinions(
-    step: Node, links: Sequence[tuple[Link, Outcome]], context: Context, work: int = USUAL_WORK
+    step: Term, links: Sequence[tuple[Comparison, Outcome]], context: Context, work: int = USUAL_WORK
 ) -> Iterator[tuple[Outcome, Opinion]]:
     """The audit's opinion on each outcome that makes the step proved or refuted.
 
@@ -38,7 +38,7 @@ def opinions(
     clock = next((translation.key(link.time) for link, _ in links if link.time), None)
     for link, outcome in refuted or (links if is_arrow else links[:1]):
         left, right = (link.left.tree, link.right.tree) if is_arrow else step.args
-        relation = Relation(left, "=" if is_arrow else step.value, right, clock)
+        relation = Assertion(left, "=" if is_arrow else step.value, right, clock)
         proportions = [
             replace(relation, clock=translation.key(x), other=None if other is None else translation.tree(other))
             for x, other in outcome.varied
@@ -78,7 +78,7 @@ def _would_show(witness: Witness, tolerance: reals.Real) -> bool:
     return bool(gap) and not rounding and gap.adjusted() * log2(10) > reals.size(tolerance) + 4
 
 
-def veto(step: Node, links: Sequence[tuple[Link, Outcome]], context: Context) -> Outcome | None:
+def veto(step: Term, links: Sequence[tuple[Comparison, Outcome]], context: Context) -> Outcome | None:
     """The outcome that takes the place of the step's own, if the audit objects to that."""
     reasons = (objection(outcome, opinion) for outcome, opinion in opinions(step, links, context))
     try:
@@ -87,7 +87,7 @@ def veto(step: Node, links: Sequence[tuple[Link, Outcome]], context: Context) ->
         return None
 
 
-def misprint(statement: Node, context: Context) -> Outcome | None:
+def misprint(statement: Term, context: Context) -> Outcome | None:
     """The outcome for a statement whose `read as` text means something else."""
     try:
         if _same_meaning(statement, context.scope.read(to_text(statement)), context):
@@ -97,7 +97,7 @@ def misprint(statement: Node, context: Context) -> Outcome | None:
     return Outcome("undecided", f"the text under `read as` does not read back as the same statement; {FAULT}")
 
 
-def _same_meaning(statement: Node, reread: list[Node], context: Context) -> bool:
+def _same_meaning(statement: Term, reread: list[Term], context: Context) -> bool:
     """Trees that group their terms differently are compared by value."""
     if [(tree.kind, tree.value) for tree in reread] != [(statement.kind, statement.value)]:
         return False
@@ -105,22 +105,22 @@ def _same_meaning(statement: Node, reread: list[Node], context: Context) -> bool
         if sides[0] != sides[1]:
             first, second = map(_without_order_terms, sides)
             domain = Translation(context, sides).domain
-            if first.names() != second.names() or over_domain(Relation(first, "=", second), domain).answer == "fails":
+            if first.names() != second.names() or over_domain(Assertion(first, "=", second), domain).answer == "fails":
                 return False
     return True
 
 
-def _without_order_terms(tree: Node) -> Node:
+def _without_order_terms(tree: Term) -> Term:
     """Any function will do in place of O, so long as it is the same one in both trees."""
     tree = tree.map(_without_order_terms)
     return call("atan", *tree.args) if tree.kind == "call" and tree.value in ORDER_TERMS else tree
 
 
-def evidence(step: Node, obstacle: Outcome, context: Context) -> Outcome:
+def evidence(step: Term, obstacle: Outcome, context: Context) -> Outcome:
     """What numbers alone say of a step whose sides have no formula."""
     if step.value in ("->", "∝") or any(node.kind == "call" and node.value in ORDER_TERMS for node in step.walk()):
         return obstacle
-    relation = Relation(step.args[0], step.value, step.args[1])
+    relation = Assertion(step.args[0], step.value, step.args[1])
     opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)
     if opinion.answer == "holds" and not obstacle.reason.startswith(NOT_FINITE):  # divergent parts may cancel
         return Outcome("supported", f"it holds numerically at the points tried, but {obstacle.reason}")

@@ -10,9 +10,9 @@ from budsym.algebra.space import Point, Space
 from budsym.decide.domain import describe_domain
 from budsym.decide.lowering.antiderivatives import differentiated
 from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.comparisons import Comparison, comparisons_of
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.law_statements import TILT
-from budsym.decide.lowering.links import Link, links_of
 from budsym.decide.lowering.operators.bindings import DividesByZero
 from budsym.decide.refuting.tables import with_tables
 from budsym.decide.relations.order_terms import decide_order
@@ -20,15 +20,16 @@ from budsym.decide.relations.outcome import Outcome, decide_exactly
 from budsym.decide.relations.proportions import decide_proportion
 from budsym.decide.relations.short_sequences import decide_over_sequences, has_sequences
 from budsym.decide.second_opinion import evidence, misprint, veto
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition
-from budsym.language.terms import FormulaError, Node, indefinite_integrals, relation
+from budsym.language.terms import Term, indefinite_integrals, relation
 from budsym.support.errors import Undecided
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 class Decided(NamedTuple):
-    link: Link | None  # None if its sides could not be worked out
+    link: Comparison | None  # None if its sides could not be worked out
     outcome: Outcome
     case: Space  # the part of the domain on which the link's values hold
 
@@ -38,10 +39,10 @@ class Decided(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class DecidedStep:
     """One relation of a chain."""
 
-    tree: Node
+    tree: Term
     links: tuple[Decided, ...]
 
     @property
@@ -52,10 +53,10 @@ class Step:
 @dataclass(frozen=True)
 class Decision:
     context: Context
-    steps: tuple[Step, ...]
+    steps: tuple[DecidedStep, ...]
 
     @property
-    def worst(self) -> Step:
+    def worst(self) -> DecidedStep:
         """The first step with the gravest verdict, which is the statement's."""
         return min(self.steps, key=lambda step: step.worst.rank)
 
@@ -72,7 +73,7 @@ class Decision:
         return tuple(dict.fromkeys([*domain, *self.context.premises, *conventions, *stated]))
 
 
-def read_statement(text: str, context: Context) -> tuple[Node, ...]:
+def read_statement(text: str, context: Context) -> tuple[Term, ...]:
     trees = tuple(context.scope.read(text))
     for tree in trees:
         if tree.kind != "chain":
@@ -80,11 +81,11 @@ def read_statement(text: str, context: Context) -> tuple[Node, ...]:
     return trees
 
 
-def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, audited: bool = True) -> Decision:
+def decide_statement(trees: tuple[Term, ...], context: Context, example: Point, audited: bool = True) -> Decision:
     """`example` holds values to try first as a counterexample. Only tests of the prover do without the audit."""
     for tree in trees if audited else ():
         if fault := misprint(tree, context):
-            return Decision(context, (Step(tree, (Decided(None, fault, context.space),)),))
+            return Decision(context, (DecidedStep(tree, (Decided(None, fault, context.space),)),))
     steps = (
         decide_step(relation(left, right, sign), context, example, audited)
         for tree in trees
@@ -93,7 +94,7 @@ def decide_statement(trees: tuple[Node, ...], context: Context, example: Point, 
     return Decision(context, tuple(steps))
 
 
-def decide_step(written: Node, context: Context, example: Point, audited: bool) -> Step:
+def decide_step(written: Term, context: Context, example: Point, audited: bool) -> DecidedStep:
     tree = context.rewrite(written)
     decided = _in_each_case(tree, context, example)
     if context.population.lawless and {each.outcome.verdict for each in decided} <= {"proved", "undecided"}:
@@ -105,12 +106,12 @@ def decide_step(written: Node, context: Context, example: Point, audited: bool) 
     elif audited and not any(each.may_be_constant for each in context.population.variables):
         numerical = evidence(tree, next(outcome for link, outcome, _ in decided if link is None), context)
         decided = [each if each.link else each._replace(outcome=numerical) for each in decided]
-    return Step(
+    return DecidedStep(
         written, tuple(each._replace(outcome=_minding_clashes(each.outcome, tree, context)) for each in decided)
     )
 
 
-def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]:
+def _in_each_case(tree: Term, context: Context, example: Point) -> list[Decided]:
     """The domain is split only where a limit or an integral has no one formula."""
     decided, left_out = [], []
     for case, links in by_cases(context.space, lambda case: _links_in(tree, context.within(case))):
@@ -129,7 +130,7 @@ def _in_each_case(tree: Node, context: Context, example: Point) -> list[Decided]
     ] or [Decided(None, Outcome("undecided", "it divides by zero"), context.space)]
 
 
-def _under_some_laws(tree: Node, context: Context, general: list[Decided]) -> list[Decided]:
+def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> list[Decided]:
     """A proof by the general rules has no point, and a failed one no counterexample; small laws give both."""
     if all(each.outcome.verdict == "proved" for each in general):
         return general
@@ -150,9 +151,9 @@ def _under_some_laws(tree: Node, context: Context, general: list[Decided]) -> li
     return [each._replace(outcome=Outcome("supported", reason)) for each in general] if agreeing else general
 
 
-def _links_in(tree: Node, context: Context) -> list[Link]:
+def _links_in(tree: Term, context: Context) -> list[Comparison]:
     if not indefinite_integrals(tree):
-        return links_of(tree.args[0], tree.value, tree.args[1], context)
+        return comparisons_of(tree.args[0], tree.value, tree.args[1], context)
     slopes, jumps = differentiated(tree, context)
     needs = Caveats(tuple(jumps), ("up to a constant, on each interval where both sides have values",))
     return [
@@ -161,7 +162,7 @@ def _links_in(tree: Node, context: Context) -> list[Link]:
     ]
 
 
-def _outcome(link: Link, context: Context, case: Space, example: Point) -> Outcome:
+def _outcome(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
     try:
         if link.relation == "∝":
             outcome = decide_proportion(link, context, case, example)
@@ -175,7 +176,7 @@ def _outcome(link: Link, context: Context, case: Space, example: Point) -> Outco
     return replace(outcome, assumptions=link.caveats.assumptions + outcome.assumptions)
 
 
-def _minding_clashes(outcome: Outcome, tree: Node, context: Context) -> Outcome:
+def _minding_clashes(outcome: Outcome, tree: Term, context: Context) -> Outcome:
     """No verdict stands that ignores a range which the user may have meant for one of our quantities."""
     for clash in context.clashes:
         if outcome.verdict in clash.unsafe and context.symbols_behind(tree) & set(context.space.free([clash.ours])):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError
 
 _OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "div": truediv, "pow": pow, "all": and_, "any": or_}
@@ -15,7 +15,7 @@ _RELATIONS = {"=": eq, "<": lt, "<=": le, ">": gt, ">=": ge}
 _CONSTANTS = {"pi": np.pi, "e": np.e, "oo": np.inf}
 
 
-def compute(node: Node, values: Mapping[str, Any]) -> Any:
+def compute(node: Term, values: Mapping[str, Any]) -> Any:
     if node.kind == "name":
         return values[node.value] if node.value in values else _CONSTANTS[node.value]
     if node.kind == "number":

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from budsym.claims.files import Setting, read_preamble
 from budsym.decide.lowering.declarations import Declaration
+from budsym.language.reading.traced import traced
 from budsym.manuscript.source.formulas import Formula
-from budsym.manuscript.source.text import Source, traced
+from budsym.manuscript.source.text import Source
 from budsym.trials.model.model import ModelSource, as_model
 
 

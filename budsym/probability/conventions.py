@@ -8,7 +8,8 @@ from functools import cache
 import sympy as sp
 
 from budsym.language.elaborating.scope import Scope
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Apply, Term
 from budsym.probability.laws import LAWS
 from budsym.support.errors import suggestion
 
@@ -88,11 +89,11 @@ _BY_NAMES: dict[str, tuple[Convention, ...]] = {
 _CONVENTIONS = {name.lower(): found for names, found in _BY_NAMES.items() for name in names.split()}
 
 
-def plain_name(node: Node) -> str:
+def plain_name(node: Term) -> str:
     return re.sub("[-_ ]", "", node.value).lower()
 
 
-def family_of(node: Node) -> str:
+def family_of(node: Term) -> str:
     """The same for each spelling of a law."""
     if plain_name(node) not in _CONVENTIONS:
         names = [names.split()[0] for names in _BY_NAMES]
@@ -101,7 +102,7 @@ def family_of(node: Node) -> str:
     return _CONVENTIONS[plain_name(node)][0].law
 
 
-def possible_conventions(node: Node) -> list[Convention]:
+def possible_conventions(node: Term) -> list[Convention]:
     """Those that the law as written may follow, the commonest first."""
     family_of(node)
     known = _CONVENTIONS[plain_name(node)]
@@ -122,7 +123,7 @@ def possible_conventions(node: Node) -> list[Convention]:
     return fitting
 
 
-def _has_square(tree: Node) -> bool:
+def _has_square(tree: Term) -> bool:
     """Outside any root or other function."""
     if tree.kind in ("pow", "name"):
         return (
@@ -133,7 +134,7 @@ def _has_square(tree: Node) -> bool:
     return tree.kind in ("add", "neg", "mul", "div") and any(map(_has_square, tree.args))
 
 
-def _matched(convention: Convention, node: Node) -> dict[str, Node] | None:
+def _matched(convention: Convention, node: Term) -> dict[str, Term] | None:
     names, arguments = convention.written.split(), {}
     for name, argument in zip(names, node.args, strict=False):
         if argument.kind == "keyword":
@@ -146,21 +147,21 @@ def _matched(convention: Convention, node: Node) -> dict[str, Node] | None:
 
 
 @cache
-def _tree(text: str, written: str) -> Node:
+def _tree(text: str, written: str) -> Term:
     return Scope({name: sp.Symbol(name) for name in written.split()}).read(text)[0]
 
 
-def in_standard_form(node: Node, convention: Convention) -> Node:
+def in_standard_form(node: Term, convention: Convention) -> Term:
     names = convention.written.split()
     given = _matched(convention, node) or dict(zip(names, node.args, strict=True))
     given |= {name: _tree(text, convention.written).substitute(given) for name, text in convention.standard.items()}
     return law_node(convention.law, {name: given[name] for name in LAWS[convention.law].parameters}, node.at)
 
 
-def law_node(law: str, arguments: Mapping[str, Node], at: int = 0) -> Node:
-    return Node("law", tuple(Node("keyword", (tree,), name) for name, tree in arguments.items()), law, at)
+def law_node(law: str, arguments: Mapping[str, Term], at: int = 0) -> Term:
+    return Apply("law", tuple(Apply("keyword", (tree,), name) for name, tree in arguments.items()), law, at)
 
 
-def standard(node: Node) -> tuple[str, dict[str, Node]]:
+def standard(node: Term) -> tuple[str, dict[str, Term]]:
     """The law and the arguments of a node that is in standard form."""
     return node.value, {argument.value: argument.args[0] for argument in node.args}

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 
 @dataclass(frozen=True)
 class RandomVariable:
     name: str  # for a sequence, that of its general term, such as x_i
     law: str | None = None
-    arguments: Mapping[str, Node] = field(default_factory=dict)
+    arguments: Mapping[str, Term] = field(default_factory=dict)
     is_sequence: bool = False
     parents: frozenset[str] = frozenset()  # the random variables in its arguments
     varies_with_index: bool = False  # as y_i ~ N(x_i, 1) does, so that its terms do not share one law
-    priorless: frozenset[str] = frozenset()  # those after its premise's bar that are not random
+    given_without_law: frozenset[str] = frozenset()  # those after its premise's bar that are not random
     may_be_constant: bool = False  # only the way in which it is used suggests that it is random
 
     @property

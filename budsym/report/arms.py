@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from budsym.language.terms import Node, name, number, relation
+from budsym.language.terms import Apply, Number, Relation, Symbol, Term, relation
 from budsym.trials.model.model import Model
 
 _LETTERS, _RUNNING = "ab", "j"
@@ -35,19 +35,19 @@ class Arms:
         """The name without its arms."""
         return "_".join(part for part, is_arm in self._parts(text) if not is_arm)
 
-    def of(self, tree: Node) -> list[str]:
+    def of(self, tree: Term) -> list[str]:
         """The arms that it names, in order and with repeats."""
         names = (node.value for node in tree.walk() if node.kind == "name")
         return [part for text in names for part, is_arm in self._parts(text) if is_arm]
 
-    def renamed(self, tree: Node, letters: dict[str, str]) -> Node:
+    def renamed(self, tree: Term, letters: dict[str, str]) -> Term:
         if tree.kind != "name" or not self.of(tree):
             return tree.map(lambda child: self.renamed(child, letters))
-        return name("_".join(letters.get(part, part) if is_arm else part for part, is_arm in self._parts(tree.value)))
+        return Symbol("_".join(letters.get(part, part) if is_arm else part for part, is_arm in self._parts(tree.value)))
 
-    def merged(self, equations: Sequence[Node]) -> list[Node]:
+    def merged(self, equations: Sequence[Term]) -> list[Term]:
         """In the order of their first appearance. One that is not for every arm says which it is for."""
-        groups: dict[str, dict[tuple[str, ...], tuple[Node, Node]]] = defaultdict(dict)
+        groups: dict[str, dict[tuple[str, ...], tuple[Term, Term]]] = defaultdict(dict)
         for equation in equations:
             own = tuple(dict.fromkeys(self.of(equation.args[0])))[: len(_LETTERS)]
             general = self._summed(equation, dict(zip(own, _LETTERS, strict=False)))
@@ -59,23 +59,23 @@ class Arms:
                 found += [self._summed(equation, {}) for equation, _ in group.values()]
             else:
                 general = next(iter(group.values()))[1]
-                found.append(Node("restricted", (general, *conditions)) if conditions else general)
+                found.append(Apply("restricted", (general, *conditions)) if conditions else general)
         return found
 
-    def _conditions(self, cases: set[tuple[str, ...]]) -> list[Node] | None:
+    def _conditions(self, cases: set[tuple[str, ...]]) -> list[Term] | None:
         """What picks out these arms or pairs of arms; None if nothing short does."""
-        letters = list(map(name, _LETTERS[: len(next(iter(cases)))]))
+        letters = list(map(Symbol, _LETTERS[: len(next(iter(cases)))]))
         wanted = {tuple(map(int, case)) for case in cases}
         for starts, sign in product(product((0, 1), repeat=len(letters)), ("!=", "<")):
             every = product(*(range(start, self.count) for start in starts))
             if wanted == {c for c in every if len(c) == 1 or c[0] < c[1] or (sign == "!=" and c[0] > c[1])}:
                 treated = [
-                    relation(letter, number(1), ">=") for letter, start in zip(letters, starts, strict=True) if start
+                    relation(letter, Number(1), ">=") for letter, start in zip(letters, starts, strict=True) if start
                 ]
-                return treated + [Node("chain", tuple(letters), sign)] * (len(letters) - 1)
+                return treated + [Relation(tuple(letters), sign)] * (len(letters) - 1)
         return None
 
-    def _summed(self, tree: Node, own: dict[str, str]) -> Node:
+    def _summed(self, tree: Term, own: dict[str, str]) -> Term:
         """With its own arms as letters, and with a sum sign for terms that run over the arms."""
         if tree.kind == "name":
             return self.renamed(tree, own)
@@ -97,17 +97,17 @@ class Arms:
                     break
         # A sum sign comes last, where it needs no brackets.
         terms.sort(key=lambda each: "over_arms" in (each.kind, each.kind == "neg" and each.args[0].kind))
-        return Node("add", tuple(terms)) if terms[1:] else terms[0]
+        return Apply("add", tuple(terms)) if terms[1:] else terms[0]
 
 
-def _sum_sign(term: Node, left_out: list[str]) -> Node:
+def _sum_sign(term: Term, left_out: list[str]) -> Term:
     if term.kind == "neg":
-        return Node("neg", (_sum_sign(term.args[0], left_out),))
-    index = relation(name(_RUNNING), name(left_out[0]), "!=") if left_out else name(_RUNNING)
-    return Node("over_arms", (term, index))
+        return Apply("neg", (_sum_sign(term.args[0], left_out),))
+    index = relation(Symbol(_RUNNING), Symbol(left_out[0]), "!=") if left_out else Symbol(_RUNNING)
+    return Apply("over_arms", (term, index))
 
 
-def _key(tree: Node) -> str:
+def _key(tree: Term) -> str:
     """The same for trees that differ only in the order of terms and factors."""
     parts = list(map(_key, tree.args))
     return f"{tree.kind} {tree.value}({', '.join(sorted(parts) if tree.kind in ('add', 'mul') else parts)})"

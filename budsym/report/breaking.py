@@ -8,7 +8,7 @@ from itertools import count
 
 from budsym.language.alphabet import GREEK, NOTATION
 from budsym.language.printing.text import ATOM, PRODUCT, binding
-from budsym.language.terms import Node, name, relation
+from budsym.language.terms import Apply, Symbol, Term, relation
 
 # Widths in ems, a little above those of Latin Modern.
 _LETTER, _CAPITAL, _DIGIT, _OPERATOR, _RELATION, _BRACKETS, _SCRIPT = 0.56, 0.8, 0.5, 1.25, 1.35, 1.5, 0.82
@@ -23,7 +23,7 @@ _NOT_VALUES = ("row", "neg", "chain", "all", "given", "run", "conditional", "law
 
 
 @lru_cache(maxsize=4096)
-def width(node: Node) -> float:
+def width(node: Term) -> float:
     kind, parts = node.kind, [width(part) for part in node.args]
     if kind == "number":
         return _DIGIT * len(node.value) + 3 * ("e" in node.value.lower())
@@ -65,17 +65,17 @@ def width(node: Node) -> float:
     return inner + between * (len(parts) - 1) + 0.8 * ("neg" in (kind, node.args[0].kind))
 
 
-def _cell_width(node: Node) -> float:
+def _cell_width(node: Term) -> float:
     """In a matrix, fractions are set small."""
     terms = (term.args[0] if term.kind == "neg" else term for term in (node.args if node.kind == "add" else [node]))
     return width(node) - (1 - _SCRIPT) * sum(width(term) for term in terms if term.kind == "div")
 
 
-def _inline_width(node: Node) -> float:
+def _inline_width(node: Term) -> float:
     return sum(map(width, node.args)) + 1 if node.kind == "div" else width(node)
 
 
-def _operand_width(node: Node, at_least: int) -> float:
+def _operand_width(node: Term, at_least: int) -> float:
     if binding(node) >= at_least:
         return width(node)
     return width(node) + (_BRACKETS if any(part.kind == "div" for part in node.walk()) else 0.85)
@@ -103,9 +103,9 @@ def _stem_width(stem: str) -> float:
 class Line:
     """`left` stands before the alignment point. `sign` is a relation, or empty if the terms carry on a sum."""
 
-    left: Node | None
+    left: Term | None
     sign: str
-    terms: tuple[Node, ...]
+    terms: tuple[Term, ...]
     first: bool = True  # the terms start a side
 
 
@@ -118,15 +118,15 @@ class Breaker:
         stem = next((letter for letter in "TUXBLHG" if letter not in stems), "part")
         self._names: Iterator[str] = (f"{stem}_{index}" for index in count(1))
 
-    def has_short_left(self, equation: Node) -> bool:
+    def has_short_left(self, equation: Term) -> bool:
         return width(equation.args[0]) <= _WIDEST_LEFT * self.width
 
-    def left_width(self, equations: list[Node]) -> float:
+    def left_width(self, equations: list[Term]) -> float:
         return max((width(each.args[0]) for each in equations if self.has_short_left(each)), default=0)
 
-    def broken(self, equation: Node, left_width: float = 0) -> tuple[list[Line], list[Node]]:
+    def broken(self, equation: Term, left_width: float = 0) -> tuple[list[Line], list[Term]]:
         """The lines, and the definitions of the names brought in. `left_width` is that of its neighbours."""
-        named: dict[Node, Node] = {}
+        named: dict[Term, Term] = {}
         if equation.kind != "chain":
             lines = self._side(equation, "", self.width - _INDENT, named)
             return lines, [relation(symbol, part) for part, symbol in named.items()]
@@ -140,8 +140,8 @@ class Breaker:
             lines[0] = Line(left, lines[0].sign, lines[0].terms)
         return lines, [relation(symbol, part) for part, symbol in named.items()]
 
-    def _side(self, side: Node, sign: str, room: float, named: dict[Node, Node]) -> list[Line]:
-        rows: list[list[Node]] = []
+    def _side(self, side: Term, sign: str, room: float, named: dict[Term, Term]) -> list[Line]:
+        rows: list[list[Term]] = []
         used = room
         for term in side.args if side.kind == "add" else (side,):
             term = self._fitted(term, room - _OPERATOR * (side.kind == "add"), named)
@@ -153,21 +153,21 @@ class Breaker:
             used += size
         return [Line(None, sign * (not index), tuple(row), not index) for index, row in enumerate(rows)]
 
-    def _fitted(self, node: Node, room: float, named: dict[Node, Node]) -> Node:
+    def _fitted(self, node: Term, room: float, named: dict[Term, Term]) -> Term:
         while width(node) > room:
             if node.kind == "mul" and all(width(factor) < 2 * _SHORTEST_NAMED for factor in node.args):
                 half = len(node.args) // 2
-                node = Node("mul", (Node("mul", node.args[:half]), Node("mul", node.args[half:])))
+                node = Apply("mul", (Apply("mul", node.args[:half]), Apply("mul", node.args[half:])))
             part = _best_part(node, width(node) - room)
             if part is None:
                 break
             if part not in named:
-                named[part] = name(next(self._names))
+                named[part] = Symbol(next(self._names))
             node = _replaced(node, part, named[part])
         return node
 
 
-def _best_part(node: Node, excess: float) -> Node | None:
+def _best_part(node: Term, excess: float) -> Term | None:
     """The widest sum inside, since a sum can be broken once it stands alone; failing that, the widest part."""
     parts = [part for part in node.walk() if part is not node and part.args and part.kind not in _NOT_VALUES]
     wide = [part for part in parts if width(part) > _SHORTEST_NAMED]
@@ -175,5 +175,5 @@ def _best_part(node: Node, excess: float) -> Node | None:
     return max(sums or wide, key=width, default=None)
 
 
-def _replaced(node: Node, old: Node, new: Node) -> Node:
+def _replaced(node: Term, old: Term, new: Term) -> Term:
     return new if node == old else node.map(lambda child: _replaced(child, old, new))

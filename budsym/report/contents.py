@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from budsym.claims.files import Claim
 from budsym.claims.results import Result, Verification
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node, call, name, relation
+from budsym.language.terms import Apply, Symbol, Term, call, relation
 from budsym.report.glossary import Glossary, Meaning
 from budsym.report.results import Statement
 from budsym.report.typesetting import Display, Typesetter
@@ -23,8 +23,8 @@ from budsym.trials.model.symbols import PSI, THETA, Y
 _FINAL = ("rho", "Q", "var_randomization", "var_allocation", "eta", "power", "sample_size")
 _FINAL_WITH_MORE_ARMS = ("rho", "cov_randomization", "cov_allocation", "eta", "power", "sample_size")
 _SMALL = 1.14  # how much more a line holds in small type
-_LEFT_LESS_RIGHT = Node("add", (name("left"), Node("neg", (name("right"),))))
-_LEFT_OVER_RIGHT = Node("div", (name("left"), name("right")))
+_LEFT_LESS_RIGHT = Apply("add", (Symbol("left"), Apply("neg", (Symbol("right"),))))
+_LEFT_OVER_RIGHT = Apply("div", (Symbol("left"), Symbol("right")))
 
 
 @dataclass(frozen=True)
@@ -74,12 +74,12 @@ def names_in(derivation: Derivation | None, verification: Verification | None) -
     return {found for tree in trees for found in tree.names()}
 
 
-def definitions(model: Model) -> list[Node]:
+def definitions(model: Model) -> list[Term]:
     """The inputs of the derivation: the family, then the rule."""
     family = model.outcomes[0] if len(set(model.outcomes)) == 1 else model.family
     theta = to_tree(THETA)
     if family.density:
-        return [relation(Node("call", (to_tree(Y), theta), "f"), to_tree(family.density.formula)), *_score(model)]
+        return [relation(call("f", to_tree(Y), theta), to_tree(family.density.formula)), *_score(model)]
     if not model.is_bud:
         return [relation(call("V", theta), to_tree(family.variance)), *_score(model)]
     rule = model.bud
@@ -90,7 +90,7 @@ def definitions(model: Model) -> list[Node]:
         Y.name: "Y_next",
         MEAN_VARIANCE.name: "Vbar",
     }
-    values = {old: name(new) for old, new in spelt.items()}
+    values = {old: Symbol(new) for old, new in spelt.items()}
     update, spread, score = (
         to_tree(part).substitute(values) for part in (rule.updated_mean, rule.posterior_variance, rule.score)
     )
@@ -98,19 +98,19 @@ def definitions(model: Model) -> list[Node]:
     return [
         relation(call("V", theta), to_tree(family.variance)),
         *cumulant,
-        relation(name("ytilde_next"), update),
+        relation(Symbol("ytilde_next"), update),
         relation(call("Var", theta), spread),
-        relation(name("p_t_a"), score, r"\propto"),
+        relation(Symbol("p_t_a"), score, r"\propto"),
     ]
 
 
-def _score(model: Model) -> list[Node]:
+def _score(model: Model) -> list[Term]:
     if model.is_bud:
         return []
     score, target = model.scores.as_written()
-    at_estimates = {f"target{arm}": name(f"target_t{arm}") for arm in (OWN, OTHER)}
-    aim = [relation(name("target_a"), target, r"\propto")] if target else []
-    return [*aim, relation(name("p_t_a"), score.substitute(at_estimates), r"\propto")]
+    at_estimates = {f"target{arm}": Symbol(f"target_t{arm}") for arm in (OWN, OTHER)}
+    aim = [relation(Symbol("target_a"), target, r"\propto")] if target else []
+    return [*aim, relation(Symbol("p_t_a"), score.substitute(at_estimates), r"\propto")]
 
 
 def set_results_and_working(
@@ -163,7 +163,7 @@ def set_steps(steps: Iterable[Step], typesetter: Typesetter) -> dict[str, SetSte
     return found
 
 
-def final_formulas(derivation: Derivation) -> list[Node]:
+def final_formulas(derivation: Derivation) -> list[Term]:
     wanted: tuple[str, ...] = _FINAL if derivation.model.arms == 2 else _FINAL_WITH_MORE_ARMS
     wanted += (*(() if derivation.model.is_bud else ("stability", "lower_bound")), *derivation.statistics)
     return [equation for step in derivation if step.name in wanted for equation in step.equations]

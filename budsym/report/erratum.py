@@ -11,7 +11,7 @@ from budsym.claims.results import Result, Verification
 from budsym.language.elaborating.scope import read_name
 from budsym.language.printing.layout import show
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, name, relation
+from budsym.language.terms import Symbol, Term, relation
 from budsym.report.breaking import width
 from budsym.report.condensing import matrix
 from budsym.report.glossary import Glossary, Meaning, outcomes_in_words
@@ -93,8 +93,8 @@ class Findings:
         )
 
     def _example(
-        self, result: Result, claim: Claim, wording: Wording, printed: Sequence[Node], derived: Sequence[Node]
-    ) -> tuple[Example | None, list[Node]]:
+        self, result: Result, claim: Claim, wording: Wording, printed: Sequence[Term], derived: Sequence[Term]
+    ) -> tuple[Example | None, list[Term]]:
         """With the names that it uses."""
         found = result.counterexample
         assert found is not None
@@ -103,7 +103,7 @@ class Findings:
             family = _family_with([point.get(key) for key in _COEFFICIENTS])
             point = {key: value for key, value in point.items() if not (family and key in _COEFFICIENTS)}
         outcomes = outcomes_in_words(family) if family in BUILT_IN else ""
-        values = tuple(self._typesetter.valued(wording(name(key)), value) for key, value in point.items())
+        values = tuple(self._typesetter.valued(wording(Symbol(key)), value) for key, value in point.items())
         one_left = len({tree.args[0] for tree in (*printed, *derived)}) == 1
         is_of_formulas = bool(derived) and one_left and printed[0].value in ("=", "~=")
         is_of_formulas &= printed[0].args[0].kind in ("name", "index") and all(tree.value == "=" for tree in derived)
@@ -115,12 +115,12 @@ class Findings:
             else _rounded(found.left, found.right)
         )
         example = Example(outcomes, values, left, right, found.of, is_of_formulas)
-        return (example, list(map(name, point))) if left or result.at else (None, [])
+        return (example, list(map(Symbol, point))) if left or result.at else (None, [])
 
 
 def _derived(
-    printed: Sequence[Node], corrections: Sequence[Node], shorthand: Sequence[Node]
-) -> tuple[list[Node], list[Node]]:
+    printed: Sequence[Term], corrections: Sequence[Term], shorthand: Sequence[Term]
+) -> tuple[list[Term], list[Term]]:
     """The corrections without the shorthand that the author does not use, and any that is too long to put in."""
     theirs = {found for tree in printed for found in tree.names()}
     written = list(corrections)
@@ -131,7 +131,7 @@ def _derived(
     return chosen, _needed(shorthand[::-1], chosen)[::-1]
 
 
-def _into_matrix(printed: Node, corrections: Sequence[Node]) -> Node | None:
+def _into_matrix(printed: Term, corrections: Sequence[Term]) -> Term | None:
     """A printed matrix with the corrected entries in their places."""
     if printed.kind != "chain" or printed.value != "=" or printed.args[1].kind != "matrix" or not corrections:
         return None
@@ -154,7 +154,7 @@ def _is_proved(statement: str, claim: Claim) -> bool:
         return False
 
 
-def _needed(definitions: Sequence[Node], trees: Iterable[Node]) -> list[Node]:
+def _needed(definitions: Sequence[Term], trees: Iterable[Term]) -> list[Term]:
     """Those that the trees use. Each definition may use those before it."""
     names = {found for tree in trees for found in tree.names()}
     for definition in reversed(definitions):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, call, name
+from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.report.typesetting import Typesetter
 from budsym.trials.model.catalogue import BUILT_IN
 from budsym.trials.model.model import Model
@@ -66,13 +66,13 @@ _FOR_A_DENSITY = {
     "sigma_a": "takes the place of a standard deviation",
     "D_a": "is the slope of the inverse information on arm a",
 }
-_COEFFICIENTS = Node("all", tuple(name(f"v_{power}") for power in range(3)))
+_COEFFICIENTS = Apply("all", tuple(Symbol(f"v_{power}") for power in range(3)))
 _FUNCTIONS = {
-    "Phi": (name("Phi"), "is the standard normal distribution function"),
-    "z": (call("z", name("q")), "is the standard normal quantile at q"),
-    "polygamma": (call("polygamma", name("k"), name("x")), "is the derivative of order k + 1 of log Γ at x"),
-    "V": (name("V"), "gives the variance of an outcome from its mean"),
-    "v": (name("v"), "gives the standard deviation of an outcome from its mean"),
+    "Phi": (Symbol("Phi"), "is the standard normal distribution function"),
+    "z": (call("z", Symbol("q")), "is the standard normal quantile at q"),
+    "polygamma": (call("polygamma", Symbol("k"), Symbol("x")), "is the derivative of order k + 1 of log Γ at x"),
+    "V": (Symbol("V"), "gives the variance of an outcome from its mean"),
+    "v": (Symbol("v"), "gives the standard deviation of an outcome from its mean"),
 }
 _OUTCOMES = {"bernoulli": "Bernoulli", "poisson": "Poisson", "ghs": "generalised hyperbolic secant"}
 
@@ -94,9 +94,9 @@ class Glossary:
 
     def new(
         self,
-        trees: Iterable[Node],
+        trees: Iterable[Term],
         model: Model,
-        wording: Callable[[Node], Node] = lambda tree: tree,
+        wording: Callable[[Term], Term] = lambda tree: tree,
         own: Set[str] = frozenset(),
     ) -> tuple[Meaning, ...]:
         """The meanings of the model's symbols in these trees. `own` names are the user's."""
@@ -104,20 +104,20 @@ class Glossary:
         return self._first_time(found)
 
     def new_ranges(
-        self, trees: Iterable[Node], ranges: Mapping[str, str], wording: Callable[[Node], Node]
+        self, trees: Iterable[Term], ranges: Mapping[str, str], wording: Callable[[Term], Term]
     ) -> tuple[Meaning, ...]:
         names = {text for tree in trees for text in tree.names()}
         spans = ((key, self._typesetter.span(span)) for key, span in ranges.items() if key in names)
-        return self._first_time((wording(name(key)), f"lies in {span}") for key, span in spans)
+        return self._first_time((wording(Symbol(key)), f"lies in {span}") for key, span in spans)
 
-    def _first_time(self, found: Iterable[tuple[Node, str]]) -> tuple[Meaning, ...]:
+    def _first_time(self, found: Iterable[tuple[Term, str]]) -> tuple[Meaning, ...]:
         meanings = dict.fromkeys(Meaning(self._typesetter.inline(symbol), words) for symbol, words in found)
         new = tuple(meaning for meaning in meanings if meaning not in self._given)
         self._given |= set(new)
         return new
 
 
-def _meanings(trees: Iterable[Node], model: Model, own: Set[str]) -> Iterator[tuple[Node, str]]:
+def _meanings(trees: Iterable[Term], model: Model, own: Set[str]) -> Iterator[tuple[Term, str]]:
     known = _MEANINGS | (_FOR_A_DENSITY if model.family.density else {})
     first = "arm 1's " if model.arms == 2 else "each treatment's "
     first += "randomization probability" if model.is_bud else "share"
@@ -138,8 +138,8 @@ def _meanings(trees: Iterable[Node], model: Model, own: Set[str]) -> Iterator[tu
             key = re.sub(r"_(\d+|[abj])$", "_a", node.value)
             key = key if key in known else re.sub(r"_(\d+|[abj])_(\d+|[abj])$", "", node.value)
             if key in known:
-                yield name(key), known[key].format(first=first)
-                pending += [name("t")] * (" t " in known[key])
+                yield Symbol(key), known[key].format(first=first)
+                pending += [Symbol("t")] * (" t " in known[key])
 
 
 def outcomes_in_words(family: str) -> str:

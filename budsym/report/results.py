@@ -8,7 +8,7 @@ import sympy as sp
 
 from budsym.algebra.special import Tabulated
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node, name, relation
+from budsym.language.terms import Apply, Symbol, Term, relation, term_of
 from budsym.report.arms import Arms
 from budsym.report.condensing import Condenser
 from budsym.report.notation import spliced
@@ -34,8 +34,8 @@ class Statement:
     """`holds` names the steps whose equations are all here."""
 
     step: Step
-    equations: list[Node]
-    definitions: list[Node]
+    equations: list[Term]
+    definitions: list[Term]
     holds: tuple[str, ...]
 
 
@@ -62,7 +62,7 @@ def statements(derivation: Derivation, line_width: float) -> Iterator[Statement]
         else:
             own = _every_share(step, derivation.model, arms) or condenser.by_arm(step)
         equations = list(map(write_out, own))
-        needed: list[Node] = []
+        needed: list[Term] = []
         before = {key for key, _ in pool} | {step.name}
         for equation in chain(equations, needed):  # which grows as it is read
             used = {arms.stem(text) for text in equation.names() - arms.parameters - derivation.statistics.keys()}
@@ -74,7 +74,7 @@ def statements(derivation: Derivation, line_width: float) -> Iterator[Statement]
             yield Statement(step, condenser.merged(equations), condenser.merged(needed), holds)
 
 
-def _every_share(step: Step, model: Model, arms: Arms) -> list[Node]:
+def _every_share(step: Step, model: Model, arms: Arms) -> list[Term]:
     """With more than two arms the control's share reads best in the same form as the others.
 
     Arms that are not alike would each repeat a long sum, so its terms are named.
@@ -84,12 +84,12 @@ def _every_share(step: Step, model: Model, arms: Arms) -> list[Node]:
     stem, shares = arms.stem(subject(step.equations[0])), list(step.formula)
     common = [factor for factor in sp.Mul.make_args(shares[0]) if all(factor in share.args for share in shares)]
     if not common or (len(set(model.outcomes)) == len(set(model.weights)) == 1):
-        return [relation(name(f"{stem}_{a}"), to_tree(share)) for a, share in enumerate(shares)]
+        return [relation(Symbol(f"{stem}_{a}"), to_tree(share)) for a, share in enumerate(shares)]
     letter = arms.spelling("u")
-    terms = [name(f"{letter}_{a}") for a in range(arms.count)]
-    whole = Node("add", tuple(terms))
+    terms = [Symbol(f"{letter}_{a}") for a in range(arms.count)]
+    whole = Apply("add", tuple(terms))
     return [
-        *(relation(name(f"{stem}_{a}"), Node("div", (term, whole))) for a, term in enumerate(terms)),
+        *(relation(Symbol(f"{stem}_{a}"), Apply("div", (term, whole))) for a, term in enumerate(terms)),
         *(relation(term, to_tree(share / sp.Mul(*common))) for term, share in zip(terms, shares, strict=True)),
     ]
 
@@ -101,7 +101,7 @@ class _WritingOut:
         space = derivation._space
         self._symbols = {symbol.name: symbol for symbol in (*space.ranges, *space.definitions)}
         self._values: dict[sp.Expr, sp.Expr] = {}
-        self._variances: dict[str, Node] = {}
+        self._variances: dict[str, Term] = {}
         ours = [x for x in space.definitions if arms.stem(x.name) in _OF_THE_FAMILY and x.name not in arms.parameters]
         values = {symbol: space.unfold(symbol) for symbol in ours}
         squares = {symbol: value**2 for symbol, value in values.items() if arms.stem(symbol.name) == "sigma"}
@@ -117,11 +117,11 @@ class _WritingOut:
                 top, bottom = sp.fraction(sp.together(square))
                 self._values[sigma], self._variances[whole.name] = sp.sqrt(whole / bottom), to_tree(top)
 
-    def __call__(self, equation: Node) -> Node:
+    def __call__(self, equation: Term) -> Term:
         left, *sides = equation.args
-        return Node(equation.kind, (left, *map(self._side, sides)), equation.value)
+        return term_of(equation.kind, (left, *map(self._side, sides)), equation.value)
 
-    def _side(self, tree: Node) -> Node:
+    def _side(self, tree: Term) -> Term:
         if not tree.names() & {symbol.name for symbol in self._values}:
             return tree
         try:
@@ -132,7 +132,7 @@ class _WritingOut:
         cancelled = top / sp.factor_terms(bottom)  # such as a gamma law's shape, from its shares
         return spliced(to_tree(min(value, cancelled, key=sp.count_ops)), self._variances)
 
-    def _value(self, tree: Node) -> sp.Expr:
+    def _value(self, tree: Term) -> sp.Expr:
         if tree.kind in ("name", "number"):
             return self._symbols[tree.value] if tree.kind == "name" else sp.Rational(tree.value)
         return _ARITHMETIC[tree.value if tree.kind == "call" else tree.kind](*map(self._value, tree.args))

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from budsym.language.alphabet import GREEK_CHARACTERS
 from budsym.language.printing.latex import latex_name
-from budsym.language.terms import Node, entry, relation
+from budsym.language.terms import Apply, Symbol, Term, entry, relation
 from budsym.report.breaking import Breaker, Line, width
 from budsym.report.escaping import latex_text, markdown_text
 from budsym.report.notation import to_display, unstacked
@@ -83,14 +83,14 @@ class Typesetter:
     def _inline(self, latex: str) -> str:
         return f"$`{self._math(latex)}`$" if self._markdown else f"${latex}$"
 
-    def inline(self, tree: Node) -> str:
+    def inline(self, tree: Term) -> str:
         return self._inline(to_display(tree))
 
     def symbol(self, name: str, value: str = "") -> str:
         """A declared name, or with a value the equation between them."""
-        return self.valued(Node("name", value=name), value)
+        return self.valued(Symbol(name), value)
 
-    def valued(self, tree: Node, value: str) -> str:
+    def valued(self, tree: Term, value: str) -> str:
         latex = to_display(tree)
         if _is_short_number(value):
             equation = f"{latex} = {_number(value)}"
@@ -123,7 +123,7 @@ class Typesetter:
         text = "".join([*pieces, self.text(sentence[done:])])
         return text if self._markdown else re.sub(r" (=|\\textgreater\{\}) ", r"~\1~", text)
 
-    def display(self, equations: Sequence[Node], numbered: bool = False) -> Display:
+    def display(self, equations: Sequence[Term], numbered: bool = False) -> Display:
         groups, named = self._groups([part for each in equations for part in self._by_entry(unstacked(each))], numbered)
         where: list[tuple[Row, ...]] = []
         while named:
@@ -131,7 +131,7 @@ class Typesetter:
             where += more
         return Display(tuple(groups), tuple(where))
 
-    def packed(self, equations: Sequence[Node], numbered: bool = False) -> Display:
+    def packed(self, equations: Sequence[Term], numbered: bool = False) -> Display:
         """Flush left, with short equations side by side, and one number for them all."""
         lines, named = self._lines(equations)
         rows = [Row(self._math(f"& {line}")) for line in lines]
@@ -140,7 +140,7 @@ class Typesetter:
             rows[-1] = Row(rows[-1].text, self._count)
         return Display((tuple(rows),) if rows else (), self._where(named))
 
-    def compared(self, labelled: dict[str, Sequence[Node]]) -> Display:
+    def compared(self, labelled: dict[str, Sequence[Term]]) -> Display:
         """Formulas after their labels: two side by side if they are short, and else one below the other."""
         labels = [rf"\text{{{label}:}}\quad" for label in labelled]
         groups = [list(map(unstacked, group)) for group in labelled.values()]
@@ -159,17 +159,17 @@ class Typesetter:
             named += more
         return Display((tuple(rows),), self._where(named))
 
-    def _where(self, named: list[Node]) -> tuple[tuple[Row, ...], ...]:
+    def _where(self, named: list[Term]) -> tuple[tuple[Row, ...], ...]:
         rows = []
         while named:
             lines, named = self._lines(named)
             rows += [Row(self._math(f"& {line}")) for line in lines]
         return (tuple(rows),) if rows else ()
 
-    def _lines(self, equations: Sequence[Node]) -> tuple[list[str], list[Node]]:
+    def _lines(self, equations: Sequence[Term]) -> tuple[list[str], list[Term]]:
         """The lines, and the definitions of the parts that had to be named."""
         lines: list[str] = []
-        named: list[Node] = []
+        named: list[Term] = []
         used = self.width
         for equation in (part for each in equations for part in self._by_entry(unstacked(each))):
             size = width(equation)
@@ -188,12 +188,12 @@ class Typesetter:
                 start = to_display(line.left) if line.left else r"\quad" * (line is not broken[0])
                 body = self._body(line, width(line.left) if line.left else 0)
                 lines.append(f"{start} {to_display.relation(line.sign)} {body}".strip())
-            if restriction and width(Node("restricted", (*broken[-1].terms, *equation.args[1:]))) > self.width - 2:
+            if restriction and width(Apply("restricted", (*broken[-1].terms, *equation.args[1:]))) > self.width - 2:
                 lines.append("")
             lines[-1] += restriction
         return lines, named
 
-    def _by_entry(self, equation: Node) -> list[Node]:
+    def _by_entry(self, equation: Term) -> list[Term]:
         """A matrix that no naming of its entries would fit is given entry by entry."""
         if equation.kind != "chain" or [side.kind for side in equation.args] != ["name", "matrix"]:
             return [equation]
@@ -203,9 +203,9 @@ class Typesetter:
         cells = [(i, j, cell) for i, row in enumerate(right.args, 1) for j, cell in enumerate(row.args, 1)]
         return [relation(entry(left.value, *[i, j][len(right.args) == 1 :]), cell) for i, j, cell in cells]
 
-    def _groups(self, equations: list[Node], numbered: bool) -> tuple[list[tuple[Row, ...]], list[Node]]:
+    def _groups(self, equations: list[Term], numbered: bool) -> tuple[list[tuple[Row, ...]], list[Term]]:
         groups: list[tuple[Row, ...]] = []
-        named: list[Node] = []
+        named: list[Term] = []
         if equations and not numbered and max(map(width, equations)) <= _SHORT * self.width:
             return [self._side_by_side(equations)], named
         for is_short, run in groupby(equations, self._breaker.has_short_left):
@@ -223,8 +223,8 @@ class Typesetter:
             groups.append(tuple(rows))
         return groups, named
 
-    def _side_by_side(self, equations: list[Node]) -> tuple[Row, ...]:
-        rows: list[list[Node]] = [[]]
+    def _side_by_side(self, equations: list[Term]) -> tuple[Row, ...]:
+        rows: list[list[Term]] = [[]]
         for equation in equations:
             if sum(width(each) + _GAP_BETWEEN_EQUATIONS for each in rows[-1]) + width(equation) > self.width:
                 rows.append([])
@@ -237,10 +237,10 @@ class Typesetter:
 
     def _body(self, line: Line, left_width: float) -> str:
         if line.first:
-            body = to_display(Node("add", line.terms) if line.terms[1:] else line.terms[0])
+            body = to_display(Apply("add", line.terms) if line.terms[1:] else line.terms[0])
         else:
-            body = r"\quad " + " ".join(to_display.signed_terms(Node("add", (line.terms[0], *line.terms)))[1:])
-        too_wide = width(Node("add", line.terms)) + left_width > self.width
+            body = r"\quad " + " ".join(to_display.signed_terms(Apply("add", (line.terms[0], *line.terms)))[1:])
+        too_wide = width(Apply("add", line.terms)) + left_width > self.width
         return self._shrunk(body, self.width - left_width - 2) if too_wide else body
 
     def _shrunk(self, latex: str, room: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from budsym.claims.files import Claim
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node
+from budsym.language.terms import Apply, Term
 from budsym.report.escaping import is_plain_mathematics
 from budsym.support.errors import InputError
 
@@ -21,7 +21,7 @@ class Wording:
             if not is_plain_mathematics(latex) or re.search(r"&|\\\\", latex):
                 raise InputError(f"{claim.place}: written_as for {key} is not plain mathematics in LaTeX: {latex}")
 
-    def _of(self, node: Node) -> str | None:
+    def _of(self, node: Term) -> str | None:
         if node.kind not in ("name", "index"):
             return None
         key = "".join(to_text(node).split())
@@ -30,12 +30,12 @@ class Wording:
             return _ARM.sub(arm, self._latex[f"{stem}_a"])
         return self._latex.get(key)
 
-    def __call__(self, tree: Node) -> Node:
+    def __call__(self, tree: Term) -> Term:
         if latex := self._of(tree):
-            return Node("typeset", value=f"{{{latex}}}" if "^" in latex else latex)
+            return Apply("typeset", value=f"{{{latex}}}" if "^" in latex else latex)
         return tree.map(self)
 
-    def without_unnamed(self, groups: Mapping[str, Sequence[Node]]) -> dict[str, list[Node]]:
+    def without_unnamed(self, groups: Mapping[str, Sequence[Term]]) -> dict[str, list[Term]]:
         """The right sides alone, if all are of one quantity that has no symbol."""
         trees = [tree for group in groups.values() for tree in group]
         bare = len({tree.args[:-1] for tree in trees}) == 1 and len(trees[0].args) == 2

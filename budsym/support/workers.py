@@ -29,7 +29,10 @@ from budsym.support.machine import end_with_parent, start_tied
 S = TypeVar("S")
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # called with the work done and the total
-_START = "import sys; module, *sys.path[:], tie = sys.argv[1:]; from budsym.support.workers import serve; serve(module, int(tie))"
+_START = (
+    "import sys; module, *sys.path[:], tie = sys.argv[1:]; "
+    "from budsym.support.workers import serve; serve(module, int(tie))"
+)
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ROOMY_CACHE = {"SYMPY_CACHE_SIZE": "5000"}  # a file's claims share more subexpressions than the default holds
 _PAUSE = 0.1  # the longest wait, in seconds: on Windows, Ctrl-C cannot end one

@@ -1,7 +1,5 @@
 """Every function of the catalogue through every consumer, against mpmath."""
 
-from dataclasses import replace
-
 import mpmath
 import numpy as np
 import pytest
@@ -21,7 +19,7 @@ from budsym.language.elaborating.scope import Scope
 from budsym.language.printing.latex import to_latex
 from budsym.language.printing.layout import to_tree
 from budsym.language.printing.text import to_text
-from budsym.language.terms import call, name, number, relation
+from budsym.language.terms import Number, Symbol, call, relation
 
 X = sp.Symbol("x", real=True)
 SCOPE = Scope({"x": X})
@@ -37,7 +35,7 @@ every_function = pytest.mark.parametrize("function", CATALOGUE, ids=lambda funct
 
 
 def tree_of(function):
-    return call(function.name, *[number(2)] * (function.arguments - 1), name("x"))
+    return call(function.name, *[Number(2)] * (function.arguments - 1), Symbol("x"))
 
 
 def truth(function, x):
@@ -57,8 +55,8 @@ def inside(function):
 def test_each_spelling_is_read_and_printed_back(function):
     tree = tree_of(function)
     value = read_expression(to_text(tree), SCOPE)
-    spellings = [to_text(replace(tree, value=alias)) for alias in function.aliases]
-    spellings += ["\\" + to_text(replace(tree, value=command)) for command in function.commands]
+    spellings = [to_text(tree.replace(value=alias)) for alias in function.aliases]
+    spellings += ["\\" + to_text(tree.replace(value=command)) for command in function.commands]
     for text in (to_latex(tree), to_text(to_tree(value)), to_latex(to_tree(value)), *spellings):
         assert read_expression(text, SCOPE) == value, text
     assert read_as(f"{to_text(tree)} = 0") == f"{to_text(tree)} = 0"
@@ -89,7 +87,7 @@ def test_the_prover_proves_and_refutes_with_it(function):
 
 def generated(language, folder):
     """A function of a name and a point, from one module that calls every function."""
-    anywhere = (relation(name("x"), name("x")),)
+    anywhere = (relation(Symbol("x"), Symbol("x")),)
     functions = (Function(f"f_{each.name}", "", ("x",), (), anywhere, (tree_of(each),), ()) for each in CATALOGUE)
     files = render_program(Program("every", ("",), tuple(functions)), language)
     for file, text in files.items():

@@ -8,9 +8,9 @@ from auditing import audit
 
 from budsym.audit import functions, reals
 from budsym.audit.domain import Domain, Range
-from budsym.audit.opinion import Relation, over_domain
+from budsym.audit.opinion import Assertion, over_domain
 from budsym.language.elaborating.scope import ELEMENTARY
-from budsym.language.terms import call, name, number
+from budsym.language.terms import Number, Symbol, call
 
 SYMBOLS = {
     "x": "real",
@@ -225,7 +225,7 @@ def test_a_failure_of_its_own_is_no_opinion():
         raise ZeroDivisionError
 
     domain = Domain({"x": Range()}, tabulated={"f": broken})
-    assert over_domain(Relation(call("f", name("x")), "=", number(0)), domain).answer == "unclear"
+    assert over_domain(Assertion(call("f", Symbol("x")), "=", Number(0)), domain).answer == "unclear"
 
 
 OF_TWO_ARGUMENTS = ("min", "max", "polygamma", "binomial", "Beta")

@@ -15,7 +15,7 @@ from budsym.decide.lowering.declarations import Declaration
 from budsym.decide.refuting.counterexamples import Witness
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.elaborating.expressions import Builder
-from budsym.language.terms import Node
+from budsym.language.terms import Apply
 
 
 def outcome_of(text, audited=True, symbols=SYMBOLS):
@@ -33,11 +33,11 @@ def assert_withdrawn(text, verdict, symbols=SYMBOLS):
 def believing(monkeypatch, verdict):
     """A prover with one answer to everything, which does not even work out the sides."""
 
-    def links_of(left, sign, right, context):
+    def comparisons_of(left, sign, right, context):
         time = context.scope.values["t"] if any(node.value == "O" for node in right.walk()) else None
         return [SimpleNamespace(left=SimpleNamespace(tree=left), right=SimpleNamespace(tree=right), time=time)]
 
-    monkeypatch.setattr(statement, "links_of", links_of)
+    monkeypatch.setattr(statement, "comparisons_of", comparisons_of)
     monkeypatch.setattr(statement, "_outcome", lambda link, context, case, example: verdict(case))
 
 
@@ -99,8 +99,8 @@ def test_a_prover_that_drops_signs_as_it_builds(monkeypatch, text, verdict):
 
 
 def test_a_prover_that_compares_only_the_first_entry(monkeypatch):
-    links_of = statement.links_of
-    monkeypatch.setattr(statement, "links_of", lambda *step: links_of(*step)[:1])
+    comparisons_of = statement.comparisons_of
+    monkeypatch.setattr(statement, "comparisons_of", lambda *step: comparisons_of(*step)[:1])
     assert_withdrawn("[x, y] = [x, 2*y]", "proved")
 
 
@@ -114,7 +114,7 @@ def test_a_printer_that_changes_the_meaning(monkeypatch, change):
 def test_a_tree_that_only_groups_differently_is_no_misprint():
     context = context_for(claim_of("x = x", symbols=SYMBOLS))
     (tree,) = context.scope.read("x*y = x*y")
-    wrapped = replace(tree, args=(Node("add", (tree.args[0],)), tree.args[1]))
+    wrapped = tree.replace(args=(Apply("add", (tree.args[0],)), tree.args[1]))
     assert context.scope.read(second_opinion.to_text(wrapped)) != [wrapped]
     assert second_opinion.misprint(wrapped, context) is None
 

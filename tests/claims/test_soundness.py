@@ -16,7 +16,7 @@ from budsym.claims import stages
 from budsym.claims.contexts import context_for
 from budsym.claims.files import paper_path, read_claims
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, name, number
+from budsym.language.terms import Apply, Number, Relation, Symbol
 
 PROVED = [claim for claim in read_claims(paper_path()).claims if claim.expect == "proved"]
 
@@ -36,17 +36,17 @@ def test_false_identities_are_never_proved_and_mostly_refuted():
 def flip_sign(node, scope):
     if node.kind == "add":
         last = node.args[-1]
-        return replace(node, args=(*node.args[:-1], last.args[0] if last.kind == "neg" else Node("neg", (last,))))
-    return Node("neg", (node,)) if node.kind in ("mul", "div") else None
+        return node.replace(args=(*node.args[:-1], last.args[0] if last.kind == "neg" else Apply("neg", (last,))))
+    return Apply("neg", (node,)) if node.kind in ("mul", "div") else None
 
 
 def swap_arm(node, scope):
     other = node.value[:-1] + {"0": "1", "1": "0"}.get(node.value[-1:], "?")
-    return name(other) if node.kind == "name" and other in scope.values else None
+    return Symbol(other) if node.kind == "name" and other in scope.values else None
 
 
 def change_constant(node, scope):
-    return number(int(node.value) + 1) if node.kind == "number" and node.value.isdigit() else None
+    return Number(int(node.value) + 1) if node.kind == "number" and node.value.isdigit() else None
 
 
 def with_node(tree, old, new):
@@ -60,8 +60,8 @@ def mutants(claim):
         if sites := [(node, changed) for node in tree.walk() if (changed := mutate(node, scope))]:
             yield replace(claim, statement=to_text(with_node(tree, *choose.choice(sites))))
     left, right, sign = *tree.args[:2], tree.value.split()[0]
-    reversed_or_tripled = (Node("mul", (number(3), left)), right) if sign == "=" else (right, left)
-    yield replace(claim, statement=to_text(Node("chain", reversed_or_tripled, sign)))
+    reversed_or_tripled = (Apply("mul", (Number(3), left)), right) if sign == "=" else (right, left)
+    yield replace(claim, statement=to_text(Relation(reversed_or_tripled, sign)))
 
 
 def value_at(expression, space, point):

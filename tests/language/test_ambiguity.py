@@ -6,7 +6,7 @@ from deciding import claim_of, read_as, verdict
 from budsym import InputError
 from budsym.claims.contexts import context_for
 from budsym.language.printing.latex import to_latex
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, call
 from budsym.report.notation import to_display
 
 SYMBOLS = dict.fromkeys(["x", "y", "X", "a", "b", "f", "m", "p", "q", "L"], "real")
@@ -219,11 +219,11 @@ def test_a_declared_d_makes_a_derivative_doubtful():
 def test_eulers_gamma_is_decided_whatever_else_is_called_gamma(symbols):
     assert verdict(r"\Gamma(5) = 4!", symbols=symbols) == "proved"
     assert verdict(read_as(r"\Gamma(2) = 2\Gamma(1)", symbols=symbols), symbols=symbols) == "refuted"
-    assert to_latex(call("gamma", name("x"))) == r"\Gamma(x)"
+    assert to_latex(call("gamma", Symbol("x"))) == r"\Gamma(x)"
 
 
 def test_the_side_of_a_limit_is_its_fourth_argument():
     claim = claim_of(r"\lim_{x \to 0^+} x = \lim_{x \uparrow 0} x", symbols=SYMBOLS)
     above, below = context_for(claim).scope.read(claim.statement)[0].args
-    assert (above.args[3], below.args[3]) == (number(1), Node("neg", (number(1),)))
+    assert (above.args[3], below.args[3]) == (Number(1), Apply("neg", (Number(1),)))
     assert to_display(below) == r"\lim_{x \to 0^{-}} x"

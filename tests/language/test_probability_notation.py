@@ -3,8 +3,9 @@
 import pytest
 from fuzzing import assert_reads_back, wide_scope
 
+from budsym.language.errors import FormulaError
 from budsym.language.printing.text import to_text
-from budsym.language.terms import FormulaError, Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, call
 
 SCOPES = {"plain": wide_scope(model=False), "model": wide_scope(model=True)}
 
@@ -128,16 +129,16 @@ def test_is_refused(written, message, scope):
 def test_an_element_needs_a_bound_or_a_known_index():
     scope = SCOPES["plain"]
     assert scope.sequences == {"x", "y"}
-    assert scope.read("x_i")[0] == name("x_i")
-    assert scope.read("x_1")[0] == Node("element", (number(1),), "x")
-    assert scope.read("sum(x_i, i, 1, m)")[0].args[0] == Node("element", (name("i"),), "x")
-    assert scope.with_values({"x_1": scope.values["a"]}).read("x_1")[0] == name("x_1")
+    assert scope.read("x_i")[0] == Symbol("x_i")
+    assert scope.read("x_1")[0] == Apply("element", (Number(1),), "x")
+    assert scope.read("sum(x_i, i, 1, m)")[0].args[0] == Apply("element", (Symbol("i"),), "x")
+    assert scope.with_values({"x_1": scope.values["a"]}).read("x_1")[0] == Symbol("x_1")
 
 
 def test_declared_names_and_the_models_matrix_keep_their_meaning():
     scope = SCOPES["model"]
     assert to_text(scope.read(r"E[2,2] = E_{0,1}(1+h) = \mathbb{E}[1]")[0]) == "E[2,2] = E_0_1*(1 + h) = E(1)"
-    assert scope.read("$a~V(b)$")[0].args[1] == call("V", name("b"))
+    assert scope.read("$a~V(b)$")[0].args[1] == call("V", Symbol("b"))
     hidden = scope.with_values(dict.fromkeys(["E", "P"], scope.values["a"]))
     assert to_text(hidden.read("E(1 + a) = P(1 - b)")[0]) == "E*(1 + a) = P*(1 - b)"
 

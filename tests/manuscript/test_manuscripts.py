@@ -8,12 +8,12 @@ from contextlib import suppress
 import pytest
 
 from budsym import InputError
+from budsym.language.reading.readings import readings
+from budsym.language.reading.usage import Usage
 from budsym.language.structure import shown
 from budsym.manuscript.argument.following import follow
-from budsym.manuscript.argument.parser import readings
-from budsym.manuscript.argument.usage import Usage
 from budsym.manuscript.interpreting.attempts import Question, Unknown
-from budsym.manuscript.interpreting.expansion import ALL, Expansion, Way
+from budsym.manuscript.interpreting.expansion import ALL, Expansion, Interpretation
 from budsym.manuscript.source.formulas import read_manuscript
 from budsym.support.errors import Undecided
 
@@ -173,6 +173,6 @@ def test_a_damaged_document_is_followed_or_refused_cleanly(write):
             if link.left.readings and link.right.readings and not link.verdict:
                 expansion = Expansion(link, argument.facts, frozenset())
                 question = Question(link, link.left.readings, link.right.readings, expansion)
-                for way in (Way(definitions=ALL, is_narrow=True), Way(is_termwise=True)):
+                for way in (Interpretation(definitions=ALL, assumes_positive=True), Interpretation(is_termwise=True)):
                     with suppress(Unknown, Undecided):
                         question.problem(way)

@@ -14,7 +14,7 @@ from typeset import compiled_pages, compiled_text
 
 from budsym import Model, derive_model, design_trial, write_report
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import name
+from budsym.language.terms import Symbol
 from budsym.report.condensing import Condenser
 from budsym.report.results import statements
 
@@ -120,7 +120,7 @@ def test_formulas_for_any_arm_give_back_every_entry(line_width):
         state = [("p", 1), ("p", 2), ("y", 1), ("y", 2), ("y", 0)]
         for (i, (row, a)), (j, (column, b)) in product(enumerate(state), repeat=2):
             if row <= column:
-                assert sheet.value(name(f"Sigma^{row}{column}_{a}_{b}"), {}) == pytest.approx(derived("Sigma")[i, j])
+                assert sheet.value(Symbol(f"Sigma^{row}{column}_{a}_{b}"), {}) == pytest.approx(derived("Sigma")[i, j])
     else:
         assert "Sigma^_1_2" in sheet.formulas
         assert sheet["Sigma"] == pytest.approx(derived("Sigma"))

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from budsym.algebra.functions import CATALOGUE
 from budsym.codegen.printer import CodePrinter
 from budsym.codegen.program import Function
-from budsym.language.terms import Node, number
+from budsym.language.terms import Number, Term, call
 
 _KEYWORDS = (
     "auto break case char const continue default do double else enum extern float for goto if inline int long "
@@ -54,17 +54,17 @@ class Printer(CodePrinter):
         """A helper gives way to a public function of its name, as in a module called "positive"."""
         return re.sub(r"\w+(?=\(|$)", lambda word: "budsym_" * (word[0] in self._public) + word[0], source)
 
-    def call(self, node: Node) -> str:
+    def call(self, node: Term) -> str:
         return self.private(super().call(node))
 
-    def number(self, node: Node) -> str:
+    def number(self, node: Term) -> str:
         """A number that is exactly a double stays so where constants are read as long doubles, as on the x87."""
         value, short = float(node.value), super().number(node)
         return f"{value:#.21g}" if Decimal(node.value) == value != Decimal(repr(value)) else short
 
-    def pow(self, node: Node) -> str:
-        squared = node.args[1] == number(2)
-        return self.call(Node("call", node.args[:1], "square")) if squared else super().pow(node)
+    def pow(self, node: Term) -> str:
+        squared = node.args[1] == Number(2)
+        return self.call(call("square", *node.args[:1])) if squared else super().pow(node)
 
 
 def _vectorises(function: Function) -> bool:

@@ -12,7 +12,7 @@ from budsym.codegen.numpy.in_place import in_place
 from budsym.codegen.printer import CodePrinter
 from budsym.codegen.program import Function
 from budsym.language.printing.text import ATOM
-from budsym.language.terms import Node, number
+from budsym.language.terms import Number, Term
 
 _LINE_LENGTH = 120
 _GLOBALS = "np special Any Callable ArrayLike NDArray Result Block Outputs"
@@ -51,7 +51,7 @@ class Printer(CodePrinter):
         is_plain = not function.shape and function.calls <= _PlainPrinter.functions.keys()
         return is_plain and not hiding and function.name not in local
 
-    def pow(self, node: Node) -> str:
+    def pow(self, node: Term) -> str:
         return (" ** " if any(part.args for part in node.args) else "**").join(self.raised(node))
 
 
@@ -78,25 +78,25 @@ class _PlainPrinter(Printer):
         "when": "({1} if {0} else math.nan)",
     }
 
-    def call(self, node: Node) -> str:
+    def call(self, node: Term) -> str:
         return self.functions[node.value].format(*map(self, node.args))
 
-    def whole_value(self, node: Node) -> str:
+    def whole_value(self, node: Term) -> str:
         """A square that stands alone needs no brackets."""
         text = self(node)
         return text[1:-1] if node.kind == "pow" and text.startswith("(") else text
 
-    def pow(self, node: Node) -> str:
+    def pow(self, node: Term) -> str:
         base, exponent = node.args
-        if base.kind == "name" and exponent == number(2):
+        if base.kind == "name" and exponent == Number(2):
             return f"({self(base)} * {self(base)})"
         return f"math.pow({self(base)}, {self(exponent)})"
 
-    def all(self, node: Node) -> str:
+    def all(self, node: Term) -> str:
         if bounds := as_between(node):
             value, low, high, above, below = bounds
             return f"{self(low)} {above.replace('>', '<')} {self(value)} {below} {self(high)}"
         return " and ".join(map(self, node.args))
 
-    def any(self, node: Node) -> str:
+    def any(self, node: Term) -> str:
         return f"({' or '.join(map(self, node.args))})"

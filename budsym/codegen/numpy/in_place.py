@@ -1,11 +1,11 @@
 """A formula as steps that update one array, which stays in the cache. The roundings are the same."""
 
-from budsym.language.terms import Node
+from budsym.language.terms import Term, term_of
 
 _SIGNS = {"add": "+=", "mul": "*=", "div": "/="}
 
 
-def in_place(tree: Node) -> list[tuple[str, Node]]:
+def in_place(tree: Term) -> list[tuple[str, Term]]:
     """Each step's sign and operand. The first is an assignment, and makes a new array if others follow."""
     if tree.kind not in _SIGNS:
         return [("=", tree)]
@@ -15,14 +15,14 @@ def in_place(tree: Node) -> list[tuple[str, Node]]:
     if _makes_an_array(first):
         steps, rest = in_place(first), [second, *rest]
     else:
-        steps = [("=", Node(tree.kind, (first, second)))]
+        steps = [("=", term_of(tree.kind, (first, second)))]
     subtracted = tree.kind == "add"
     return steps + [
         ("-=", each.args[0]) if subtracted and each.kind == "neg" else (_SIGNS[tree.kind], each) for each in rest
     ]
 
 
-def _makes_an_array(node: Node) -> bool:
+def _makes_an_array(node: Term) -> bool:
     if node.kind == "neg":  # only a number takes the sign for nothing
         return node.args[0].kind == "mul" and node.args[0].args[0].kind == "number"
     return node.kind in (*_SIGNS, "pow")

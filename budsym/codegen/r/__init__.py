@@ -4,7 +4,7 @@ import re
 from typing import ClassVar
 
 from budsym.codegen.printer import CodePrinter
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_.* count inside"
 
@@ -15,13 +15,13 @@ class Printer(CodePrinter):
     taken = re.compile("rep_len|seq_along")
     functions: ClassVar[dict[str, str]] = {"when": "ifelse({}, {}, NaN)"}
 
-    def number(self, node: Node) -> str:
+    def number(self, node: Term) -> str:
         text = super().number(node).removesuffix(".0")
         # R may misread the last bit of a long decimal.
         return float(text).hex() if len(text.partition("e")[0]) > 15 else text
 
-    def call(self, node: Node) -> str:
+    def call(self, node: Term) -> str:
         return self.pow(node) if node.value == "positive_power" else super().call(node)
 
-    def pow(self, node: Node) -> str:
+    def pow(self, node: Term) -> str:
         return "^".join(self.raised(node))

@@ -5,10 +5,11 @@ import sympy as sp
 from budsym.algebra.space import Condition
 from budsym.algebra.special import Floor
 from budsym.decide.lowering.context import Context
-from budsym.language.terms import FormulaError, Node, call, indefinite_integrals, number
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Number, Term, call, indefinite_integrals
 
 
-def differentiated(step: Node, context: Context) -> tuple[Node, list[Condition]]:
+def differentiated(step: Term, context: Context) -> tuple[Term, list[Condition]]:
     """With conditions that keep clear of the integrands' jumps, where their values say nothing of the integrals."""
     integrals = indefinite_integrals(step)
     variable, space = integrals[0].args[1], context.declared or context.space
@@ -22,7 +23,7 @@ def differentiated(step: Node, context: Context) -> tuple[Node, list[Condition]]
         message = "the variable of an indefinite integral must be a declared symbol that ranges over an interval"
         raise FormulaError(message, variable.at)
 
-    def slope(tree: Node) -> Node:
+    def slope(tree: Term) -> Term:
         if not indefinite_integrals(tree):
             return call("diff", tree, variable)
         if tree.kind in ("add", "neg"):
@@ -39,7 +40,7 @@ def differentiated(step: Node, context: Context) -> tuple[Node, list[Condition]]
         )
 
     derived, jumps = step.map(slope), []
-    for body in (context.builder().build(each.args[0]) for each in integrals if each.args[0] != number(0)):
+    for body in (context.builder().build(each.args[0]) for each in integrals if each.args[0] != Number(0)):
         for part in space.unfold(body, lambda symbol: x in space.reach([symbol])).atoms(sp.sign, Floor):
             gap = part.args[0] if part.func is sp.sign else sp.sin(sp.pi * part.args[0])
             jumps += [Condition(gap, "!=")] if gap.has(x) else []

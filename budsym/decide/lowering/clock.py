@@ -5,12 +5,13 @@ import sympy as sp
 from budsym.algebra.space import POSITIVE
 from budsym.decide.lowering.context import Context
 from budsym.decide.proving.proof import find_gap
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 
 _LARGE = 10**6
 
 
-def growing_variable(sizes: list[sp.Expr], step: Node, context: Context) -> sp.Symbol:
+def growing_variable(sizes: list[sp.Expr], step: Term, context: Context) -> sp.Symbol:
     """The t or n that the order terms name, or else their one whole-number symbol. O(1) looks at the whole step."""
     space = context.declared or context.space
     varying = [size for size in sizes if not size.is_number]
@@ -32,7 +33,7 @@ def growing_variable(sizes: list[sp.Expr], step: Node, context: Context) -> sp.S
     )
 
 
-def _is_bounded_anyway(step: Node, free: list[sp.Symbol], context: Context) -> bool:
+def _is_bounded_anyway(step: Term, free: list[sp.Symbol], context: Context) -> bool:
     """Whether it makes no difference: the user's own symbols, if any, stand only in bounded sides."""
     if not any(isinstance(symbol, sp.Dummy) for symbol in free):
         return True

@@ -14,7 +14,7 @@ from budsym.decide.lowering.theory import Theory
 from budsym.language.elaborating.expressions import read_number
 from budsym.language.elaborating.scope import ELEMENTARY, Scope, read_name
 from budsym.language.printing.layout import describe_range
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.probability.population import Population
 from budsym.support.errors import InputError, suggestion
 
@@ -51,10 +51,10 @@ class Context:
     def within(self, case: Space) -> "Context":
         return self if case == self.space else replace(self, space=case, declared=self.declared or self.space)
 
-    def names_behind(self, tree: Node) -> set[str]:
+    def names_behind(self, tree: Term) -> set[str]:
         return names_behind(tree, self.abbreviations, self.scope)
 
-    def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
+    def symbols_behind(self, tree: Term) -> set[sp.Symbol]:
         """Every symbol on which the tree depends as it is written, even if it cancels."""
         values = self.scope.values
         return (self.declared or self.space).reach(values[name] for name in self.names_behind(tree) if name in values)

@@ -12,7 +12,8 @@ from budsym.decide.lowering.operators.bindings import Abbreviation
 from budsym.decide.proving.proof import find_gap
 from budsym.language.elaborating.ranges import read_range
 from budsym.language.elaborating.scope import ELEMENTARY, Scope
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.probability.population import Population
 from budsym.support.errors import InputError, Undecided
 
@@ -112,7 +113,7 @@ def with_abbreviation(context: Context, name: str, declaration: Declaration) -> 
     return context
 
 
-def define(context: Context, name: str, tree: Node) -> Context:
+def define(context: Context, name: str, tree: Term) -> Context:
     tree = context.rewrite(tree)
     builder = replace(context, population=Population()).builder()  # what is random is settled only later
     try:

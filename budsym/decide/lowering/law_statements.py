@@ -17,7 +17,8 @@ from budsym.decide.lowering.operators.expectations import Conditional, distribut
 from budsym.decide.lowering.operators.sums import domain_of
 from budsym.decide.lowering.operators.totals import total
 from budsym.decide.proving.proof import find_gap
-from budsym.language.terms import FormulaError, Node, name
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Symbol, Term
 from budsym.probability.distribution import Distribution
 from budsym.support.errors import Undecided
 
@@ -32,7 +33,7 @@ class Equation:
     claimed: sp.Expr
 
 
-def law_equations(left: Node, law: Node, context: Context) -> tuple[list[Equation], Caveats]:
+def law_equations(left: Term, law: Term, context: Context) -> tuple[list[Equation], Caveats]:
     """Laws are compared by their scores or their densities, or else by their generating functions."""
     body, bar = (left.args[0], left.args[1].args) if left.kind == "conditional" else (left, ())
     builder = context.builder()
@@ -98,7 +99,7 @@ def _of_monotone(conditional: Conditional, claimed: Distribution, builder: Local
             with suppress(Undecided):
                 ends = [one_sided_limit(formula, x, *end, space) for end in ((support.low, 1), (support.high, -1))]
                 scores = own.score(x, x) - derivative(slope, x) / slope, claimed.score(formula, x)
-                outer = {x: builder.scalar(name(variable))}
+                outer = {x: builder.scalar(Symbol(variable))}
                 score = Equation(f"{_SCORE}, in {variable}", *(each.xreplace(outer) for each in scores))
                 return [*_same_support(Range(*ends[::sign]), claimed.support), score]
     return None

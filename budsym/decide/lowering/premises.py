@@ -9,10 +9,10 @@ from itertools import islice, product
 import sympy as sp
 
 from budsym.algebra.space import POSITIVE, REAL, Range
+from budsym.decide.lowering.comparisons import comparisons_of
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.declarations import Declaration, define, without
 from budsym.decide.lowering.law_statements import TILT
-from budsym.decide.lowering.links import links_of
 from budsym.decide.lowering.namesakes import refuse_variances
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.lowering.random_variables import (
@@ -28,8 +28,9 @@ from budsym.decide.lowering.restrictions import restricted
 from budsym.decide.lowering.rewriting import Rewriter
 from budsym.decide.lowering.subjects import is_moment, with_subjects
 from budsym.language.elaborating.scope import CONSTANTS, read_name
+from budsym.language.errors import FormulaError, placed
 from budsym.language.printing.text import to_text
-from budsym.language.terms import FormulaError, Node, name, placed
+from budsym.language.terms import Symbol, Term
 from budsym.probability.conventions import Convention
 from budsym.support.errors import InputError, Undecided
 
@@ -85,7 +86,7 @@ def _with_premises(
         with placed(premise.place, premise.value):
             _define_function(replace(context, scope=provisional), *definition)
         context = replace(context, premises=(*context.premises, premise.value.strip()))
-    pending: list[tuple[Declaration, Node]] = []
+    pending: list[tuple[Declaration, Term]] = []
     for premise in given:
         with placed(premise.place, premise.value):
             pending += (
@@ -103,7 +104,7 @@ def _with_premises(
 
 
 def _refuse_strays(
-    context: Context, pending: list[tuple[Declaration, Node]], statement: str, bodies: list[str]
+    context: Context, pending: list[tuple[Declaration, Term]], statement: str, bodies: list[str]
 ) -> None:
     """A condition on nothing that is known or used elsewhere is most likely misspelt."""
     conditions = [(premise, tree) for premise, tree in pending if tree.value not in ("~", "=")]
@@ -116,7 +117,7 @@ def _refuse_strays(
                 raise FormulaError(f"unknown name {min(names)}; nothing else uses it", tree.at)
 
 
-def _subject(premise: Node, context: Context) -> str | None:
+def _subject(premise: Term, context: Context) -> str | None:
     """The name that a law or a definition introduces."""
     if premise.kind != "chain":
         raise FormulaError("a premise is a law, a definition or a condition, as in a > 1", premise.at)
@@ -130,7 +131,7 @@ def _subject(premise: Node, context: Context) -> str | None:
     return left.value if defines and is_new and left.value not in context.abbreviations else None
 
 
-def _in_order(context: Context, pending: list[tuple[Declaration, Node]]) -> Context:
+def _in_order(context: Context, pending: list[tuple[Declaration, Term]]) -> Context:
     """Laws first, since they declare names, but each after whatever introduces a name that it uses."""
     subjects = {}
     for premise, tree in pending:
@@ -154,12 +155,12 @@ def _in_order(context: Context, pending: list[tuple[Declaration, Node]]) -> Cont
     return context
 
 
-def _names_in(tree: Node, context: Context) -> set[str]:
+def _names_in(tree: Term, context: Context) -> set[str]:
     stems = {node.value for node in tree.walk() if node.kind == "element"}
     return tree.names() | {word for word in context.undeclared if word.rpartition("_")[0] in stems}
 
 
-def _with_premise(context: Context, tree: Node, subject: str | None, usual: Mapping[str, Range]) -> Context:
+def _with_premise(context: Context, tree: Term, subject: str | None, usual: Mapping[str, Range]) -> Context:
     context = replace(context, premises=(*context.premises, to_text(tree)))
     if tree.value == "~":
         return with_law(context, tree, usual)
@@ -174,7 +175,7 @@ def _with_premise(context: Context, tree: Node, subject: str | None, usual: Mapp
     return define(context, subject, tree.args[1]) if subject else _with_condition(context, context.rewrite(tree))
 
 
-def _with_condition(context: Context, tree: Node) -> Context:
+def _with_condition(context: Context, tree: Term) -> Context:
     builder, space = context.builder(), context.space
     if any(map(is_moment, builder.parts_behind(tree))):
         raise FormulaError(
@@ -184,7 +185,7 @@ def _with_condition(context: Context, tree: Node) -> Context:
         raise FormulaError(f"{with_laws[0]} has a law; to condition on an event, write E(... | event)", tree.at)
     for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
         try:
-            links = links_of(left, sign, right, context) if sign in ("=", "!=", "<", "<=", ">", ">=") else []
+            links = comparisons_of(left, sign, right, context) if sign in ("=", "!=", "<", "<=", ">", ">=") else []
         except Undecided as reason:
             raise FormulaError(f"this condition has no one formula: {reason}", tree.at) from None
         if not links or any(link.time for link in links):
@@ -253,5 +254,5 @@ def _define_function(context: Context, function: str, variables: list[str], text
     except FormulaError as error:
         raise error.pointing(text) from None
     renamed = {each: f"{each}#{function}" for each in variables if not (indirect and each in declared)}
-    body = context.rewrite(body.substitute({old: name(new) for old, new in renamed.items()}))
+    body = context.rewrite(body.substitute({old: Symbol(new) for old, new in renamed.items()}))
     defined[function] = [renamed.get(each, each) for each in variables], body

@@ -13,8 +13,9 @@ from budsym.decide.lowering.declarations import Declaration, with_symbol
 from budsym.decide.lowering.operators.expectations import EXPECTATIONS, distribution_of
 from budsym.decide.lowering.restrictions import admitting, admitting_only, restricted
 from budsym.decide.proving.proof import find_gap
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition, describe_range, show
-from budsym.language.terms import FormulaError, Node, squared_name
+from budsym.language.terms import Number, Term, squared_name
 from budsym.probability.conventions import standard
 from budsym.probability.distribution import Distribution, within
 from budsym.probability.laws import LAWS
@@ -34,7 +35,7 @@ def declare(context: Context, name: str, span: Range) -> Context:
     return with_symbol(context, name, Declaration(name, span, ""))
 
 
-def subject_of(premise: Node) -> tuple[str, list[str]]:
+def subject_of(premise: Term) -> tuple[str, list[str]]:
     """The variable that a law is given for, and those after its bar."""
     left = premise.args[0]
     subject, *given = (left.args[0], *left.args[1].args) if left.kind == "conditional" else (left,)
@@ -44,7 +45,7 @@ def subject_of(premise: Node) -> tuple[str, list[str]]:
     return subject.value, [part.value for part in given]
 
 
-def with_law(context: Context, premise: Node, usual: Mapping[str, Range]) -> Context:
+def with_law(context: Context, premise: Term, usual: Mapping[str, Range]) -> Context:
     """A parameter that has not been declared gets its `usual` range. Each is then narrowed to what the law needs."""
     (subject, given), law = subject_of(premise), context.rewrite(premise.args[1])
     if subject in context.population.names or subject in context.abbreviations or subject in law.names():
@@ -86,10 +87,14 @@ def with_law(context: Context, premise: Node, usual: Mapping[str, Range]) -> Con
     }
     if is_sequence and indexed & {each.name for each in space.reach([symbol]) - {symbol}}:
         raise FormulaError("the terms of a sequence must share one support", law.at)
-    priorless = frozenset(given) - context.population.names
+    given_without_law = frozenset(given) - context.population.names
     return _with_variables(
         replace(context, space=space),
-        [RandomVariable(subject, *standard(law), is_sequence, parents, bool(is_sequence and indexed), priorless)],
+        [
+            RandomVariable(
+                subject, *standard(law), is_sequence, parents, bool(is_sequence and indexed), given_without_law
+            )
+        ],
     )
 
 
@@ -119,7 +124,7 @@ def _with_variables(context: Context, variables: Iterable[RandomVariable]) -> Co
     return replace(context, population=Population(tuple(sorted(known, key=lambda each: each.law is not None))))
 
 
-def usual_ranges(laws: Iterable[Node]) -> dict[str, Range]:
+def usual_ranges(laws: Iterable[Term]) -> dict[str, Range]:
     """The range that each name in the laws gets if it is not declared, whatever their order."""
     hints: dict[str, list[tuple[int, Range]]] = {}
     for law in laws:
@@ -130,7 +135,7 @@ def usual_ranges(laws: Iterable[Node]) -> dict[str, Range]:
     return {name: min(found, key=lambda hint: (hint[0], str(hint[1])))[1] for name, found in hints.items()}
 
 
-def _hint(name: str, parameter: Node, span: Range) -> tuple[int, Range]:
+def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
     """What one parameter suggests for a name in it. The lowest rank prevails."""
     if parameter.kind == "name" and span != REAL and not span.free_symbols:
         return 0, span.interior()
@@ -142,21 +147,21 @@ def _hint(name: str, parameter: Node, span: Range) -> tuple[int, Range]:
     return 3, replace(REAL, whole=span.whole)
 
 
-def _with_parameters(context: Context, law: Node, given: list[str], usual: Mapping[str, Range]) -> Context:
+def _with_parameters(context: Context, law: Term, given: list[str], usual: Mapping[str, Range]) -> Context:
     names = [node.value for node in law.walk() if node.kind == "name" and node.value in context.undeclared]
     for name in (*names, *given):
         context = context if name in context.scope.values else declare(context, name, usual.get(name, REAL))
     return context
 
 
-def _is_product(tree: Node) -> bool:
+def _is_product(tree: Term) -> bool:
     """As s^2/m is, whose letters people mean to be positive; the u of exp(u) is not."""
     if tree.kind == "pow":
         return tree.args[1].kind == "number" and _is_product(tree.args[0])
     return tree.kind in ("name", "number") or (tree.kind in ("mul", "div") and all(map(_is_product, tree.args)))
 
 
-def narrowed_to(context: Context, space: Space, premise: Node) -> Context:
+def narrowed_to(context: Context, space: Space, premise: Term) -> Context:
     """Only a range with fixed ends passes from a sequence's general term to all its terms."""
     before, scope = context.space, context.scope
     terms = {scope.values[name] for stem in scope.sequences for name in scope.declarations_of(stem)}
@@ -184,7 +189,7 @@ def _positive_variance(distribution: Distribution, mean: sp.Expr) -> list[Condit
     return [Condition(sp.Add(*terms), ">")] if terms else []
 
 
-def _presupposing(context: Context, needs: list[Condition], law: Node) -> Context:
+def _presupposing(context: Context, needs: list[Condition], law: Term) -> Context:
     space, random = context.space, {context.scope.values[name] for name in context.population.names}
     lawless = {context.scope.values[name] for name in context.population.lawless}
     for need in needs:
@@ -197,7 +202,7 @@ def _presupposing(context: Context, needs: list[Condition], law: Node) -> Contex
     return narrowed_to(context, space, law)
 
 
-def with_lawless(context: Context, trees: Iterable[Node]) -> Context:
+def with_lawless(context: Context, trees: Iterable[Term]) -> Context:
     """In an expectation U, W, X, Y and Z are random, and so is any other capital that stands nowhere else.
 
     Only if that leaves no random variable are x, y and z taken for some.
@@ -229,15 +234,15 @@ def with_lawless(context: Context, trees: Iterable[Node]) -> Context:
         if namesake := with_laws.get(name.split("_")[0]):
             raise FormulaError(f"{namesake} has a law and {name} has none; give it one, or rename it", operators[0].at)
     context = _with_variables(context, (RandomVariable(name, may_be_constant=name in doubtful) for name in random))
-    priorless = set().union(*(each.priorless for each in population.variables))
-    _require_one_reading(operators, priorless - context.population.names)
-    in_laws = {name for name in parameters if name[0] in _ALWAYS_RANDOM} | priorless
+    given_without_law = set().union(*(each.given_without_law for each in population.variables))
+    _require_one_reading(operators, given_without_law - context.population.names)
+    in_laws = {name for name in parameters if name[0] in _ALWAYS_RANDOM} | given_without_law
     constants = [name for name in own if name in (in_laws | inside if random else in_laws) - context.population.names]
     notes = [f"{', '.join(constants)} {'are constants' if constants[1:] else 'is a constant'}"] if constants else []
     return replace(context, premises=(*context.premises, *notes))
 
 
-def _singled_out(operators: list[Node], outside: set[str], context: Context) -> set[str]:
+def _singled_out(operators: list[Term], outside: set[str], context: Context) -> set[str]:
     """The names that stand where no one would put a constant, or that are spelt as an estimate or an error is."""
     places = [
         item for node in operators for part in node.args for item in (part.args if part.kind == "given" else [part])
@@ -252,14 +257,14 @@ def _singled_out(operators: list[Node], outside: set[str], context: Context) -> 
     return alone | {name for node in moments for name in node.names() - outside if _ESTIMATE.fullmatch(name)}
 
 
-def _require_one_reading(operators: list[Node], priorless: set[str]) -> None:
+def _require_one_reading(operators: list[Term], given_without_law: set[str]) -> None:
     """To condition on a parameter in one place and not in another is to treat it as random."""
     bars = [node.args[-1].names() if node.args[-1].kind == "given" else set() for node in operators]
-    if mixed := priorless & set.union(*bars) - set.intersection(*bars):
+    if mixed := given_without_law & set.union(*bars) - set.intersection(*bars):
         raise FormulaError(
             f"{min(mixed)} is given in one expectation and not in another, so it needs a law", operators[0].at
         )
 
 
-def _without(tree: Node, parts: list[Node]) -> Node:
-    return Node("number", value="0") if tree in parts else tree.map(lambda child: _without(child, parts))
+def _without(tree: Term, parts: list[Term]) -> Term:
+    return Number("0") if tree in parts else tree.map(lambda child: _without(child, parts))

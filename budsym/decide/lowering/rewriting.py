@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from budsym.algebra.functions import BY_NAME
 from budsym.decide.lowering.theory import OutcomeLaw, Theory
-from budsym.language.terms import FormulaError, Node, call, name, number, squared_name
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Number, Symbol, Term, call, squared_name
 from budsym.probability.conventions import Convention, family_of, in_standard_form, possible_conventions
 
 
@@ -17,15 +18,15 @@ class Rewriter:
     chosen: Mapping[str, Convention] = field(default_factory=dict)
     open: dict[str, list[Convention]] = field(default_factory=dict)
     settled: dict[str, Convention] = field(default_factory=dict)  # by one law of the family, as N(mu, sigma^2) does
-    functions: dict[str, tuple[list[str], Node]] = field(default_factory=dict)  # the arguments' names, and the body
+    functions: dict[str, tuple[list[str], Term]] = field(default_factory=dict)  # the arguments' names, and the body
     squares: set[str] = field(default_factory=set)  # sigma, if sigma^2 has a law and so is a name of its own
-    outcome_laws: dict[Node, OutcomeLaw] = field(default_factory=dict)
+    outcome_laws: dict[Term, OutcomeLaw] = field(default_factory=dict)
 
-    def __call__(self, tree: Node) -> Node:
+    def __call__(self, tree: Term) -> Term:
         if tree.kind == "chain" and tree.value == "->":
             return tree  # a limit law is the theory's to read
         if squared_name(tree) in self.squares:
-            return Node("name", value=f"{squared_name(tree)}^2", at=tree.at)
+            return Symbol(f"{squared_name(tree)}^2", tree.at)
         tree = tree.map(self)
         if tree.kind == "law":
             return self._law(tree)
@@ -33,10 +34,10 @@ class Rewriter:
         if function in self.functions:
             return _written_out(tree, *self.functions[function])
         if function in BY_NAME and function != tree.value and BY_NAME[function].arguments == 1:
-            return _written_out(tree, [variable := f"x#{function}"], call(function, name(variable)))
+            return _written_out(tree, [variable := f"x#{function}"], call(function, Symbol(variable)))
         return tree
 
-    def _law(self, node: Node) -> Node:
+    def _law(self, node: Term) -> Term:
         if outcome := self.theory.outcome_law(node):
             self.outcome_laws[outcome.node] = outcome
             return outcome.node
@@ -61,11 +62,11 @@ class Rewriter:
         return [self.chosen.get(family, options[0]) for family, options in self.open.items()]
 
 
-def _written_out(node: Node, variables: list[str], body: Node) -> Node:
+def _written_out(node: Term, variables: list[str], body: Term) -> Term:
     """A call of a function, or of its derivative if it has primes."""
     function, order = node.value.rstrip("'"), node.value.count("'")
     if len(node.args) != len(variables):
         raise FormulaError(f"{function} takes {len(variables)} argument{'s' * (len(variables) > 1)}", node.at)
-    body = call("diff", body, name(variables[0]), number(order)) if order else body
-    pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (name(variable), value))
-    return Node("call", (body, *pairs), "subs", node.at)
+    body = call("diff", body, Symbol(variables[0]), Number(order)) if order else body
+    pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (Symbol(variable), value))
+    return call("subs", body, *pairs, at=node.at)

@@ -1,20 +1,20 @@
 """Premises that introduce a name without starting with it: a law for sigma^2, E(X) = mu and Var(X) = s^2."""
 
 import re
-from dataclasses import replace
 
 from budsym.algebra.space import POSITIVE, REAL, Range
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.declarations import Declaration, without
 from budsym.decide.lowering.operators.expectations import EXPECTATIONS
 from budsym.language.elaborating.scope import CONSTANTS
-from budsym.language.terms import FormulaError, Node, call, name, placed, relation, squared_name
+from budsym.language.errors import FormulaError, placed
+from budsym.language.terms import Symbol, Term, call, relation, squared_name
 
-Pending = list[tuple[Declaration, Node]]
+Pending = list[tuple[Declaration, Term]]
 _DEVIATION = re.compile(r"(sigma|tau|omega|s)(_(?![ijk]$)\w+)?")  # never negative, unlike the X of X^2
 
 
-def is_moment(tree: Node) -> bool:
+def is_moment(tree: Term) -> bool:
     return tree.kind == "call" and tree.value in EXPECTATIONS
 
 
@@ -34,19 +34,19 @@ def with_subjects(context: Context, pending: Pending) -> tuple[Context, Pending]
                 context = _freed(context, subject.args[0], POSITIVE)
                 context.rewrite.squares.add(root)
                 subject = context.rewrite(subject)
-                roots.append((premise, relation(name(root), call("sqrt", subject))))
+                roots.append((premise, relation(Symbol(root), call("sqrt", subject))))
             if tree.value == "=" and subject.kind == "name" and subject.value not in taken:
-                context, tree = _freed(context, subject, REAL), replace(tree, args=(subject, tree.args[0]))
+                context, tree = _freed(context, subject, REAL), tree.replace(args=(subject, tree.args[0]))
             taken |= {root, subject.value}
             turned.append((premise, tree))
     for place, (premise, tree) in enumerate(turned):
         if tree.value == "~":  # the law itself keeps its spelling, to be shown
             with placed(premise.place, premise.value):
-                turned[place] = premise, replace(tree, args=(context.rewrite(tree.args[0]), *tree.args[1:]))
+                turned[place] = premise, tree.replace(args=(context.rewrite(tree.args[0]), *tree.args[1:]))
     return context, turned + roots
 
 
-def _introduced(premise: Node) -> Node:
+def _introduced(premise: Term) -> Term:
     """What has the law, or is equated with the moment; else the premise itself."""
     if premise.value == "~":
         left = premise.args[0]
@@ -56,7 +56,7 @@ def _introduced(premise: Node) -> Node:
     return premise.args[1] if names_moment else premise
 
 
-def _freed(context: Context, subject: Node, idle: Range) -> Context:
+def _freed(context: Context, subject: Term, idle: Range) -> Context:
     """A declaration gives way if its range says nothing, and nothing depends on it."""
     symbol = context.scope.values.get(subject.value)
     if symbol is None:

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import sympy as sp
 
 from budsym.algebra.space import Point, Range, Space
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 
 
 @dataclass(frozen=True)
 class OutcomeLaw:
     """A law that the subject supplies, in standard form."""
 
-    node: Node
+    node: Term
     support: Range
-    location: Node  # its first argument
+    location: Term  # its first argument
     locations: Range  # where that must lie
     admits: Callable[[Point, sp.Expr], bool] | None = None  # a value, given those of `companions`
     companions: tuple[sp.Symbol, ...] = ()
@@ -31,11 +32,11 @@ class Theory:
         """The symbols that cannot stay fixed while this defined quantity varies."""
         return space.reach([variable])
 
-    def convergence(self, left: Node, value: sp.Expr, right: Node) -> tuple[list[tuple[Node, Node]], str]:
+    def convergence(self, left: Term, value: sp.Expr, right: Term) -> tuple[list[tuple[Term, Term]], str]:
         """The equations for which `left -> right` stands, and what it takes for granted. `value` is the left's."""
         raise FormulaError("an arrow is read only in a model's limit laws; write limit(f, x, point) = value", left.at)
 
-    def outcome_law(self, node: Node) -> OutcomeLaw | None:
+    def outcome_law(self, node: Term) -> OutcomeLaw | None:
         if node.value.lower() in ("nef", "conjugate"):
             raise FormulaError(f"{node.value} needs a model", node.at)
         return None

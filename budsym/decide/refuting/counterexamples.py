@@ -10,7 +10,7 @@ from budsym.algebra.balls import NotReal, certain_sign, evaluate, evaluate_real,
 from budsym.algebra.points import ROUND_POINTS, is_admissible, points, rational_value
 from budsym.algebra.space import Condition, Point, Space, satisfies
 from budsym.algebra.special import Tabulated
-from budsym.decide.lowering.links import Link
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.proving.proof import find_gap
 from budsym.decide.refuting.digits import digits_of
 
@@ -29,10 +29,10 @@ class Witness:
     of: str = ""  # what the two values are, if not the sides themselves
 
 
-class Search:
+class CounterexampleSearch:
     """Keeps count of the points at which the link holds, and of a condition found to fail."""
 
-    def __init__(self, link: Link, space: Space, case: Space) -> None:
+    def __init__(self, link: Comparison, space: Space, case: Space) -> None:
         """The link's values hold in `case`, which is the space or a part of it."""
         self._link, self._space, self._case = link, space, case
         self._goal, self._relation = link.goal
@@ -132,7 +132,7 @@ class Search:
         return None
 
 
-def _told_apart(link: Link, space: Space, point: Point, sign: int) -> tuple[str, str]:
+def _told_apart(link: Comparison, space: Space, point: Point, sign: int) -> tuple[str, str]:
     """Both values, with as many digits as it takes to see that they differ."""
     for digits in (6, 12, 24, 48, 96):
         left, right = (digits_of(side.value, space, point, digits) for side in (link.left, link.right))

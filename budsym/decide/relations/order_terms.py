@@ -14,9 +14,9 @@ from budsym.algebra.series import Expander, TooShallow, expanding
 from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import REAL, Condition, Point, Space
 from budsym.decide.lowering.caveats import Caveats
-from budsym.decide.lowering.links import Link, Side
+from budsym.decide.lowering.comparisons import Comparison, Operand
 from budsym.decide.proving.proof import find_gap
-from budsym.decide.refuting.counterexamples import FULL_SEARCH, Search
+from budsym.decide.refuting.counterexamples import FULL_SEARCH, CounterexampleSearch
 from budsym.decide.relations.outcome import NO_POINT, Excess, Outcome, open_conditions
 from budsym.language.printing.layout import describe_condition, show
 from budsym.support.errors import Undecided
@@ -24,7 +24,7 @@ from budsym.support.errors import Undecided
 
 @dataclass(frozen=True)
 class _Comparison:
-    link: Link
+    link: Comparison
     time: sp.Symbol
     eventually: list[Condition]  # needed for all large t only
 
@@ -54,7 +54,9 @@ class _Comparison:
             slow = sp.log(slow)
             changes |= {unknown: unknown / slow for unknown in _little(side)}
         left, right = (replace(side, value=side.value.xreplace(changes)) for side in sides)
-        return _Comparison(Link(left, "=", right), self.time, [condition.at(changes) for condition in self.eventually])
+        return _Comparison(
+            Comparison(left, "=", right), self.time, [condition.at(changes) for condition in self.eventually]
+        )
 
     def _compare(self, expander: Expander, case: Space) -> Excess | None:
         for condition in self.eventually:
@@ -102,7 +104,7 @@ class _Comparison:
         raise next(iter(may_vanish.values()))
 
 
-def _little(side: Side) -> list[sp.Symbol]:
+def _little(side: Operand) -> list[sp.Symbol]:
     return [unknown for unknown in side.remainders if unknown.name == "o"]
 
 
@@ -126,7 +128,7 @@ def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bo
     return False
 
 
-def _without_remainders(side: Side) -> sp.Expr:
+def _without_remainders(side: Operand) -> sp.Expr:
     return side.value.xreplace(dict.fromkeys(side.remainders, sp.S.Zero))
 
 
@@ -137,7 +139,7 @@ def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr
     return expander.field.factored(series.terms.get(rate, expander.field.zero))
 
 
-def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+def decide_order(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     time, unknowns = link.time, (*link.left.remainders, *link.right.remainders)
     assert time is not None
     if time in case.definitions:
@@ -169,8 +171,8 @@ def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outco
         raise (
             obstacles[0] if obstacles else Undecided("a term of its expansion could not be shown to vanish, or not to")
         )
-    nothing = Side(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
-    anywhere = Search(Link(nothing, "=", nothing), space, case)
+    nothing = Operand(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
+    anywhere = CounterexampleSearch(Comparison(nothing, "=", nothing), space, case)
     anywhere.look(anywhere.points(ROUND_POINTS if divisors else 1))
     assumptions = (
         f"{time.name} grows while the other symbols stay fixed",
@@ -179,18 +181,20 @@ def decide_order(link: Link, space: Space, case: Space, example: Point) -> Outco
     return Outcome("proved", assumptions=assumptions) if anywhere.agreeing else NO_POINT
 
 
-def _refutation(link: Link, excesses: list[Excess], needs: Caveats, space: Space, example: Point) -> Outcome | None:
+def _refutation(
+    link: Comparison, excesses: list[Excess], needs: Caveats, space: Space, example: Point
+) -> Outcome | None:
     for excess in excesses:
         case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(link.left.remainders, REAL)})
-        sides = Side(link.left.tree, excess.left, needs), Side(link.right.tree, excess.right, needs)
-        search = Search(Link(sides[0], "=", sides[1]), space, case)
+        sides = Operand(link.left.tree, excess.left, needs), Operand(link.right.tree, excess.right, needs)
+        search = CounterexampleSearch(Comparison(sides[0], "=", sides[1]), space, case)
         if witness := search.first_look(example, FULL_SEARCH):
             of = "the constant term" if excess.rate == 1 else f"the coefficient of {show(excess.rate)}"
             return Outcome("refuted", witness=replace(witness, of=of))
     return None
 
 
-def _holds_near_zero(link: Link, case: Space) -> bool:
+def _holds_near_zero(link: Comparison, case: Space) -> bool:
     """Whether it may be a Taylor expansion in a small t, such as exp(t) = 1 + t + O(t^2)."""
     time, right = link.time, link.right
     assert time is not None
@@ -198,7 +202,7 @@ def _holds_near_zero(link: Link, case: Space) -> bool:
         return False
     slack = right.value - _without_remainders(right)
     sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))
-    flipped = _Comparison(Link(next(sides), "=", next(sides)), time, [])
+    flipped = _Comparison(Comparison(next(sides), "=", next(sides)), time, [])
 
     def grows(expander: Expander) -> bool:
         size = expander.expand(slack).size

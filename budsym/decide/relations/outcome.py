@@ -7,9 +7,9 @@ import sympy as sp
 
 from budsym.algebra.points import ROUND_POINTS
 from budsym.algebra.space import Condition, Point, Space
-from budsym.decide.lowering.links import Link
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.proving.proof import find_gap
-from budsym.decide.refuting.counterexamples import DEEP_BITS, FULL_SEARCH, Search, Witness
+from budsym.decide.refuting.counterexamples import DEEP_BITS, FULL_SEARCH, CounterexampleSearch, Witness
 from budsym.language.printing.layout import describe_condition
 
 _FIRST_LOOK = 3
@@ -52,9 +52,9 @@ def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condi
     return divisors + [item for item in others if find_gap(item.expression, item.relation, space, nonzero)]
 
 
-def decide_exactly(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+def decide_exactly(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     """A proof is accepted only if arithmetic agrees with it at some point, which also shows that there is one."""
-    search = Search(link, space, case)
+    search = CounterexampleSearch(link, space, case)
     if witness := search.first_look(example, _FIRST_LOOK):
         return Outcome("refuted", witness=witness)
     conditions = open_conditions(link.caveats.conditions, case)

@@ -11,19 +11,19 @@ from budsym.algebra.field import factored
 from budsym.algebra.points import is_admissible
 from budsym.algebra.space import Point, Space, divisor
 from budsym.decide.lowering.caveats import Caveats
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.links import Link
-from budsym.decide.refuting.counterexamples import FULL_SEARCH, Search
+from budsym.decide.refuting.counterexamples import FULL_SEARCH, CounterexampleSearch
 from budsym.decide.relations.outcome import Outcome, decide_exactly, open_conditions
 from budsym.decide.relations.short_sequences import decide_over_sequences, has_sequences
 from budsym.language.printing.layout import show
-from budsym.language.terms import Node, name
+from budsym.language.terms import Symbol, Term
 from budsym.support.errors import Undecided
 
 _USUAL_VARIABLES = ("x", "y", "z", "u", "p", "theta", "lambda", "mu", "psi")
 
 
-def decide_proportion(link: Link, context: Context, case: Space, example: Point) -> Outcome:
+def decide_proportion(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
     """A proof must hold in each symbol that is likely to be meant, and a refutation in each that may be."""
     space = context.space
     likely, possible = _variables(link, context)
@@ -58,11 +58,11 @@ def _moves(x: sp.Symbol, space: Space) -> set[sp.Basic]:
     return {part for part in (*space.ranges, *space.definitions, *space.positive) if x in space.reach([part])}
 
 
-def _variables(link: Link, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     """The symbols that are likely to be meant, and all that may be."""
     space, sides = context.space, (link.left.tree, link.right.tree)
 
-    def within(trees: Iterable[Node]) -> set[sp.Symbol]:
+    def within(trees: Iterable[Term]) -> set[sp.Symbol]:
         names = {each for tree in trees for each in context.names_behind(tree)} & context.scope.values.keys()
         used = {symbol for each in names for symbol in space.unfold(context.scope.values[each]).free_symbols}
         return used & space.ranges.keys()
@@ -74,8 +74,8 @@ def _variables(link: Link, context: Context) -> tuple[list[sp.Symbol], list[sp.S
     # What is free of the variable has been dropped from the right, so the variable is in each of its factors.
     kernel = shared.intersection(*filter(None, (within([factor]) for factor in _factors(sides[1])))) or shared
     densities = [node for side in sides for node in side.walk() if node.kind == "density"]
-    drawn = [each for each in context.population.variables if within([name(each.name)]) & (left | right)]
-    evident = within(node.args[0] for node in densities) or within(name(each.name) for each in drawn)
+    drawn = [each for each in context.population.variables if within([Symbol(each.name)]) & (left | right)]
+    evident = within(node.args[0] for node in densities) or within(Symbol(each.name) for each in drawn)
     laws = [*(node.args[1] for node in densities), *(tree for each in drawn for tree in each.arguments.values())]
     usual = {symbol for symbol in shared if symbol.name.partition("_")[0] in _USUAL_VARIABLES}
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
@@ -97,9 +97,9 @@ def _continuous(symbols: set[sp.Symbol], space: Space) -> set[sp.Symbol]:
     return {symbol for symbol in symbols if not space.ranges[symbol].whole} or symbols
 
 
-def _factors(tree: Node) -> Iterator[Node]:
+def _factors(tree: Term) -> Iterator[Term]:
     """Those of exp(a + b) are a and b."""
-    exponent = tree.args[-1] if tree.value == "exp" or (tree.kind == "pow" and tree.args[0] == name("e")) else None
+    exponent = tree.args[-1] if tree.value == "exp" or (tree.kind == "pow" and tree.args[0] == Symbol("e")) else None
     if tree.kind in ("mul", "div", "neg"):
         yield from (factor for part in tree.args for factor in _factors(part))
     else:
@@ -110,7 +110,7 @@ def _in_terms_of(x: sp.Symbol, value: sp.Expr, space: Space) -> sp.Expr:
     return space.unfold(value, lambda symbol: x in space.reach([symbol]))
 
 
-def _refutation(link: Link, x: sp.Symbol, space: Space, case: Space) -> Outcome | None:
+def _refutation(link: Comparison, x: sp.Symbol, space: Space, case: Space) -> Outcome | None:
     """Two values of x, at which f(x)·g(x′) is not g(x)·f(x′)."""
     twin = space.ranges[x].variable(x.name)
 
@@ -121,7 +121,9 @@ def _refutation(link: Link, x: sp.Symbol, space: Space, case: Space) -> Outcome 
     needs = Caveats((*own, *(replace(item, expression=moved(item.expression)) for item in own)))
     pairs = (link.left, link.right), (link.right, link.left)
     left, right = (replace(side, value=side.value * moved(other.value), caveats=needs) for side, other in pairs)
-    search = Search(Link(left, "=", right), *(each.narrowed(twin, space.ranges[x]) for each in (space, case)))
+    search = CounterexampleSearch(
+        Comparison(left, "=", right), *(each.narrowed(twin, space.ranges[x]) for each in (space, case))
+    )
     for point in search.points(FULL_SEARCH):
         here = {symbol: value for symbol, value in point.items() if symbol != twin}
         if twin in point and (witness := search.look([point])) and is_admissible(here | {x: point[twin]}, space):
@@ -130,7 +132,7 @@ def _refutation(link: Link, x: sp.Symbol, space: Space, case: Space) -> Outcome 
     return None
 
 
-def _proof(link: Link, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
+def _proof(link: Comparison, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
     """What it assumes. A multiple that is free of x is guessed, and then f = multiple·g is proved."""
     ratio = _in_terms_of(x, link.left.value / link.right.value, space)
     span = space.ranges[x]
@@ -148,6 +150,6 @@ def _proof(link: Link, x: sp.Symbol, space: Space, case: Space, example: Point) 
             continue
         right = replace(link.right, value=multiple * link.right.value, caveats=link.right.caveats + Caveats(needs))
         decide = decide_over_sequences if has_sequences(link) else decide_exactly
-        if (outcome := decide(Link(link.left, "=", right), space, case, example)).verdict == "proved":
+        if (outcome := decide(Comparison(link.left, "=", right), space, case, example)).verdict == "proved":
             return outcome.assumptions
     raise Undecided(f"the ratio of the sides could not be proved to be non-zero and free of {x.name}")

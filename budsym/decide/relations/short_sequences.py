@@ -8,9 +8,9 @@ import sympy as sp
 from budsym.algebra.indexed import Element, Indexed, Total, everywhere, outermost
 from budsym.algebra.points import ROUND_POINTS, points, rational_value
 from budsym.algebra.space import Point, Space
-from budsym.decide.lowering.links import Link, Side
+from budsym.decide.lowering.comparisons import Comparison, Operand
 from budsym.decide.proving.proof import find_gap
-from budsym.decide.refuting.counterexamples import Search
+from budsym.decide.refuting.counterexamples import CounterexampleSearch
 from budsym.decide.relations.outcome import NO_POINT, Outcome, open_conditions
 from budsym.language.printing.layout import describe_condition
 from budsym.support.errors import Undecided
@@ -18,15 +18,15 @@ from budsym.support.errors import Undecided
 _LENGTHS, _MAX_TERMS, _FIRST_LOOK = 8, 12, 3
 
 
-def _parts(link: Link) -> list[sp.Expr]:
+def _parts(link: Comparison) -> list[sp.Expr]:
     return [link.left.value, link.right.value, *(condition.expression for condition in link.caveats.conditions)]
 
 
-def has_sequences(link: Link) -> bool:
+def has_sequences(link: Comparison) -> bool:
     return any(part.has(Indexed) for part in _parts(link))
 
 
-def decide_over_sequences(link: Link, space: Space, case: Space, example: Point) -> Outcome:
+def decide_over_sequences(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     if link.time:
         raise Undecided("budsym has no order terms for sums over a sequence")
     searches = list(_searches(link, space, case))
@@ -63,7 +63,7 @@ def decide_over_sequences(link: Link, space: Space, case: Space, example: Point)
     return Outcome("supported", f"it holds for the short sequences tried, but {reason}", assumptions=assumptions)
 
 
-def _ambiguity(link: Link, space: Space) -> str:
+def _ambiguity(link: Comparison, space: Space) -> str:
     """Why values for the elements might not be a counterexample."""
     elements = [each for part in _parts(link) for each in everywhere(part) if isinstance(each, Element)]
     ends = [end for span in space.ranges.values() for end in (span.low, span.high)]
@@ -77,7 +77,7 @@ def _ambiguity(link: Link, space: Space) -> str:
     return ""
 
 
-def _searches(link: Link, space: Space, case: Space) -> Iterator[Search]:
+def _searches(link: Comparison, space: Space, case: Space) -> Iterator[CounterexampleSearch]:
     """One for each of some small values of the limits and indices."""
     found = [each for part in (*_parts(link), *case.positive) for each in everywhere(part)]
     indices = [index for each in found for index in each.args[:2]]
@@ -93,7 +93,7 @@ class _Writer:
         self._case, self._sizes = case, sizes
         self._symbols: dict[tuple[str, int], tuple[sp.Symbol, Element]] = {}
 
-    def search(self, link: Link, space: Space) -> Search:
+    def search(self, link: Comparison, space: Space) -> CounterexampleSearch:
         link = replace(link, left=self._side(link.left), right=self._side(link.right))
         case = replace(self._case, positive=tuple(map(self._written, self._case.positive))).fixed(self._sizes)
         space = replace(space, positive=tuple(fact for fact in space.positive if not fact.has(Indexed)))
@@ -101,9 +101,9 @@ class _Writer:
             symbol, element = self._symbols[key]
             space, case = space.narrowed(symbol, element.span), case.narrowed(symbol, element.span)
             space = replace(space, diffuse=space.diffuse | {symbol}) if element.symbol in space.diffuse else space
-        return Search(link, space, case)
+        return CounterexampleSearch(link, space, case)
 
-    def _side(self, side: Side) -> Side:
+    def _side(self, side: Operand) -> Operand:
         needs = tuple(replace(need, expression=self._written(need.expression)) for need in side.caveats.conditions)
         return replace(side, value=self._written(side.value), caveats=replace(side.caveats, conditions=needs))
 

@@ -9,14 +9,14 @@ from budsym.algebra.cases import by_cases
 from budsym.algebra.field import factored
 from budsym.algebra.series import Expander, TooShallow, expanding
 from budsym.algebra.space import REAL, Space
+from budsym.decide.lowering.comparisons import Comparison, Operand
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.links import Link, Side
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.refuting.digits import digits_of
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.printing.layout import show, summed, to_tree
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, number, relation, squared_name
+from budsym.language.terms import Apply, Number, Term, call, relation, squared_name
 from budsym.support.errors import Undecided
 
 _NEGLIGIBLE_ORDER = 3
@@ -41,7 +41,7 @@ def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
     return shortest if shortest is not None and len(show(shortest)) <= _MAX_SHOWN else None
 
 
-def is_derived(side: Side, context: Context) -> bool:
+def is_derived(side: Operand, context: Context) -> bool:
     """Whether the side only names a quantity that budsym works out, an entry of one, or its square."""
     tree = side.tree.args[0] if side.tree.kind == "index" or squared_name(side.tree) else side.tree
     value = context.scope.values.get(tree.value) if tree.kind == "name" else None
@@ -50,17 +50,17 @@ def is_derived(side: Side, context: Context) -> bool:
     return not value.is_Symbol or value in (context.declared or context.space).definitions
 
 
-def is_reversed(link: Link, context: Context) -> bool:
+def is_reversed(link: Comparison, context: Context) -> bool:
     """Whether the formula stands on the left, and the quantity that it is for on the right."""
     is_formula = not is_derived(link.left, context) and not _has_operator(link.left.tree)
     return is_formula and is_derived(link.right, context) and not link.right.tree.names() & link.left.tree.names()
 
 
-def _has_operator(tree: Node) -> bool:
+def _has_operator(tree: Term) -> bool:
     return any(node.kind == "call" and node.value in OPERATORS for node in tree.walk())
 
 
-def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> Node | None:
+def correction(link: Comparison, outcome: Outcome, context: Context, space: Space) -> Term | None:
     """For a link that no small change mends: its left side worked out, if that tells more than the side itself."""
     left, right = link.left, link.right
     if outcome.excesses:
@@ -73,7 +73,7 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
     wants_digits = not value.is_Rational or (right.tree.kind == "number" and "." in right.tree.value)
     if not space.free([value]) and wants_digits and not left.is_infinite:
         digits = digits_of(value, space, {})
-        printed = Node("neg", (number(digits[1:]),)) if digits[0] == "-" else number(digits)
+        printed = Apply("neg", (Number(digits[1:]),)) if digits[0] == "-" else Number(digits)
         return None if digits == "undefined" or "±" in digits else relation(left.tree, printed, "~=")
     if is_derived(left, context):
         own = {
@@ -90,7 +90,7 @@ def correction(link: Link, outcome: Outcome, context: Context, space: Space) -> 
     return None if form is None or show(form) == to_text(left.tree) else relation(left.tree, to_tree(form))
 
 
-def shorthand(trees: Iterable[Node], context: Context) -> tuple[Node, ...]:
+def shorthand(trees: Iterable[Term], context: Context) -> tuple[Term, ...]:
     """The definitions of the shorthand in these trees."""
     pending, found = {name for tree in trees for name in tree.names()}, []
     for symbol, value in reversed(list(context.space.definitions.items())):
@@ -100,7 +100,7 @@ def shorthand(trees: Iterable[Node], context: Context) -> tuple[Node, ...]:
     return tuple(found)
 
 
-def _remainder(link: Link, context: Context, space: Space) -> Node | None:
+def _remainder(link: Comparison, context: Context, space: Space) -> Term | None:
     """The order term that would make the link true, if its sides meet as t grows."""
     t, gap = context.scope.values.get("t"), link.left.value - link.right.value
     if t is None or t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
@@ -118,7 +118,7 @@ def _remainder(link: Link, context: Context, space: Space) -> Node | None:
     orders = [None if isinstance(rate, Undecided) else _power_of(rate, t) for rate in rates]
     if not orders or not all(order is not None and order < 0 for order in orders):
         return None
-    return Node("call", (to_tree(t ** max(filter(None, orders))),), "O")
+    return call("O", to_tree(t ** max(filter(None, orders))))
 
 
 def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
@@ -126,7 +126,7 @@ def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
     return power if coefficient == 1 and power.is_Rational else None
 
 
-def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | None:
+def _with_missing_terms(link: Comparison, outcome: Outcome, space: Space) -> Term | None:
     """The first missing term in each case, and a remainder of the next order."""
     assert link.time is not None
     powers = [_power_of(excess.rate, link.time) for excess in outcome.excesses]
@@ -145,13 +145,13 @@ def _with_missing_terms(link: Link, outcome: Outcome, space: Space) -> Node | No
         missing += weight * excess.difference if excess.rate == link.time**-order else 0
     if link.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
         return None
-    remainder = Node("call", (to_tree(link.time ** -(order + 1)),), "O")
+    remainder = call("O", to_tree(link.time ** -(order + 1)))
     kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
     kept = tuple(term for term in kept if term.value not in ("O", "O_P", "o", "o_P"))
     return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
 
 
-def difference_and_ratio(link: Link, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
+def difference_and_ratio(link: Comparison, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
     """Left less right; and left over right, if that is the simpler."""
     left, right = link.left.value, link.right.value
     if (

@@ -1,19 +1,18 @@
 """Small changes to a formula that may undo a slip: a sign, a subscript, a number, a power, a stray term."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 
 from budsym.language.printing.layout import summed
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 
 Path = tuple[int, ...]  # which argument to take at each level
 _ORDERS = ("O", "O_P", "o", "o_P")
 _TWINS = (("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("floor", "ceil"))
-_ONE, _TWO = number(1), number(2)
+_ONE, _TWO = Number(1), Number(2)
 
 
-def parts(tree: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
+def parts(tree: Term, path: Path = ()) -> Iterator[tuple[Path, Term]]:
     """All but order terms: a larger remainder would hide a slip, and not mend it."""
     if tree.kind == "call" and tree.value in _ORDERS:
         return
@@ -22,7 +21,7 @@ def parts(tree: Node, path: Path = ()) -> Iterator[tuple[Path, Node]]:
         yield from parts(argument, (*path, place))
 
 
-def with_part(tree: Node, path: Path, new: Node) -> Node:
+def with_part(tree: Term, path: Path, new: Term) -> Term:
     if not path:
         return new
     place = path[0]
@@ -30,15 +29,15 @@ def with_part(tree: Node, path: Path, new: Node) -> Node:
     if tree.kind == "neg" and changed.kind == "neg":
         return changed.args[0]
     joins = changed.kind == tree.kind in ("add", "mul") and tree.args[place].kind != tree.kind
-    return replace(tree, args=(*tree.args[:place], *(changed.args if joins else [changed]), *tree.args[place + 1 :]))
+    return tree.replace(args=(*tree.args[:place], *(changed.args if joins else [changed]), *tree.args[place + 1 :]))
 
 
-def size(tree: Node) -> int:
+def size(tree: Term) -> int:
     """The number of names, numbers and functions."""
     return sum(node.kind in ("name", "number", "call") for node in tree.walk())
 
 
-def edited(side: Node, in_use: Collection[str], known: Collection[str]) -> Iterator[Node]:
+def edited(side: Term, in_use: Collection[str], known: Collection[str]) -> Iterator[Term]:
     """The commonest slips first. `in_use` are the statement's names, and `known` all that it could use."""
     found = [(2, _arms_exchanged(side, known))]
     for path, node in parts(side):
@@ -47,15 +46,15 @@ def edited(side: Node, in_use: Collection[str], known: Collection[str]) -> Itera
     yield from dict.fromkeys(tree for _, tree in sorted(found, key=lambda pair: pair[0]) if tree != side)
 
 
-def _at(tree: Node, path: Path) -> Node:
+def _at(tree: Term, path: Path) -> Term:
     return _at(tree.args[path[0]], path[1:]) if path else tree
 
 
-def _negated(node: Node) -> Node:
-    return node.args[0] if node.kind == "neg" else Node("neg", (node,))
+def _negated(node: Term) -> Term:
+    return node.args[0] if node.kind == "neg" else Apply("neg", (node,))
 
 
-def _variants(node: Node, parent: str, in_use: Collection[str], known: Collection[str]) -> Iterator[tuple[int, Node]]:
+def _variants(node: Term, parent: str, in_use: Collection[str], known: Collection[str]) -> Iterator[tuple[int, Term]]:
     """Each with its rank."""
     if node.kind in ("row", "matrix", "law", "keyword", "given", "chain", "conditional", "all", "run"):
         return
@@ -63,40 +62,42 @@ def _variants(node: Node, parent: str, in_use: Collection[str], known: Collectio
     if is_term:
         yield (0 if node.kind == "neg" else 1 if parent in ("", "add") else 3), _negated(node)
     if node.kind == "name":
-        yield from ((1, name(other)) for other in known if _differ_in_a_subscript(node.value, other))
-        yield from ((5, name(other)) for other in sorted(in_use))
+        yield from ((1, Symbol(other)) for other in known if _differ_in_a_subscript(node.value, other))
+        yield from ((5, Symbol(other)) for other in sorted(in_use))
     elif node.kind == "number" and node.value.isdigit() and len(node.value) < 10:
         value, least = int(node.value), 2 if parent in ("mul", "div", "pow") else 1
-        yield from ((2, number(other)) for other in (value + 1, value - 1, 2 * value, value // 2) if other >= least)
+        yield from ((2, Number(other)) for other in (value + 1, value - 1, 2 * value, value // 2) if other >= least)
     elif node.kind == "pow":
         yield 1, node.args[0]
     elif node.kind == "call":
-        yield from ((2, replace(node, value=b)) for pair in _TWINS for a, b in (pair, pair[::-1]) if a == node.value)
+        yield from ((2, node.replace(value=b)) for pair in _TWINS for a, b in (pair, pair[::-1]) if a == node.value)
         yield from [(3, node.args[0])] * (node.value in ("sqrt", "abs"))
     elif node.kind == "div":
-        yield from ((4, Node("div", node.args[::-1])), (3, node.args[0]))
+        yield from ((4, Apply("div", node.args[::-1])), (3, node.args[0]))
     elif node.kind in ("add", "mul"):
-        yield from [(4, Node("add" if node.kind == "mul" else "mul", node.args))] * (parent == "pow")
+        yield from [(4, term_of("add" if node.kind == "mul" else "mul", node.args))] * (parent == "pow")
         for place in range(len(node.args)):
             yield 3, _joined(node, node.args[:place] + node.args[place + 1 :])
     if node.kind in ("name", "element", "add", "call") and parent not in ("pow", "index"):
-        yield from ((3, Node("pow", (node, _TWO))), (4, call("sqrt", node)), (4, call("abs", node)))
+        yield from ((3, Apply("pow", (node, _TWO))), (4, call("sqrt", node)), (4, call("abs", node)))
     if not parent or (node.kind == "name" and parent not in ("add", "index")):
         is_complement = node.kind == "add" and node.args[0] == _ONE and len(node.args) == 2
-        yield 4 if parent else 2, _negated(node.args[1]) if is_complement else Node("add", (_ONE, _negated(node)))
+        yield 4 if parent else 2, _negated(node.args[1]) if is_complement else Apply("add", (_ONE, _negated(node)))
     if is_term and node.kind not in ("number", "neg") and not (node.args and node.args[0].kind == "number"):
-        yield from ((4, times(_TWO, node)), (4, Node("div", (node, _TWO))))
+        yield from ((4, times(_TWO, node)), (4, Apply("div", (node, _TWO))))
     if parent in ("law", "keyword") or (node.kind == "add" and parent != "add"):
-        missing = (_ONE, *map(name, sorted(in_use)))
+        missing = (_ONE, *map(Symbol, sorted(in_use)))
         yield from ((6, summed(node, term)) for each in missing for term in (each, _negated(each)))
 
 
-def times(factor: Node, tree: Node) -> Node:
+def times(factor: Term, tree: Term) -> Term:
     if factor.kind == "neg":
-        return Node("neg", (times(factor.args[0], tree),))
+        return Apply("neg", (times(factor.args[0], tree),))
     if factor.kind == "div" and factor.args[0] == _ONE:
-        return Node("div", (tree, factor.args[1]))
-    return Node("mul", tuple(part for each in (factor, tree) for part in (each.args if each.kind == "mul" else [each])))
+        return Apply("div", (tree, factor.args[1]))
+    return Apply(
+        "mul", tuple(part for each in (factor, tree) for part in (each.args if each.kind == "mul" else [each]))
+    )
 
 
 def _differ_in_a_subscript(first: str, second: str) -> bool:
@@ -104,15 +105,15 @@ def _differ_in_a_subscript(first: str, second: str) -> bool:
     return stem == other and len(ours) == len(theirs) and sum(a != b for a, b in zip(ours, theirs, strict=True)) == 1
 
 
-def _arms_exchanged(side: Node, known: Collection[str]) -> Node:
+def _arms_exchanged(side: Term, known: Collection[str]) -> Term:
     """Subscripts 0 and 1 change places, except in names that number coefficients as v_0, v_1 and v_2 do."""
     twins = {text: f"{text[:-1]}{1 - int(text[-1])}" for text in side.names() if text.endswith(("_0", "_1"))}
     return side.substitute(
-        {text: name(twin) for text, twin in twins.items() if twin in known and f"{text[:-1]}2" not in known}
+        {text: Symbol(twin) for text, twin in twins.items() if twin in known and f"{text[:-1]}2" not in known}
     )
 
 
-def changed_part(old: Node, new: Node) -> tuple[Node, Node]:
+def changed_part(old: Term, new: Term) -> tuple[Term, Term]:
     """The smallest part of each that stands once, and that can be exchanged as text without further brackets."""
     whole, wanted, found = to_text(old), to_text(new), (old, new)
     for before, after in _narrowing(old, new):
@@ -122,7 +123,7 @@ def changed_part(old: Node, new: Node) -> tuple[Node, Node]:
     return found
 
 
-def _narrowing(old: Node, new: Node) -> Iterator[tuple[Node, Node]]:
+def _narrowing(old: Term, new: Term) -> Iterator[tuple[Term, Term]]:
     if (old.kind, old.value) != (new.kind, new.value):
         return
     pairs = list(zip(old.args, new.args, strict=False))
@@ -141,5 +142,5 @@ def _narrowing(old: Node, new: Node) -> Iterator[tuple[Node, Node]]:
         yield _joined(old, before), _joined(old, after)
 
 
-def _joined(like: Node, arguments: tuple[Node, ...]) -> Node:
-    return replace(like, args=arguments) if arguments[1:] else arguments[0]
+def _joined(like: Term, arguments: tuple[Term, ...]) -> Term:
+    return like.replace(args=arguments) if arguments[1:] else arguments[0]

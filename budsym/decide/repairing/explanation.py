@@ -8,10 +8,10 @@ from budsym.decide.repairing.mending import mended
 from budsym.decide.statement import Decision, decide_step
 from budsym.language.printing.layout import to_tree
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 
-def explain(decision: Decision, seconds: float) -> tuple[dict[str, tuple[Node, ...]], tuple[str, ...]]:
+def explain(decision: Decision, seconds: float) -> tuple[dict[str, tuple[Term, ...]], tuple[str, ...]]:
     """The correction, the part changed, the difference, the ratio and their shorthand, each by name; and hints."""
     context, space, step = decision.context, decision.context.space, decision.worst
     if context.rewrite.conventions:
@@ -29,12 +29,12 @@ def explain(decision: Decision, seconds: float) -> tuple[dict[str, tuple[Node, .
     is_equation = is_plain and step.tree.value == "=" and step.tree.args == (link.left.tree, link.right.tree)
     is_equation = is_equation and not (link.time or link.left.is_infinite or link.right.is_infinite)
 
-    def is_proved(tree: Node) -> bool:
+    def is_proved(tree: Term) -> bool:
         tree = context.scope.read(to_text(tree))[0]  # what is proved is what a reader is shown
         audits = (True,) if is_equation else (False, True)  # only an equation's candidates come already sifted
         return all(decide_step(tree, context, point, each).worst.outcome.verdict == "proved" for each in audits)
 
-    trees: dict[str, tuple[Node, ...]] = {}
+    trees: dict[str, tuple[Term, ...]] = {}
     causes = []
     # A statement about every arm became one step for each, and a change that suits this arm may not suit the rest.
     is_one_of_many = sum(other.tree.args[1].at == step.tree.args[1].at for other in decision.steps) > 1

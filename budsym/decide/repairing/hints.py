@@ -6,13 +6,13 @@ import sympy as sp
 
 from budsym.algebra.balls import certain_sign, evaluate, is_finite
 from budsym.algebra.space import Point
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.links import Link
 from budsym.decide.proving.proof import find_gap
 from budsym.language.printing.layout import show
 
 
-def hints(link: Link, point: Point, context: Context, ratio: sp.Expr | None, is_mended: bool) -> list[str]:
+def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | None, is_mended: bool) -> list[str]:
     """Each hint is itself proved. A special case is named only where no small change explains the error."""
     left, right, space = link.left.value, link.right.value, context.space
     if link.time or link.relation != "=" or link.left.is_infinite or link.right.is_infinite:
@@ -39,7 +39,7 @@ def hints(link: Link, point: Point, context: Context, ratio: sp.Expr | None, is_
     return [hint for hint in found if hint]
 
 
-def _repairs(link: Link, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
+def _repairs(link: Comparison, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
     """Hints, each with a gap that vanishes if it is right."""
     left, right = link.left.value, link.right.value
     yield "the sign is wrong: the sides are opposite", left + right

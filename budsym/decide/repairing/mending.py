@@ -5,7 +5,6 @@ import operator
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 from typing import Any
@@ -15,13 +14,13 @@ import sympy as sp
 from budsym.algebra.balls import evaluate
 from budsym.algebra.field import factored
 from budsym.algebra.space import Point
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.links import Link
 from budsym.decide.repairing.corrections import is_reversed, shortest_form
 from budsym.decide.repairing.edits import Path, edited, size, times, with_part
 from budsym.language.printing.layout import summed, to_tree
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError, Undecided
 
 _MOST_PARTS = 16
@@ -38,8 +37,13 @@ _ARITHMETIC: dict[str, Any] = {
 
 
 def mended(
-    step: Node, link: Link | None, point: Point, context: Context, is_proved: Callable[[Node], bool], seconds: float
-) -> Node | None:
+    step: Term,
+    link: Comparison | None,
+    point: Point,
+    context: Context,
+    is_proved: Callable[[Term], bool],
+    seconds: float,
+) -> Term | None:
     """`link` is given if the step equates two numbers as written. `seconds` of processor time end the search."""
     deadline = time.process_time() + seconds
     for candidate in _candidates(step, link, point, context):
@@ -52,9 +56,9 @@ def mended(
     return None
 
 
-def _candidates(step: Node, link: Link | None, point: Point, context: Context) -> Iterator[Node | None]:
+def _candidates(step: Term, link: Comparison | None, point: Point, context: Context) -> Iterator[Term | None]:
     """None stands for work that gave no candidate, so that the caller can look at the clock."""
-    yield from (replace(step, value=sign) for sign in _OTHER_RELATIONS.get(step.value, ()))
+    yield from (step.replace(value=sign) for sign in _OTHER_RELATIONS.get(step.value, ()))
     if step.value not in ("=", "~", "->", "∝"):
         return
     faulty = 0 if link and is_reversed(link, context) else 1
@@ -77,11 +81,11 @@ def _candidates(step: Node, link: Link | None, point: Point, context: Context) -
         yield with_part(step, (faulty,), tree)
 
 
-def _in_floats(point: Point, context: Context) -> Callable[[Node], float]:
+def _in_floats(point: Point, context: Context) -> Callable[[Term], float]:
     """A tree's rough value at the counterexample, which rules out nearly every candidate. NaN if it has none."""
 
     @cache
-    def value(tree: Node) -> float:
+    def value(tree: Term) -> float:
         with suppress(InputError, Undecided, ArithmeticError, ValueError):
             if tree.kind in _ARITHMETIC:
                 return _ARITHMETIC[tree.kind](*map(value, tree.args))
@@ -93,7 +97,7 @@ def _in_floats(point: Point, context: Context) -> Callable[[Node], float]:
     return value
 
 
-def _with_one_part_solved(side: Node, target: sp.Expr, context: Context) -> Iterator[tuple[int, Node] | None]:
+def _with_one_part_solved(side: Term, target: sp.Expr, context: Context) -> Iterator[tuple[int, Term] | None]:
     """Any term or factor can be made to absorb the error. The faulty one is that which stays short."""
     space, scalar = context.space, context.builder().scalar
     with suppress(InputError, Undecided):
@@ -102,7 +106,7 @@ def _with_one_part_solved(side: Node, target: sp.Expr, context: Context) -> Iter
 
         foreign = {symbol.name for symbol in space.definitions if context.theory.is_shorthand(symbol)} - side.names()
 
-        def if_short(value: sp.Expr, path: Path, placed: Callable[[Node], Node]) -> tuple[int, Node] | None:
+        def if_short(value: sp.Expr, path: Path, placed: Callable[[Term], Term]) -> tuple[int, Term] | None:
             form = factored(space.unfold(value, lambda symbol: symbol.name in foreign), space)
             new = to_tree(form)
             tree = with_part(side, path, placed(new))
@@ -118,16 +122,16 @@ def _with_one_part_solved(side: Node, target: sp.Expr, context: Context) -> Iter
                 yield if_short(lack, path, partial(summed, part))
 
 
-def _fractions_below(tree: Node) -> int:
+def _fractions_below(tree: Term) -> int:
     """How many fractions stand in a denominator."""
     return sum(part.kind == "div" for node in tree.walk() if node.kind == "div" for part in node.args[1].walk())
 
 
 def _lacks(
-    side: Node, gap: sp.Expr, scalar: Callable[[Node], sp.Expr]
-) -> Iterator[tuple[Path, Node, sp.Expr, sp.Expr]]:
+    side: Term, gap: sp.Expr, scalar: Callable[[Term], sp.Expr]
+) -> Iterator[tuple[Path, Term, sp.Expr, sp.Expr]]:
     """From the outside in, each term or factor with its value, and what it lacks for the side to be right."""
-    pending: list[tuple[Path, Node, sp.Expr, sp.Expr]] = [((), side, scalar(side), gap)]
+    pending: list[tuple[Path, Term, sp.Expr, sp.Expr]] = [((), side, scalar(side), gap)]
     for path, part, own, lack in pending:
         yield path, part, own, lack
         values = list(map(scalar, part.args)) if part.kind in ("add", "mul", "neg", "div") else []

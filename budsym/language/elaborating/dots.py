@@ -9,9 +9,9 @@ import sympy as sp
 
 from budsym.language.printing.layout import to_tree
 from budsym.language.reading.ambiguities import dots_error
-from budsym.language.terms import Node, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 
-_FIRST_INDICES = tuple(map(number, range(4)))
+_FIRST_INDICES = tuple(map(Number, range(4)))
 _LARGEST_TERM = 60  # nodes
 _MOST_TERMS = 12
 _LARGEST_EXACT = 30  # exponent or factorial
@@ -21,23 +21,23 @@ _LARGEST_EXACT = 30  # exponent or factorial
 class _Pattern:
     """The terms are `body` as the index goes from `low` to `high`, which is a part of the last term."""
 
-    body: Node
-    low: Node
-    high: Node
+    body: Term
+    low: Term
+    high: Term
     literal: bool  # the first term is written just as the pattern gives it
 
 
-def is_dots(term: Node) -> bool:
+def is_dots(term: Term) -> bool:
     return term.kind == "dots" or (term.kind == "neg" and term.args[0].kind == "dots")
 
 
-def series(function: str, before: Sequence[Node], after: Sequence[Node], index: str, at: int) -> Node:
+def series(function: str, before: Sequence[Term], after: Sequence[Term], index: str, at: int) -> Term:
     """The sum or product of the terms before the dots, those that they leave out, and those after them."""
     terms = [*before, *after]
     large = len(terms) > _MOST_TERMS or any(list(islice(term.walk(), _LARGEST_TERM, None)) for term in terms)
     if not before or not after or large:
         raise dots_error(at)
-    k = name(index)
+    k = Symbol(index)
     found = list(_patterns(before, after, k)) or list(_patterns(after[::-1], before[::-1], k))
     # x_1 + ... + x_n counts n and not x_n; but in 1 + ... + n^2 the part n may be what counts.
     for best in sorted((pattern for pattern in found if pattern.literal), key=lambda pattern: _size(pattern.high))[:1]:
@@ -46,7 +46,7 @@ def series(function: str, before: Sequence[Node], after: Sequence[Node], index: 
         raise dots_error(at)
     # The index of a(a + 1)...(a + n - 1) must be whole, and a need not be.
     chosen = next((each for each in found if each.low.kind == "number" or each.body != k), found[0])
-    return Node("call", (chosen.body, k, chosen.low, chosen.high), function, at)
+    return call(function, chosen.body, k, chosen.low, chosen.high, at=at)
 
 
 def _competes(other: _Pattern, best: _Pattern) -> bool:
@@ -55,7 +55,7 @@ def _competes(other: _Pattern, best: _Pattern) -> bool:
     return other.high in best.high.walk() or (other.literal and best.high not in other.high.walk())
 
 
-def _patterns(before: Sequence[Node], after: Sequence[Node], k: Node) -> Iterator[_Pattern]:
+def _patterns(before: Sequence[Term], after: Sequence[Term], k: Term) -> Iterator[_Pattern]:
     first, last = before[0], after[-1]
     for high in dict.fromkeys(last.walk()):
         for body in dict.fromkeys([_everywhere(last, high, k), *_once(last, high, k)]):
@@ -66,47 +66,47 @@ def _patterns(before: Sequence[Node], after: Sequence[Node], k: Node) -> Iterato
                     yield _Pattern(body, low, high, body.substitute({k.value: low}) == first)
 
 
-def _everywhere(node: Node, part: Node, k: Node) -> Node:
+def _everywhere(node: Term, part: Term, k: Term) -> Term:
     return k if node == part else node.map(lambda child: _everywhere(child, part, k))
 
 
-def _once(node: Node, part: Node, k: Node) -> Iterator[Node]:
+def _once(node: Term, part: Term, k: Term) -> Iterator[Term]:
     if node == part:
         yield k
     for place, child in enumerate(node.args):
         for changed in _once(child, part, k):
-            yield Node(node.kind, (*node.args[:place], changed, *node.args[place + 1 :]), node.value, node.at)
+            yield term_of(node.kind, (*node.args[:place], changed, *node.args[place + 1 :]), node.value, node.at)
 
 
-def _rises(low: Node, high: Node, written: int) -> bool:
+def _rises(low: Term, high: Term, written: int) -> bool:
     steps = _value(high) - _value(low)
     if steps.is_number:
         return bool(steps.is_Integer and steps >= written - 1)
     return any(term.as_coeff_Mul()[0].is_positive for term in sp.Add.make_args(steps) if not term.is_number)
 
 
-def _fits(body: Node, k: Node, low: Node, high: Node, before: Sequence[Node], after: Sequence[Node]) -> bool:
+def _fits(body: Term, k: Term, low: Term, high: Term, before: Sequence[Term], after: Sequence[Term]) -> bool:
     places = [(low, step, term) for step, term in enumerate(before)]
     places += [(high, -step, term) for step, term in enumerate(after[::-1])]
     return all(_term(body, k, end, step) == _value(term) != sp.nan for end, step, term in places)
 
 
-def _same(one: _Pattern, other: _Pattern, k: Node) -> bool:
-    terms = [_value(each.body.substitute({k.value: Node("add", (each.low, k))})) for each in (one, other)]
+def _same(one: _Pattern, other: _Pattern, k: Term) -> bool:
+    terms = [_value(each.body.substitute({k.value: Apply("add", (each.low, k))})) for each in (one, other)]
     counts = [_value(each.high) - _value(each.low) for each in (one, other)]
     return bool(terms[0] == terms[1] and counts[0] == counts[1])
 
 
-def _term(body: Node, k: Node, end: Node, step: int) -> sp.Expr:
-    return _value(body.substitute({k.value: Node("add", (end, to_tree(sp.Integer(step))))}))
+def _term(body: Term, k: Term, end: Term, step: int) -> sp.Expr:
+    return _value(body.substitute({k.value: Apply("add", (end, to_tree(sp.Integer(step))))}))
 
 
-def _size(node: Node) -> int:
+def _size(node: Term) -> int:
     return sum(1 for _ in node.walk())
 
 
 @lru_cache(maxsize=4096)
-def _value(node: Node) -> sp.Expr:
+def _value(node: Term) -> sp.Expr:
     """Enough arithmetic to see that x^0 is 1 and 2*2 - 1 is 3. Anything else is compared as written."""
     parts = [_value(part) for part in node.args]
     if node.kind == "number" and node.value.replace(".", "").isdigit() and len(node.value) < 20:

@@ -11,7 +11,8 @@ from sympy.polys.matrices import DomainMatrix
 from budsym.algebra.functions import BY_NAME
 from budsym.algebra.space import Condition, divisor
 from budsym.language.elaborating.scope import CONSTANTS, Scope
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import InputError
 
 MAX_EXPONENT = 1_000
@@ -28,13 +29,13 @@ class Builder:
         self.conditions: list[Condition] = []
         self.bound: dict[str, sp.Expr] = {}
 
-    def build(self, node: Node) -> Any:
+    def build(self, node: Term) -> Any:
         value = getattr(self, f"_{node.kind}")(node)
         if node.kind in ("pow", "call", "div") and value.has(sp.I, sp.zoo, sp.nan):
             raise FormulaError("this is not a real number", node.at)
         return value
 
-    def scalar(self, node: Node) -> sp.Expr:
+    def scalar(self, node: Term) -> sp.Expr:
         value = self.build(node)
         if value.is_Matrix and value.shape == (1, 1):
             return value[0]
@@ -46,23 +47,23 @@ class Builder:
         if not condition.expression.is_positive:
             self.conditions.append(condition)
 
-    def _chain(self, node: Node) -> Any:
+    def _chain(self, node: Term) -> Any:
         raise FormulaError("expected an expression, with no = or other relation", node.at)
 
-    def _number(self, node: Node) -> sp.Expr:
+    def _number(self, node: Term) -> sp.Expr:
         digits, _, exponent = node.value.lower().partition("e")
         if len(node.value) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_EXPONENT:
             raise FormulaError(f"past the limit of {MAX_DIGITS:,} digits and exponent {MAX_EXPONENT:,}", node.at)
         whole, _, decimals = digits.partition(".")
         return int(whole + decimals) * sp.Integer(10) ** (int(exponent or 0) - len(decimals))
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: Term) -> Any:
         return next(table[node.value] for table in (self.bound, self.scope.values, CONSTANTS) if node.value in table)
 
-    def _neg(self, node: Node) -> Any:
+    def _neg(self, node: Term) -> Any:
         return -self.build(node.args[0])
 
-    def _add(self, node: Node) -> Any:
+    def _add(self, node: Term) -> Any:
         terms = [self.build(term) for term in node.args]
         if not any(term.is_Matrix for term in terms):
             return sp.Add(*terms)
@@ -70,7 +71,7 @@ class Builder:
             raise FormulaError("these terms differ in shape; name a matrix's entry, as in Gamma[1,1]", node.at)
         return sum(terms[1:], terms[0])
 
-    def _mul(self, node: Node) -> Any:
+    def _mul(self, node: Term) -> Any:
         factors = [self.build(factor) for factor in node.args]
         scalar = sp.Mul(*(factor for factor in factors if not factor.is_Matrix))
         matrices = [factor for factor in factors if factor.is_Matrix]
@@ -79,14 +80,14 @@ class Builder:
         product = reduce(sp.ImmutableMatrix.multiply, matrices) * scalar if matrices else scalar
         return product[0] if product.is_Matrix and product.shape == (1, 1) else product
 
-    def _div(self, node: Node) -> Any:
+    def _div(self, node: Term) -> Any:
         top, bottom = self.build(node.args[0]), self.scalar(node.args[1])
         if bottom == 0:
             raise FormulaError("this divides by zero", node.at)
         self.require(divisor(bottom))
         return top * bottom**-1
 
-    def _pow(self, node: Node) -> Any:
+    def _pow(self, node: Term) -> Any:
         base, exponent = self.build(node.args[0]), self.scalar(node.args[1])
         if base.is_Matrix:
             return self._matrix_power(base, exponent, node)
@@ -106,7 +107,7 @@ class Builder:
         """What the power needs, if its exponent is known to be a whole number."""
         return None
 
-    def _matrix_power(self, base: Any, exponent: sp.Expr, node: Node) -> Any:
+    def _matrix_power(self, base: Any, exponent: sp.Expr, node: Term) -> Any:
         if not (base.is_square and exponent.is_Integer and 0 < abs(exponent) <= 4):
             raise FormulaError("a square matrix can be raised to a whole power from -4 to 4 only", node.at)
         if exponent < 0:
@@ -117,19 +118,19 @@ class Builder:
             )
         return reduce(sp.ImmutableMatrix.multiply, [base] * abs(int(exponent)))
 
-    def _transpose(self, node: Node) -> Any:
+    def _transpose(self, node: Term) -> Any:
         value = self.build(node.args[0])
         if not value.is_Matrix:
             raise FormulaError("a prime transposes a matrix; for a derivative write diff(f, x)", node.at)
         return value.T
 
-    def _matrix(self, node: Node) -> Any:
+    def _matrix(self, node: Term) -> Any:
         rows = [[self.scalar(item) for item in row.args] for row in node.args]
         if len({len(row) for row in rows}) != 1:
             raise FormulaError("a matrix needs rows, all of one length", node.at)
         return sp.ImmutableMatrix(rows)
 
-    def _index(self, node: Node) -> sp.Expr:
+    def _index(self, node: Term) -> sp.Expr:
         matrix, indices = self.build(node.args[0]), [self.scalar(index) for index in node.args[1:]]
         if not matrix.is_Matrix:
             raise FormulaError("only a matrix or a vector has entries", node.at)
@@ -139,7 +140,7 @@ class Builder:
             raise FormulaError(f"this is {matrix.rows} by {matrix.cols}, and its entries count from 1", node.at)
         return matrix[int(indices[0]) - 1] if len(shape) == 1 else matrix[indices[0] - 1, indices[1] - 1]
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Term) -> Any:
         name, record = node.value, BY_NAME.get(node.value)
         if (function := self.scope.functions.get(name)) is None:
             raise FormulaError(f"{name} cannot be used here", node.at)
@@ -157,7 +158,7 @@ class Builder:
         return function(*arguments)
 
 
-def _limit_power(base: sp.Expr, exponent: sp.Expr, node: Node) -> None:
+def _limit_power(base: sp.Expr, exponent: sp.Expr, node: Term) -> None:
     """Refuse before SymPy starts on a power that it would never finish."""
     if base is sp.E:
         for term in sp.Add.make_args(exponent):

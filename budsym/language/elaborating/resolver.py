@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import chain, count
 from typing import TYPE_CHECKING
 
@@ -10,9 +9,10 @@ from budsym.algebra.functions import BY_NAME
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.elaborating import dots
 from budsym.language.elaborating.r_functions import R_FUNCTIONS, written_out
+from budsym.language.errors import FormulaError
 from budsym.language.printing.text import to_text
 from budsym.language.reading.ambiguities import dots_error
-from budsym.language.terms import FormulaError, Node, entry, indefinite_integrals, number, squared_name
+from budsym.language.terms import Apply, Number, Symbol, Term, call, entry, indefinite_integrals, squared_name, term_of
 from budsym.support.errors import suggestion
 
 if TYPE_CHECKING:
@@ -31,16 +31,16 @@ class Resolver:
         self._scope, self._text, self._arm, self._missing = scope, text, arm, missing
         self.used_arm = False
         self._nodes = 0
-        self._integrated: Node | None = None  # the variable of the statement's indefinite integrals
+        self._integrated: Term | None = None  # the variable of the statement's indefinite integrals
 
-    def resolve(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def resolve(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         """`bound` holds the values of summation indices, and None for other bound variables."""
         self._nodes += 1
         self._require_room(0, node)
         if node.kind == "chain" and (integrals := indefinite_integrals(node)):
             self._integrated = integrals[0].args[1]
         if node.kind in ("name", "letter"):
-            return replace(self._constant(node, bound) or self._name(node, bound), at=node.at)
+            return self._in_place_of(node, self._constant(node, bound) or self._name(node, bound))
         if node.kind in ("sum", "call") and node.value in ("sum", "product"):
             return self._series(node, bound)
         if node.kind == "element":
@@ -54,10 +54,10 @@ class Resolver:
         if node.kind == "several":
             raise FormulaError("this may be a joint law or the law of each; state one variable's law", node.at)
         if node.kind == "index" and node.args[0].kind == "letter":
-            node = replace(node, args=(replace(node.args[0], kind="name"), *node.args[1:]))
+            node = node.replace(args=(node.args[0].replace(kind="name"), *node.args[1:]))
         if node.kind == "call":
             if alias := self._aliased_call(node, bound):
-                return Node("name", value=alias, at=node.at)
+                return Symbol(alias, node.at)
             if node.value in R_FUNCTIONS and node.value not in self._scope.functions:
                 resolved = node.map(lambda child: self.resolve(child, bound))
                 return written_out(resolved, {*self._scope.values, *bound})
@@ -70,21 +70,27 @@ class Resolver:
                 variable = node.args[1].value
                 if variable in bound or not self._known(variable):
                     inside = [self.resolve(part, {**bound, variable: None}) for part in node.args[:2]]
-                    return replace(node, args=(*inside, *(self.resolve(end, bound) for end in node.args[2:])))
+                    return node.replace(args=(*inside, *(self.resolve(end, bound) for end in node.args[2:])))
         return node.map(lambda child: self.resolve(child, bound))
 
-    def _constant(self, node: Node, bound: Mapping[str, int | None]) -> Node | None:
+    def _in_place_of(self, written: Term, meaning: Term) -> Term:
+        """The meaning of a name, at the name's place in the source, and with its sort if it is a symbol."""
+        if isinstance(meaning, Symbol):
+            return Symbol(meaning.value, written.at, written.span, self._scope.sorts.get(meaning.value))
+        return meaning.replace(at=written.at, span=written.span)
+
+    def _constant(self, node: Term, bound: Mapping[str, int | None]) -> Term | None:
         """The constant of integration is the integral of zero."""
         taken = node.value in bound or node.value in self._scope.vocabulary.names
         if self._integrated is None or node.value not in _CONSTANTS_OF_INTEGRATION or taken:
             return None
-        return Node("call", (number(0), self._name(self._integrated, bound)), "integrate")
+        return call("integrate", Number(0), self._name(self._integrated, bound))
 
-    def _require_room(self, more: int, node: Node) -> None:
+    def _require_room(self, more: int, node: Term) -> None:
         if self._nodes + more > _MAX_NODES:
             raise FormulaError(f"the formula expands past the limit of {_MAX_NODES:,} parts", node.at)
 
-    def _aliased_call(self, node: Node, bound: Mapping[str, int | None]) -> str | None:
+    def _aliased_call(self, node: Term, bound: Mapping[str, int | None]) -> str | None:
         argument = node.args[0]
         if len(node.args) > 1 or argument.kind not in ("name", "letter", "number"):
             return None
@@ -94,7 +100,7 @@ class Resolver:
                 return alias
         return None
 
-    def _series(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def _series(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         """A sum or a product, written out if its limits are numbers and its terms are few."""
         if len(node.args) != 4 or node.args[1].kind not in ("name", "letter"):
             raise FormulaError(f"write it as {node.value}(f, k, from, to), where k is a name", node.at)
@@ -104,16 +110,16 @@ class Resolver:
             known, terms = self._nodes, [self._term(body, index, low, bound)]
             self._require_room((self._nodes - known) * (high - low), node)  # before all that work is done
             terms += [self._term(body, index, value, bound) for value in range(low + 1, high + 1)]
-            return Node("add" if node.value == "sum" else "mul", tuple(terms), at=node.at) if terms[1:] else terms[0]
+            return term_of("add" if node.value == "sum" else "mul", tuple(terms), at=node.at) if terms[1:] else terms[0]
         if node.value not in self._scope.functions:
             raise FormulaError(
                 f"a {node.value} needs whole-number limits and 1 to {_MAX_TERMS_OF_A_SUM} terms here", node.at
             )
         body = self.resolve(body, {**bound, index.value: None})
         limits = [self.resolve(end, bound) for end in ends]
-        return Node("call", (body, replace(index, kind="name"), *limits), node.value, node.at)
+        return call(node.value, body, index.replace(kind="name"), *limits, at=node.at)
 
-    def _term(self, body: Node, index: Node, value: int, bound: Mapping[str, int | None]) -> Node:
+    def _term(self, body: Term, index: Term, value: int, bound: Mapping[str, int | None]) -> Term:
         """An index that is a known symbol takes its value inside defined names too."""
         term, scope = self.resolve(body, {**bound, index.value: value}), self._scope
         symbol = self._known(index.value)
@@ -121,10 +127,10 @@ class Resolver:
             raise FormulaError(f"the index {index.value} is also the symbol {symbol}; use another letter", index.at)
         defined = any(not scope.is_free(name) for name in term.names() if name in scope.values)
         if symbol and defined and scope.is_free(symbol) and "subs" in scope.functions:
-            return Node("call", (term, Node("name", value=symbol, at=index.at), _signed(value)), "subs", body.at)
+            return call("subs", term, Symbol(symbol, index.at), _signed(value), at=body.at)
         return term
 
-    def _with_dots(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def _with_dots(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         place = next(place for place, term in enumerate(node.args) if dots.is_dots(term))
         noted = len(self._missing or ())
         before, after = (
@@ -141,7 +147,7 @@ class Resolver:
         found = dots.series("sum" if node.kind == "add" else "product", before, after, index, node.args[place].at)
         return self._series(found, bound)
 
-    def _element(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def _element(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         """A name that is declared by itself, as x_1 may be beside x_i, stays that name."""
         index = node.args[0]
         written = to_text(index).replace(" ", "")
@@ -149,10 +155,10 @@ class Resolver:
         spelling = f"{node.value}_{written.replace('t+1', 'next') if value is None else value}"
         free = value is not None or not any(part.value in bound for part in index.walk())
         if free and (name := self._known(spelling)):
-            return Node("name", value=name, at=node.at)
-        return replace(node, args=(self.resolve(index, bound) if value is None else _signed(value),))
+            return Symbol(name, node.at)
+        return node.replace(args=(self.resolve(index, bound) if value is None else _signed(value),))
 
-    def _conditions(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def _conditions(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         node = node.map(lambda item: self.resolve(item, bound))
         if self._missing is not None:
             return node
@@ -186,12 +192,12 @@ class Resolver:
     def _known(self, name: str) -> str | None:
         return name if name in self._scope.values else self._scope.aliases.get(name)
 
-    def _name(self, node: Node, bound: Mapping[str, int | None]) -> Node:
+    def _name(self, node: Term, bound: Mapping[str, int | None]) -> Term:
         scope, text = self._scope, node.value
         if text in bound:
             value = bound[text]
             if value is None:
-                return Node("name", value=text)
+                return Symbol(text)
             return _signed(value)
         if node.kind == "letter" and text in ("Gamma", "Sigma") and text in scope.values:
             return entry(text, 1, 1)
@@ -201,9 +207,9 @@ class Resolver:
         if not (shadowed and indexed == text):  # under a sum over i, x_i is never the one declared name
             name = name or self._known(indexed) or self._known(re.sub(r"^([A-Za-z]+)([0-9]+)$", r"\1_\2", indexed))
         if name or (text in CONSTANT_NAMES and text not in scope.absent):
-            return Node("name", value=name or text)
+            return Symbol(name or text)
         if text == "K" and scope.arms:
-            return number(scope.arms)
+            return Number(scope.arms)
         if match := re.fullmatch(r"(.*?)((?:_[0-9]+){1,2})", indexed):
             matrix = self._known(match[1])
             # Where subscripts are arms, as in C_0_1, they must never be taken for entries that count from 1.
@@ -213,14 +219,14 @@ class Resolver:
                 return entry(matrix, *map(int, list(indices[0]) if run_together else indices))
         stem, _, subscript = text.partition("_")
         if stem in scope.sequences and re.fullmatch(r"[^\W_]+([-+][^\W_]+)*", subscript):
-            return self._element(Node("element", (_index(subscript, node.at),), stem, node.at), bound)
+            return self._element(Apply("element", (_index(subscript, node.at),), stem, node.at), bound)
         if self._missing is None or indexed in scope.absent:
             raise self._unknown(node, indexed)
         runs = any(part in bound for part in re.split("[-+]", subscript))
         self._missing.append(f"{stem}_i" if runs else text)
-        return Node("name", value=text)
+        return Symbol(text)
 
-    def _unknown(self, node: Node, indexed: str) -> FormulaError:
+    def _unknown(self, node: Term, indexed: str) -> FormulaError:
         if indexed in self._scope.absent:
             return FormulaError(self._scope.absent[indexed], node.at)
         word, at = node.value, node.at
@@ -235,14 +241,14 @@ class Resolver:
         return FormulaError(f"unknown name {word}{hint or '; it has not been declared'}", at)
 
 
-def _index(subscript: str, at: int) -> Node:
+def _index(subscript: str, at: int) -> Term:
     """The tree of a subscript such as i or n-1."""
     terms = []
     for sign, text in re.findall(r"([-+]?)(\w+)", subscript):
-        term = Node("number" if text.isdigit() else "name", value=text, at=at)
-        terms.append(Node("neg", (term,), at=at) if sign == "-" else term)
-    return Node("add", tuple(terms), at=at) if terms[1:] else terms[0]
+        term = term_of("number" if text.isdigit() else "name", value=text, at=at)
+        terms.append(Apply("neg", (term,), at=at) if sign == "-" else term)
+    return Apply("add", tuple(terms), at=at) if terms[1:] else terms[0]
 
 
-def _signed(value: int) -> Node:
-    return number(value) if value >= 0 else Node("neg", (number(-value),))
+def _signed(value: int) -> Term:
+    return Number(value) if value >= 0 else Apply("neg", (Number(-value),))

@@ -1,7 +1,7 @@
 """The names that a formula may use."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
@@ -12,11 +12,13 @@ import sympy as sp
 from budsym.algebra.functions import BY_NAME
 from budsym.language.elaborating.r_functions import R_FUNCTIONS
 from budsym.language.elaborating.resolver import Resolver
+from budsym.language.errors import FormulaError
+from budsym.language.letters import default_sort, sequence_stem
 from budsym.language.reading.conditions import Clause, condition_error, conditions_among
 from budsym.language.reading.lexer import tokenize
 from budsym.language.reading.parser import parse
 from budsym.language.reading.tokens import Vocabulary
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Sort, Term
 from budsym.support.errors import InputError
 
 ELEMENTARY: dict[str, Callable[..., sp.Expr]] = {name: function.symbolic for name, function in BY_NAME.items()}
@@ -35,15 +37,29 @@ class Scope:
     phrases: tuple[tuple[re.Pattern[str], str], ...] = ()
     arms: int = 0
     derived: frozenset[sp.Symbol] = frozenset()  # the symbols that stand for formulas in others
-    declared: frozenset[str] = frozenset()  # the names that a user gave
+    sorts: Mapping[str, Sort] = field(default_factory=dict)  # of the names that a user gave
+
+    @property
+    def declared(self) -> Set[str]:
+        """The names that a user gave."""
+        return self.sorts.keys()
 
     @cached_property
     def sequences(self) -> frozenset[str]:
-        """The stems of the symbols that are declared as in x_i, x_j or x_k."""
-        return frozenset(name[:-2] for name in self.values if re.fullmatch("[^_]+_[ijk]", name) and self.is_free(name))
+        """The stems of the declared sequences."""
+        return frozenset(self._general_terms)
 
     def declarations_of(self, stem: str) -> list[str]:
-        return [name for letter in "ijk" if self.is_free(name := f"{stem}_{letter}")]
+        """The names under which a sequence is declared, such as x_i and x_j."""
+        return self._general_terms.get(stem, [])
+
+    @cached_property
+    def _general_terms(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in sorted(self.values):
+            if self.sorts.get(name, default_sort(name)).kind == "sequence" and self.is_free(name):
+                found.setdefault(sequence_stem(name), []).append(name)
+        return found
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -78,21 +94,21 @@ class Scope:
         value = self.values.get(name)
         return isinstance(value, sp.Symbol) and value not in self.derived
 
-    def with_values(self, values: Mapping[str, Any]) -> "Scope":
-        """Users' names hide ours."""
+    def with_values(self, values: Mapping[str, Any], sort: Sort | None = None) -> "Scope":
+        """The scope with a user's names, which hide ours. With no `sort`, each has that which its spelling suggests."""
         aliases = {alias: name for alias, name in self.aliases.items() if not {alias, name} & values.keys()}
         absent = {name: reason for name, reason in self.absent.items() if name not in values}
-        declared = self.declared.union(values)
-        return replace(self, values={**self.values, **values}, aliases=aliases, absent=absent, declared=declared)
+        sorts = {**self.sorts, **{name: sort or default_sort(name) for name in values}}
+        return replace(self, values={**self.values, **values}, aliases=aliases, absent=absent, sorts=sorts)
 
-    def read(self, text: str) -> list[Node]:
+    def read(self, text: str) -> list[Term]:
         """The text's statements. One that uses the arm index `a` is given once for each arm."""
         clauses = self._resolved(self._parse(text), text)
         if conditions := conditions_among(clauses, self.vocabulary.free, self.values.keys()):
             raise condition_error(conditions[0].at)
         return [clause.tree for clause in clauses]
 
-    def read_premise(self, text: str) -> list[Node]:
+    def read_premise(self, text: str) -> list[Term]:
         """As `read`, but every clause is welcome, and `X, Y ~ law` gives each variable that law."""
         return [clause.tree for clause in self._resolved(_one_each(self._parse(text)), text)]
 
@@ -121,9 +137,9 @@ class Scope:
 
 
 def _one_each(clauses: list[Clause]) -> list[Clause]:
-    def copies(node: Node) -> list[Node]:
+    def copies(node: Term) -> list[Term]:
         if node.kind in ("chain", "conditional"):
-            return [replace(node, args=(subject, *node.args[1:])) for subject in copies(node.args[0])]
+            return [node.replace(args=(subject, *node.args[1:])) for subject in copies(node.args[0])]
         return list(node.args) if node.kind == "several" else [node]
 
     return [Clause(copy, joint) for tree, joint in clauses for copy in copies(tree)]

@@ -5,7 +5,7 @@ import re
 from budsym.algebra.functions import CATALOGUE
 from budsym.language.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
 from budsym.language.printing.text import ATOM, PRODUCT, Spelt, TextPrinter, binding, is_moment, limit_side, to_text
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
 _RELATIONS |= {"~": r"\sim", "∝": r"\propto", "|": r"\mid"}
@@ -35,14 +35,14 @@ def _letter(stem: str) -> str:
     return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
 
 
-def is_tall(node: Node) -> bool:
+def is_tall(node: Term) -> bool:
     if node.kind == "pow":
         return is_tall(node.args[0]) or node.args[0].kind == "add"
     stacked = node.kind in ("div", "matrix", "over_arms") or (node.kind == "call" and node.value in _TALL)
     return stacked or any(map(is_tall, node.args))
 
 
-def is_series(node: Node) -> bool:
+def is_series(node: Term) -> bool:
     return node.kind == "call" and node.value in _SERIES and len(node.args) == 4
 
 
@@ -58,13 +58,13 @@ def _around(text: str, tall: bool) -> str:
     return rf"\left({text}\right)" if tall else f"({text})"
 
 
-def _listed(node: Node, arguments: list[str]) -> str:
+def _listed(node: Term, arguments: list[str]) -> str:
     if node.args[-1].kind == "given":
         return f"{', '.join(arguments[:-1])} {arguments[-1]}"
     return ", ".join(arguments)
 
 
-def _would_apply(before: Node, factor: Node, text: str) -> bool:
+def _would_apply(before: Term, factor: Term, text: str) -> bool:
     """Whether, side by side, the two could pass for a function and its argument, or for a differential."""
     while before.kind in ("mul", "pow", "transpose"):
         before = before.args[-1 if before.kind == "mul" else 0]
@@ -81,42 +81,42 @@ def _would_apply(before: Node, factor: Node, text: str) -> bool:
 
 
 class LatexPrinter(TextPrinter):
-    def bracketed(self, node: Node) -> str:
+    def bracketed(self, node: Term) -> str:
         return _around(self(node), is_tall(node))
 
-    def number(self, node: Node) -> str:
+    def number(self, node: Term) -> str:
         digits, _, exponent = node.value.lower().partition("e")
         return rf"({digits} \times 10^{{{int(exponent)}}})" if exponent else digits
 
-    def name(self, node: Node) -> str:
+    def name(self, node: Term) -> str:
         return self(node.value.tree) if isinstance(node.value, Spelt) else latex_name(node.value)
 
-    def operand(self, node: Node, at_least: int) -> str:
+    def operand(self, node: Term, at_least: int) -> str:
         return self.bracketed(node) if is_series(node) else super().operand(node, at_least)
 
-    def dots(self, node: Node) -> str:
+    def dots(self, node: Term) -> str:
         return r"\dots"
 
-    def element(self, node: Node) -> str:
+    def element(self, node: Term) -> str:
         index = self(node.args[0])
         # In braces, a comma or two letters side by side would make two subscripts, and a bracket an order statistic.
         doubtful = re.search(r"^(\\left)?\(|[A-Za-z}] [\\\w]|,", index)
         return _letter(node.value) + (f"_[{index}]" if doubtful else f"_{{{index}}}")
 
-    def all(self, node: Node) -> str:
+    def all(self, node: Term) -> str:
         return r",\, ".join(map(self, node.args))
 
-    def law(self, node: Node) -> str:
+    def law(self, node: Term) -> str:
         return _law_name(node.value) + _around(self.listed(node.args), is_tall(node))
 
-    def keyword(self, node: Node) -> str:
+    def keyword(self, node: Term) -> str:
         return f"{_upright(node.value)} = {self(node.args[0])}"
 
-    def density(self, node: Node) -> str:
+    def density(self, node: Term) -> str:
         point, law = node.args
         return _law_name(law.value) + _around(f"{self(point)}; {self.listed(law.args)}", is_tall(node))
 
-    def factors(self, node: Node) -> list[str]:
+    def factors(self, node: Term) -> list[str]:
         """The factors of a product, each but the first led by what separates it from the one before."""
         texts: list[str] = []
         for index, factor in enumerate(node.args):
@@ -129,13 +129,13 @@ class LatexPrinter(TextPrinter):
             texts.append(text)
         return texts
 
-    def mul(self, node: Node) -> str:
+    def mul(self, node: Term) -> str:
         return " ".join(self.factors(node))
 
-    def div(self, node: Node) -> str:
+    def div(self, node: Term) -> str:
         return rf"\frac{{{self(node.args[0])}}}{{{self(node.args[1])}}}"
 
-    def pow(self, node: Node) -> str:
+    def pow(self, node: Term) -> str:
         base, exponent = node.args
         simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
         raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
@@ -144,7 +144,7 @@ class LatexPrinter(TextPrinter):
         wrapped |= base.kind == "call" and base.value in ("log", "ln") and base.args[0].kind != "name"
         return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
 
-    def call(self, node: Node) -> str:
+    def call(self, node: Term) -> str:
         function, arguments = node.value, [self(argument) for argument in node.args]
         if special := self._special(node, arguments):
             return special
@@ -169,7 +169,7 @@ class LatexPrinter(TextPrinter):
         tall = any(map(is_tall, node.args))
         return head + (r"\!" if tall else "") + _around(_listed(node, arguments), tall)
 
-    def _special(self, node: Node, arguments: list[str]) -> str:
+    def _special(self, node: Term, arguments: list[str]) -> str:
         """The calls that have a notation of their own, beyond the catalogue's."""
         function, count = node.value, len(arguments)
         left, right = (r"\left", r"\right") if any(map(is_tall, node.args)) else ("", "")
@@ -192,24 +192,24 @@ class LatexPrinter(TextPrinter):
             return f"{_SERIES[function]}_{{{arguments[1]} = {arguments[2]}}}^{{{arguments[3]}}} {term}"
         return ""
 
-    def limit(self, node: Node) -> str:
+    def limit(self, node: Term) -> str:
         return rf"\left({self.bare_limit(node)}\right)"
 
-    def bare_limit(self, node: Node) -> str:
+    def bare_limit(self, node: Term) -> str:
         body, variable, point = node.args[:3]
         target = f"{self.approached(point)}^{{{side}}}" if (side := limit_side(node)) else self(point)
         return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body, PRODUCT)}"
 
-    def derivative(self, node: Node) -> str:
+    def derivative(self, node: Term) -> str:
         if node.args[0].value in FUNCTION_LETTERS:  # ∂f/∂x would suggest that a free f varies with x
             return rf"\operatorname{{diff}}({', '.join(map(self, node.args))})"
         return self.leibniz(node, f" {self.operand(node.args[0], PRODUCT)}")
 
-    def leibniz(self, node: Node, above: str = "") -> str:
+    def leibniz(self, node: Term, above: str = "") -> str:
         order = f"^{{{self(node.args[2])}}}" if node.args[2:] else ""
         return rf"\frac{{\partial{order}{above}}}{{\partial {self(node.args[1])}{order}}}"
 
-    def index(self, node: Node) -> str:
+    def index(self, node: Term) -> str:
         matrix, *indices = node.args
         # Subscripts on the model's C and E are arms, which count from 0.
         if matrix.value in ("C", "E") or not all(index.kind == "number" for index in indices):
@@ -218,11 +218,11 @@ class LatexPrinter(TextPrinter):
         plain = matrix.kind == "name" and (not head.endswith("}") or "_" not in head)
         return f"{head if plain else self.bracketed(matrix)}_{{{','.join(map(to_text, indices))}}}"
 
-    def transpose(self, node: Node) -> str:
+    def transpose(self, node: Term) -> str:
         operand = node.args[0]
         return (self.bracketed(operand) if operand.kind == "transpose" else self.operand(operand, ATOM)) + "'"
 
-    def matrix(self, node: Node) -> str:
+    def matrix(self, node: Term) -> str:
         rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in node.args)
         return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
 

@@ -9,7 +9,7 @@ from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.indexed import Element, Total
 from budsym.algebra.space import Condition, Range
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 _CONSTANTS = {sp.pi: "pi", sp.oo: "oo", sp.E: "e"}
 _SIGNS = {"!=": "≠", ">=": "≥", ">": ">"}
@@ -20,22 +20,22 @@ def show(value: Any) -> str:
     return to_text(to_tree(value))
 
 
-def to_tree(value: Any) -> Node:
+def to_tree(value: Any) -> Term:
     if value.is_Matrix:
         rows = value.tolist()
-        return Node("matrix", tuple(Node("row", tuple(map(to_tree, row))) for row in rows))
+        return Apply("matrix", tuple(Apply("row", tuple(map(to_tree, row))) for row in rows))
     if value in _CONSTANTS:
-        return name(_CONSTANTS[value])
+        return Symbol(_CONSTANTS[value])
     if value.is_Symbol:
-        return name(value.name)
+        return Symbol(value.name)
     if value.is_Integer and value >= 0:
-        return number(value)
+        return Number(value)
     if value.is_Add:
-        return Node("add", tuple(sorted(map(to_tree, value.args), key=_term_order)))
+        return Apply("add", tuple(sorted(map(to_tree, value.args), key=_term_order)))
     if value.is_Mul or value.is_Pow or value.is_Number:
         return _product(value)
     if isinstance(value, Element):
-        return Node("element", (to_tree(value.args[0]),), value.stem)
+        return Apply("element", (to_tree(value.args[0]),), value.stem)
     if isinstance(value, Total):
         taken = {symbol.name for symbol in value.free_symbols}
         index = next(sp.Symbol(text) for text in ascii_lowercase[8:] + ascii_uppercase if text not in taken)
@@ -46,16 +46,16 @@ def to_tree(value: Any) -> Node:
     return call(function, *map(to_tree, value.args))
 
 
-def summed(*terms: Any) -> Node:
+def summed(*terms: Any) -> Term:
     """The terms in the order given."""
-    trees = [term if isinstance(term, Node) else to_tree(term) for term in terms if isinstance(term, Node) or term != 0]
+    trees = [term if isinstance(term, Term) else to_tree(term) for term in terms if isinstance(term, Term) or term != 0]
     flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
-    return Node("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
+    return Apply("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
 
 
-def _product(value: sp.Expr) -> Node:
+def _product(value: sp.Expr) -> Term:
     if value is -sp.oo:
-        return Node("neg", (name("oo"),))
+        return Apply("neg", (Symbol("oo"),))
     coefficient, rest = value.as_coeff_Mul(rational=True)
     above, below = [], []
     for factor in sp.Mul.make_args(rest) if rest != 1 else ():
@@ -65,43 +65,43 @@ def _product(value: sp.Expr) -> Node:
         else:
             above.append(_power(base, exponent))
     top, bottom = _joined(abs(coefficient.p), above), _joined(coefficient.q, below)
-    node = top if bottom == number(1) else Node("div", (top, bottom))
-    return Node("neg", (node,)) if coefficient < 0 else node
+    node = top if bottom == Number(1) else Apply("div", (top, bottom))
+    return Apply("neg", (node,)) if coefficient < 0 else node
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> Node:
+def _power(base: sp.Expr, exponent: sp.Expr) -> Term:
     if exponent == 1:
         return to_tree(base)
     if exponent == sp.S.Half:
         return call("sqrt", to_tree(base))
-    return Node("pow", (to_tree(base), to_tree(exponent)))
+    return Apply("pow", (to_tree(base), to_tree(exponent)))
 
 
-def _joined(coefficient: int, factors: list[Node]) -> Node:
-    factors = ([number(coefficient)] if coefficient != 1 or not factors else []) + sorted(factors, key=_factor_order)
-    return factors[0] if len(factors) == 1 else Node("mul", tuple(factors))
+def _joined(coefficient: int, factors: list[Term]) -> Term:
+    factors = ([Number(coefficient)] if coefficient != 1 or not factors else []) + sorted(factors, key=_factor_order)
+    return factors[0] if len(factors) == 1 else Apply("mul", tuple(factors))
 
 
-def _stem_rank(node: Node) -> int:
+def _stem_rank(node: Term) -> int:
     stems = [name.partition("_")[0] for name in node.names()]
     return max((_STEM_ORDER.index(stem) if stem in _STEM_ORDER else len(_STEM_ORDER) for stem in stems), default=-1)
 
 
-def _size(node: Node) -> int:
+def _size(node: Term) -> int:
     return sum(1 for _ in node.walk())
 
 
-def _factor_order(node: Node) -> tuple[Any, ...]:
+def _factor_order(node: Term) -> tuple[Any, ...]:
     base = node.args[0] if node.kind == "pow" else node
     # A complement stays beside its symbol, as in ρ(1 − ρ)σ.
-    complement = base.kind == "add" and _size(base) == 4 and base.args[0] == number(1)
+    complement = base.kind == "add" and _size(base) == 4 and base.args[0] == Number(1)
     group = (
         0 if base.kind in ("name", "number") or complement or base.names() == {"h"} else 2 if base.kind == "call" else 1
     )
     return group, _stem_rank(base) if group == 0 else 0, _size(base), to_text(base)
 
 
-def _term_order(node: Node) -> tuple[Any, ...]:
+def _term_order(node: Term) -> tuple[Any, ...]:
     remainder = node.kind == "call" and node.value == "O"
     return remainder, node.kind == "neg", len(node.names()), _size(node), to_text(node)
 

@@ -3,15 +3,16 @@
 import re
 
 from budsym.language.alphabet import FUNCTION_LETTERS
+from budsym.language.errors import FormulaError
 from budsym.language.printing.text import to_text
 from budsym.language.reading.tokens import NAMES, Token, Vocabulary
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Term
 
 _LONE = ("name", "letter", "number")
 _ANY_NUMBER_OF_ITEMS = ("min", "max", "diag", "row")
 
 
-def require_product(head: Token, previous: Node, factor: Node, held: Node | None, vocabulary: Vocabulary) -> None:
+def require_product(head: Token, previous: Term, factor: Term, held: Term | None, vocabulary: Vocabulary) -> None:
     """Refuse a name and its neighbour if they may be a function and its argument.
 
     `head` starts `previous`, and `held` is what stands in the bracket that starts `factor`, if one does.
@@ -43,11 +44,11 @@ def require_product(head: Token, previous: Node, factor: Node, held: Node | None
         )
 
 
-def _is_constant(*nodes: Node) -> bool:
+def _is_constant(*nodes: Term) -> bool:
     return not any(part.kind in ("name", "letter") for node in nodes for part in node.walk())
 
 
-def _may_be_argument(name: Node, held: Node, raised: bool, vocabulary: Vocabulary) -> bool:
+def _may_be_argument(name: Term, held: Term, raised: bool, vocabulary: Vocabulary) -> bool:
     """A product needs its brackets around a sum, or under a power; and nothing is a function of itself."""
     if any(part.kind in ("name", "letter") and part.value == name.value for part in held.walk()):
         return False
@@ -59,7 +60,7 @@ def _may_be_argument(name: Node, held: Node, raised: bool, vocabulary: Vocabular
     return held.kind in _LONE or (not needed and name.value.split("_")[0] in FUNCTION_LETTERS)
 
 
-def require_exponent(base: Node, exponent: Node, opener: Token) -> None:
+def require_exponent(base: Term, exponent: Term, opener: Token) -> None:
     """`exponent` starts with a bracket."""
     if exponent.kind in _LONE and base.kind != "number" and base.value != "e":
         raise FormulaError(
@@ -69,13 +70,13 @@ def require_exponent(base: Node, exponent: Node, opener: Token) -> None:
         )
 
 
-def _is_logarithm_of_compound(node: Node) -> bool:
+def _is_logarithm_of_compound(node: Term) -> bool:
     """Around a sum or a fraction the brackets would be there wherever the logarithm's argument ends."""
     call = node.args[0] if node.kind == "div" else node
     return call.kind == "call" and call.value in ("log", "ln") and call.args[0].kind not in (*_LONE, "call")
 
 
-def require_closed_sums(terms: list[Node]) -> None:
+def require_closed_sums(terms: list[Term]) -> None:
     """A \\sum takes one term, so its index has no business in those that follow."""
     indices: set[str] = set()
     for term in terms:
@@ -86,11 +87,11 @@ def require_closed_sums(terms: list[Node]) -> None:
         indices |= {part.args[1].value for part in term.walk() if part.kind == "sum"}
 
 
-def _is_series(node: Node) -> bool:
+def _is_series(node: Term) -> bool:
     return node.kind in ("sum", "call") and node.value in ("sum", "product") and len(node.args) == 4
 
 
-def free_names(node: Node) -> set[str]:
+def free_names(node: Term) -> set[str]:
     """Of a tree as parsed. An element counts as its index does."""
     if node.kind in ("name", "letter"):
         return {node.value}
@@ -101,17 +102,17 @@ def free_names(node: Node) -> set[str]:
     return set().union(*parts)
 
 
-def mentions(node: Node, index: str) -> bool:
+def mentions(node: Term, index: str) -> bool:
     return any(index in (name, *re.split("[-+_]", name)[1:]) for name in free_names(node))
 
 
-def may_take_exponent_in(node: Node) -> bool:
+def may_take_exponent_in(node: Term) -> bool:
     """Textbooks write E(X - μ)² for the mean of a square, and E(X)² for the square of a mean."""
     moment = node.kind == "call" and node.value in ("E", "Var") and len(node.args) == 1
     return moment and node.args[0].kind in ("add", "neg", "mul", "div")
 
 
-def require_one_evaluated(terms: list[Node], barred: list[Node]) -> None:
+def require_one_evaluated(terms: list[Term], barred: list[Term]) -> None:
     """`barred` holds the terms that end in an evaluation bar, which has no opening to show its reach."""
     marked, after_plain = set(map(id, barred)), False
     for signed in terms:
@@ -129,12 +130,12 @@ def dots_error(at: int) -> FormulaError:
     )
 
 
-def require_power_of_logarithm(node: Node, caret: Token) -> None:
+def require_power_of_logarithm(node: Term, caret: Token) -> None:
     if _is_logarithm_of_compound(node):
         raise FormulaError(r"this may be (\log(a+b))^n or \log((a+b)^n); write one of these", caret.at)
 
 
-def require_lower_tail(level: Node, token: Token, source: str) -> None:
+def require_lower_tail(level: Term, token: Token, source: str) -> None:
     """Textbooks write z_{0.025} and z_{α/2} for 1.96, where the paper writes z_{0.975} and z_{1-α/2}."""
     small = level.kind == "number" and float(level.value) < 0.5
     halved = level.kind == "div" and level.args[0].kind in _LONE and level.args[1].value == "2"

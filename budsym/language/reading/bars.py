@@ -3,8 +3,8 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading.tokens import CLOSERS, GIVEN, LEFT_BLANK, OPENERS, RELATIONS, Token
-from budsym.language.terms import FormulaError
 
 _INFIX = (*RELATIONS, "*", "/", "^", "_", ",", ";", "∩", "∈")
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
 
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 
 _WORDS = r"(?:for|if|iff|when|whenever|where|with|provided|given|assuming|unless|since|as|on|such|s\.t\.)(?![A-Za-z])"
 INTRODUCTION = re.compile(
@@ -17,7 +18,7 @@ INTRODUCTION = re.compile(
 
 
 class Clause(NamedTuple):
-    tree: Node
+    tree: Term
     joint: str  # what parts it from the one before: "," (or a gap), "row" or ";"
 
 
@@ -31,7 +32,7 @@ def condition_error(at: int, introduction: str = "") -> FormulaError:
     )
 
 
-def conditions_among(clauses: Sequence[Clause], free: Set[str], known: Set[str]) -> list[Node]:
+def conditions_among(clauses: Sequence[Clause], free: Set[str], known: Set[str]) -> list[Term]:
     """The clauses that may restrict the others. `known` holds the `free` names and those defined from them."""
     if len(clauses) < 2 or any(clause.tree.kind != "chain" for clause in clauses):
         return []
@@ -53,20 +54,20 @@ def conditions_among(clauses: Sequence[Clause], free: Set[str], known: Set[str])
     return found
 
 
-def _is_bound(tree: Node, free: Set[str]) -> bool:
+def _is_bound(tree: Term, free: Set[str]) -> bool:
     """As x > 0, 0 < x < y and x = 1 are: free symbols beside constants."""
     symbols = [side for side in tree.args if side.names() - {"pi", "e", "oo"}]
     lone = all(side.kind == "name" and side.value in free for side in symbols)
     return lone and len(set(symbols)) == len(symbols) > 0
 
 
-def _bears_on(tree: Node, others: Set[str], free: Set[str], known: Set[str]) -> bool:
+def _bears_on(tree: Term, others: Set[str], free: Set[str], known: Set[str]) -> bool:
     """A defined name may depend on any symbol."""
     ours, theirs = tree.names() & known, {name for name in others if name in known}
     return bool(ours and theirs and (ours & theirs or not (ours | theirs) <= free))
 
 
-def _restricts(tree: Node, before: Node, free: Set[str], known: Set[str]) -> bool:
+def _restricts(tree: Term, before: Term, free: Set[str], known: Set[str]) -> bool:
     signs, left = set(tree.value.split()), tree.args[0]
     if signs & {"<", "<=", ">", ">=", "!="}:
         return left != before.args[0] or left.value in free  # else it is a second bound on the same quantity

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading.conditions import condition_error
 from budsym.language.reading.tokens import CLOSERS, OPENERS, Token
-from budsym.language.terms import FormulaError
 
 MAX_NESTING = 60
 _LONGEST_WORD = 40

@@ -2,17 +2,18 @@
 
 from typing import TYPE_CHECKING
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading import ambiguities
 from budsym.language.reading.bars import conditioning_bar, require_plain_pairs
 from budsym.language.reading.spellings import MOMENTS, OPERATOR_WORDS
 from budsym.language.reading.tokens import BRACKETS, BREAK, COMPARISONS, GIVEN, OPENERS, Token
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Apply, Relation, Term, call
 
 if TYPE_CHECKING:
     from budsym.language.reading.parser import Parser
 
 
-def operator_ahead(parser: "Parser") -> Node | None:
+def operator_ahead(parser: "Parser") -> Term | None:
     """The call that starts at the next token, if that is a name or a 1 which can only be an operator."""
     token, vocabulary = parser.peek(), parser.vocabulary
     word, length = parser.word()
@@ -72,17 +73,17 @@ def _holds_event(parser: "Parser", start: int) -> bool:
     return any(token.is_sign(*COMPARISONS, "∩", "∈") for token in parser.level(start).values())
 
 
-def operator(parser: "Parser", token: Token, function: str) -> Node:
+def operator(parser: "Parser", token: Token, function: str) -> Term:
     """The call of one of `OPERATOR_WORDS`, or of an indicator or cases, whose name has been taken."""
     if function in OPERATOR_WORDS and function not in parser.vocabulary.functions:
         raise FormulaError(f"{function} may be an operator, but here it is a declared name or unknown", token.at)
     if function == "indicator" and parser.accept_run("_", "{"):
         with parser.within("}"):
             if not parser.at("(", "[") or _holds_event(parser, 0) or _holds_event(parser, 1):
-                return Node("call", (event(parser),), function, token.at)
+                return call(function, event(parser), at=token.at)
             interval = _interval(parser)
         parser.expect("(")
-        return Node("call", (_between(parser.enclosed(")"), *interval),), function, token.at)
+        return call(function, _between(parser.enclosed(")"), *interval), at=token.at)
     if parser.at("_"):
         raise FormulaError(
             f"a subscript on {function} may name a parameter, a condition or what is averaged over; "
@@ -107,7 +108,7 @@ def operator(parser: "Parser", token: Token, function: str) -> Node:
             arguments = _listed_cases(parser) if function == "cases" else [event(parser)]
         if parser.accept(GIVEN):
             arguments.append(given(parser))
-    node = Node("call", tuple(arguments), function, token.at)
+    node = call(function, *arguments, at=token.at)
     if parser.at("^") and ambiguities.may_take_exponent_in(node):
         raise FormulaError(f"this may be ({function}(a))^n or {function}((a)^n); write one of these", parser.peek().at)
     may_be_factor = arguments[0].kind == "add" and (opener.text == "(" or parser.at(*BRACKETS))
@@ -127,24 +128,24 @@ def _open_ended(function: str, at: int) -> FormulaError:
     return FormulaError(f"this may be inside the argument of {function} or after it; add brackets", at)
 
 
-def _without_brackets(parser: "Parser", token: Token, function: str) -> Node:
+def _without_brackets(parser: "Parser", token: Token, function: str) -> Term:
     if function not in ("E", "Var") or not parser.starts_factor():
         raise FormulaError(f"{function} is an operator; give its argument in brackets", token.at)
     argument = parser.power()
     if _factor_follows(parser) or parser.at("*", "/"):
         raise _open_ended(function, parser.peek().at)
-    return Node("call", (argument,), function, token.at)
+    return call(function, argument, at=token.at)
 
 
-def event(parser: "Parser", joints: tuple[str, ...] = (",", "∩")) -> Node:
+def event(parser: "Parser", joints: tuple[str, ...] = (",", "∩")) -> Term:
     parts = _comparisons(parser)
     while parser.at(*joints) and not (parser.peek(1).is_sign(BREAK) or parser.peek(1).text == "end"):
         parser.take()
         parts += _comparisons(parser)
-    return Node("all", tuple(parts), at=parts[0].at) if parts[1:] else parts[0]
+    return Apply("all", tuple(parts), at=parts[0].at) if parts[1:] else parts[0]
 
 
-def _comparisons(parser: "Parser") -> list[Node]:
+def _comparisons(parser: "Parser") -> list[Term]:
     if parser.at(*BRACKETS) and _holds_event(parser, 1):
         parser.descend()
         with parser.within(OPENERS[parser.take().text]):
@@ -157,12 +158,12 @@ def _comparisons(parser: "Parser") -> list[Node]:
     return [node]
 
 
-def _comparison(parser: "Parser") -> Node:
+def _comparison(parser: "Parser") -> Term:
     node = parser.chain(COMPARISONS)
     return _between(node, *_interval(parser)) if node.kind != "chain" and parser.accept("∈") else node
 
 
-def _interval(parser: "Parser") -> tuple[Node, Node, str]:
+def _interval(parser: "Parser") -> tuple[Term, Term, str]:
     """The ends, and the relations in which a point stands to them."""
     opener = parser.peek()
     ends = parser.items(OPENERS[opener.text]) if parser.accept("(", "[") else []
@@ -171,18 +172,18 @@ def _interval(parser: "Parser") -> tuple[Node, Node, str]:
     return ends[0], ends[1], " ".join("<" if bracket in "()" else "<=" for bracket in (opener.text, parser.last.font))
 
 
-def _between(point: Node, low: Node, high: Node, signs: str) -> Node:
+def _between(point: Term, low: Term, high: Term, signs: str) -> Term:
     below, above = signs.split()
     if high.value == "oo":
-        return Node("chain", (low, point), below, point.at)
+        return Relation((low, point), below, point.at)
     if low.kind == "neg" and low.args[0].value == "oo":
-        return Node("chain", (point, high), above, point.at)
-    return Node("chain", (low, point, high), signs, point.at)
+        return Relation((point, high), above, point.at)
+    return Relation((low, point, high), signs, point.at)
 
 
-def given(parser: "Parser") -> Node:
+def given(parser: "Parser") -> Term:
     """What follows the conditioning bar. x_1, x_2, ..., x_n becomes one run."""
-    items: list[Node] = []
+    items: list[Term] = []
     while not items or parser.accept(",", "∩"):
         if parser.at(*BRACKETS) and _holds_event(parser, 1):
             items += _comparisons(parser)
@@ -197,22 +198,22 @@ def given(parser: "Parser") -> Node:
             start -= 1
         if start and stem_of(items[start - 1]) == stem_of(items[start]):
             raise ambiguities.dots_error(items[end].at)
-        items[start : end + 2] = [Node("run", (items[start], items[end + 1]), at=items[end].at)]
-    return Node("given", tuple(items), at=items[0].at)
+        items[start : end + 2] = [Apply("run", (items[start], items[end + 1]), at=items[end].at)]
+    return Apply("given", tuple(items), at=items[0].at)
 
 
-def stem_of(node: Node) -> str:
+def stem_of(node: Term) -> str:
     """The x of x_1 and of x_{n-1}; nothing for any other tree."""
     stem, _, subscript = node.value.partition("_")
     return stem if node.kind == "element" or (node.kind in ("name", "letter") and subscript) else ""
 
 
-def _comes_next(before: Node, after: Node) -> bool:
+def _comes_next(before: Term, after: Term) -> bool:
     stem, _, subscript = before.value.partition("_")
     return subscript.isdigit() and after.value == f"{stem}_{int(subscript[:9]) + 1}"
 
 
-def _listed_cases(parser: "Parser") -> list[Node]:
+def _listed_cases(parser: "Parser") -> list[Term]:
     arguments = [parser.sum()]
     while parser.accept(","):
         arguments.append(event(parser, ("∩",)) if len(arguments) % 2 else parser.sum())
@@ -221,8 +222,8 @@ def _listed_cases(parser: "Parser") -> list[Node]:
     return arguments
 
 
-def typeset_cases(parser: "Parser", at: int) -> Node:
-    arguments: list[Node] = []
+def typeset_cases(parser: "Parser", at: int) -> Term:
+    arguments: list[Term] = []
     with parser.within(""):
         while parser.peek().kind != "command" or parser.peek().text != "end":
             if len(arguments) % 2:
@@ -238,4 +239,4 @@ def typeset_cases(parser: "Parser", at: int) -> Node:
     parser.take()
     if len(arguments) < 2:
         raise FormulaError("cases need a value and its condition", at)
-    return Node("call", tuple(arguments), "cases", at)
+    return call("cases", *arguments, at=at)

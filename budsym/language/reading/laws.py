@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading import ambiguities
 from budsym.language.reading.bars import conditioning_bar
 from budsym.language.reading.events import given, stem_of
 from budsym.language.reading.spellings import OPERATOR_WORDS
 from budsym.language.reading.tokens import BRACKETS, GIVEN, NAMES, OPENERS, RELATIONS
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Apply, Relation, Symbol, Term
 
 if TYPE_CHECKING:
     from budsym.language.reading.parser import Parser
@@ -23,7 +24,7 @@ def law_error(at: int) -> FormulaError:
     )
 
 
-def law_statement(parser: "Parser") -> Node | None:
+def law_statement(parser: "Parser") -> Term | None:
     """`X ~ law` or `p | Y ~ law`, if that is what comes next. Its subject may be `several` variables."""
     start = parser.level(until=(*RELATIONS, ";"))
     conditioned = sum(token.is_sign("|") for token in start.values()) % 2
@@ -50,18 +51,18 @@ def law_statement(parser: "Parser") -> Node | None:
     right = _law(parser)
     if not (parser.at(",", ";", "∩") or parser.peek().kind == "end"):
         raise law_error(sign.at)
-    return Node("chain", (left, right), "~", left.at)
+    return Relation((left, right), "~", left.at)
 
 
-def _subject(parser: "Parser") -> Node:
+def _subject(parser: "Parser") -> Term:
     subjects = [parser.sum()]
     while parser.accept(","):
         subjects.append(parser.sum())
-    left = Node("several", _variables(subjects), at=subjects[0].at) if subjects[1:] else subjects[0]
-    return Node("conditional", (left, given(parser)), at=left.at) if parser.accept(GIVEN) else left
+    left = Apply("several", _variables(subjects), at=subjects[0].at) if subjects[1:] else subjects[0]
+    return Apply("conditional", (left, given(parser)), at=left.at) if parser.accept(GIVEN) else left
 
 
-def _variables(subjects: list[Node]) -> tuple[Node, ...]:
+def _variables(subjects: list[Term]) -> tuple[Term, ...]:
     """X_1, ..., X_n stands for the whole sequence."""
     dots = [subject for subject in subjects if subject.kind == "dots"]
     if not dots:
@@ -73,12 +74,12 @@ def _variables(subjects: list[Node]) -> tuple[Node, ...]:
         raise ambiguities.dots_error(dots[0].at)
     if rest and stem_of(rest[0]) != stem:
         raise ambiguities.dots_error(dots[0].at)
-    return (Node("name", value=f"{stem}_i", at=subjects[0].at),)
+    return (Symbol(f"{stem}_i", subjects[0].at),)
 
 
-def _law(parser: "Parser") -> Node:
+def _law(parser: "Parser") -> Term:
     sign, at, name = parser.last, parser.peek().at, ""
-    arguments: list[Node] = []
+    arguments: list[Term] = []
     while parser.peek().kind in NAMES and len(name) < _LONGEST_NAME:
         name += parser.take().text
         if name.endswith(("chi", "chi2")) or name == "t":
@@ -101,12 +102,12 @@ def _law(parser: "Parser") -> Node:
             )
         with parser.within(OPENERS[parser.take().text]):
             arguments = _arguments(parser)
-    return Node("law", tuple(arguments), name, at)
+    return Apply("law", tuple(arguments), name, at)
 
 
-def _with_degrees(parser: "Parser", name: str) -> tuple[str, list[Node]]:
+def _with_degrees(parser: "Parser", name: str) -> tuple[str, list[Term]]:
     """As in t_ν, χ²_k and χ_k²."""
-    degrees: list[Node] = []
+    degrees: list[Term] = []
     while True:
         if name.endswith("chi") and any(parser.accept_run(*run) for run in ("^2", "^{2}", "2")):
             name += "2"
@@ -116,7 +117,7 @@ def _with_degrees(parser: "Parser", name: str) -> tuple[str, list[Node]]:
             return name, degrees
 
 
-def _arguments(parser: "Parser") -> list[Node]:
+def _arguments(parser: "Parser") -> list[Term]:
     arguments, commas = [_argument(parser)], []
     while parser.at(","):
         commas.append((parser.last, parser.peek(1)))
@@ -126,14 +127,14 @@ def _arguments(parser: "Parser") -> list[Node]:
     return arguments
 
 
-def _argument(parser: "Parser") -> Node:
+def _argument(parser: "Parser") -> Term:
     at, length = parser.peek().at, _name_length(parser, spaces=True)
     square = next((run for run in ("^2=", "^{2}=") if _spells(parser, length, run)), "=")
     if not length or not _spells(parser, length, square):
         return parser.sum()
     keyword = "".join(parser.take().text for _ in range(length)) + "2" * (square != "=")
     parser.accept_run(*square)
-    return Node("keyword", (parser.sum(),), keyword, at)
+    return Apply("keyword", (parser.sum(),), keyword, at)
 
 
 def _spells(parser: "Parser", start: int, signs: str) -> bool:
@@ -155,7 +156,7 @@ def _name_length(parser: "Parser", spaces: bool) -> int:
     return length
 
 
-def density_ahead(parser: "Parser") -> Node | None:
+def density_ahead(parser: "Parser") -> Term | None:
     """Gam(x; a, b) or N(x | m, v), if that is what comes next."""
     length, vocabulary, at = _name_length(parser, spaces=False), parser.vocabulary, parser.peek().at
     if not parser.peek(length).is_sign(*BRACKETS):
@@ -176,4 +177,4 @@ def density_ahead(parser: "Parser") -> Node | None:
     with parser.within(OPENERS[parser.take().text]):
         point = parser.sum()
         parser.expect(GIVEN)
-        return Node("density", (point, Node("law", tuple(_arguments(parser)), name, at)), at=at)
+        return Apply("density", (point, Apply("law", tuple(_arguments(parser)), name, at)), at=at)

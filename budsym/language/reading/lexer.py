@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from budsym.language.alphabet import GREEK, GREEK_CHARACTERS
+from budsym.language.errors import FormulaError
 from budsym.language.reading.bars import pair_sized_bars
 from budsym.language.reading.conditions import INTRODUCTION, condition_error
 from budsym.language.reading.keywords import ALL_ALIKE, CASES, IF, IID, OTHERWISE, is_in_cases, ties_law
@@ -28,7 +29,6 @@ from budsym.language.reading.spellings import (
     STRUCTURES,
 )
 from budsym.language.reading.tokens import BREAK, GIVEN, LEFT_BLANK, MAX_LENGTH, Token, Vocabulary, is_latex
-from budsym.language.terms import FormulaError
 from budsym.support.errors import suggestion
 
 # Where a piece of text ends, and the kind, the text and any font of each of its tokens.

@@ -5,16 +5,17 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from budsym.algebra.functions import BY_NAME
+from budsym.language.errors import FormulaError
 from budsym.language.reading import ambiguities, events, laws
 from budsym.language.reading.spellings import PREFIX_FUNCTIONS
 from budsym.language.reading.tokens import BRACKETS, NAMES, OPENERS, Token
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Apply, Symbol, Term, call, term_of
 
 if TYPE_CHECKING:
     from budsym.language.reading.parser import Parser
 
 
-def name_or_call(parser: "Parser") -> Node:
+def name_or_call(parser: "Parser") -> Term:
     if special := events.operator_ahead(parser) or laws.density_ahead(parser):
         return special
     token = parser.take()
@@ -41,7 +42,7 @@ def name_or_call(parser: "Parser") -> Node:
             text = "_".join([text, *subscripts(parser)])
         elif exponent is None and _subscript_follows_exponent(parser):
             parser.take()
-            exponent = parser.superscript(Node("name", value=text))
+            exponent = parser.superscript(Symbol(text))
         else:
             break
     while parser.at("'") and text + "'" in functions:
@@ -56,24 +57,24 @@ def name_or_call(parser: "Parser") -> Node:
         and not (text in ("E", "P") or (text in ("o", "b") and not parser.at(*BRACKETS)))
     ):
         return _call(parser, text, token)
-    node = Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)
+    node = term_of("letter" if token.kind == "letter" else "name", value=text, at=token.at)
     if exponent is not None and text not in parser.vocabulary.names and token.text in parser.vocabulary.matrices:
         raise FormulaError("this may be a power of an entry, or an entry of a power; add brackets", token.at)
     if exponent is not None and parser.at("^"):
         raise FormulaError("two exponents in a row; add brackets", parser.peek().at)
-    return node if exponent is None else Node("pow", (node, exponent), at=token.at)
+    return node if exponent is None else Apply("pow", (node, exponent), at=token.at)
 
 
-def _quantile(parser: "Parser", token: Token) -> Node:
+def _quantile(parser: "Parser", token: Token) -> Term:
     """z_p, or a power of it as in z^2_p."""
-    exponent = parser.superscript(Node("name", value="z")) if parser.accept("^") else None
+    exponent = parser.superscript(Symbol("z")) if parser.accept("^") else None
     parser.expect("_")
     level = parser.argument()
     ambiguities.require_lower_tail(level, token, parser.source)
     if exponent and parser.at("^"):
         raise FormulaError("two exponents in a row; add brackets", parser.peek().at)
-    quantile = Node("call", (level,), "z", token.at)
-    return Node("pow", (quantile, exponent), at=token.at) if exponent else quantile
+    quantile = call("z", level, at=token.at)
+    return Apply("pow", (quantile, exponent), at=token.at) if exponent else quantile
 
 
 def _is_beta(parser: "Parser", token: Token) -> bool:
@@ -82,7 +83,7 @@ def _is_beta(parser: "Parser", token: Token) -> bool:
     return sum(part.is_sign(",") for part in parser.level(1).values()) == 1
 
 
-def _element(parser: "Parser", token: Token) -> Node | None:
+def _element(parser: "Parser", token: Token) -> Term | None:
     """x_{i+1}, x_[i+1] or x[i+1]. A subscript of one piece stays part of the name, which may be declared."""
     if parser.at("_") and (
         parser.peek(1).is_sign("(") or (parser.peek(1).is_sign("{") and parser.peek(2).is_sign("("))
@@ -91,7 +92,7 @@ def _element(parser: "Parser", token: Token) -> Node | None:
             f"this may be an order statistic or an element; for the element write {token.text}_[i + 1]", token.at
         )
     if parser.accept_run("_", "[") or (token.text not in parser.vocabulary.names and parser.accept("[")):
-        return Node("element", (parser.enclosed("]"),), token.text, token.at)
+        return Apply("element", (parser.enclosed("]"),), token.text, token.at)
     if not (parser.at("_") and parser.peek(1).is_sign("{")):
         return None
     parts = list(parser.level(2).values())
@@ -99,7 +100,7 @@ def _element(parser: "Parser", token: Token) -> Node | None:
     if len(parts) < 2 or run_together or any(part.is_sign(",") for part in parts):
         return None
     parser.take()
-    return Node("element", (parser.argument(),), token.text, token.at)
+    return Apply("element", (parser.argument(),), token.text, token.at)
 
 
 def _subscript_follows_exponent(parser: "Parser") -> bool:
@@ -136,34 +137,34 @@ def subscripts(parser: "Parser") -> list[str]:
     return [("next" if part == "t+1" else part) for part in re.split("[,_]", text)]
 
 
-def _logarithm(parser: "Parser", token: Token) -> Node:
+def _logarithm(parser: "Parser", token: Token) -> Term:
     whole = not parser.latex and parser.peek().kind == "number"
     base = parser.atom() if whole else parser.argument()
     natural = _call(parser, "log", token)
-    call, *exponent = natural.args if natural.kind == "pow" else (natural,)
-    quotient = Node("div", (call, Node("call", (base,), "log", token.at)), at=token.at)
-    return Node("pow", (quotient, *exponent), at=token.at) if exponent else quotient
+    logarithm, *exponent = natural.args if natural.kind == "pow" else (natural,)
+    quotient = Apply("div", (logarithm, call("log", base, at=token.at)), at=token.at)
+    return Apply("pow", (quotient, *exponent), at=token.at) if exponent else quotient
 
 
-def _call(parser: "Parser", function: str, token: Token) -> Node:
+def _call(parser: "Parser", function: str, token: Token) -> Term:
     if function == "Phi" and parser.accept_run("^", "{", "-", "1", "}"):
         function = "Phi_inv"
     eulers = token.text == "Gamma"
     if (function in PREFIX_FUNCTIONS or eulers) and parser.accept("^"):
-        exponent = parser.superscript(Node("name", value=function))
+        exponent = parser.superscript(Symbol(function))
         if exponent.kind != "number" or parser.at("^"):
             raise FormulaError(f"this may be a power or the inverse of {function}; rewrite it", token.at)
-        return Node("pow", (_call(parser, function, token), exponent), at=token.at)
+        return Apply("pow", (_call(parser, function, token), exponent), at=token.at)
     while function.rstrip("'") in BY_NAME and "diff" in parser.vocabulary.functions and parser.accept("'"):
         function += "'"
     if parser.at(*BRACKETS):
-        return Node("call", tuple(parser.items(OPENERS[parser.take().text], function)), function, token.at)
+        return call(function, *parser.items(OPENERS[parser.take().text], function), at=token.at)
     if eulers and parser.accept("{"):
-        return Node("call", (parser.enclosed("}"),), function, token.at)
+        return call(function, parser.enclosed("}"), at=token.at)
     if not (parser.latex and function in PREFIX_FUNCTIONS and parser.starts_factor()):
         raise FormulaError(f"{function} is a function; give its argument in brackets", token.at)
     argument = parser.enclosed("}") if parser.accept("{") else parser.power()
     next_function = parser.peek().text in PREFIX_FUNCTIONS
     if (parser.starts_factor() and not next_function) or parser.at("/", "^"):
         raise FormulaError(f"it is unclear where the argument of {function} ends; add brackets", token.at)
-    return Node("call", (argument,), function, token.at)
+    return call(function, argument, at=token.at)

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from budsym.language.terms import FormulaError
+from budsym.language.errors import FormulaError
 
 _NUMERAL = re.compile(r"([0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:([eE])([-+−]?)([0-9]+))?")
 _EULER = re.compile(r"(?<![A-Za-z\\])e(?![A-Za-z0-9])")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import count
 
 from budsym.algebra.functions import BY_NAME
+from budsym.language.errors import FormulaError
 from budsym.language.reading import ambiguities, evaluations, events, laws
 from budsym.language.reading.conditions import Clause, condition_error
 from budsym.language.reading.cursor import Cursor
@@ -17,7 +18,7 @@ from budsym.language.reading.spellings import PREFIX_FUNCTIONS
 from budsym.language.reading.statements import split_statements
 from budsym.language.reading.structures import side_of_limit, structure
 from budsym.language.reading.tokens import BRACKETS, NAMES, OPENERS, RELATIONS, Token, Vocabulary, is_latex
-from budsym.language.terms import FormulaError, Node, number
+from budsym.language.terms import Apply, Number, Relation, Term, call
 
 _SIZED_BAR = re.compile(r"\\[bB]igg?\s*(?:\||\\vert)")
 _FENCES = {"|": "abs", "(|": "abs", "⌊": "floor", "⌈": "ceil"}
@@ -37,11 +38,12 @@ class Parser(Cursor):
         self.vocabulary, self.source, self.latex = vocabulary, source, is_latex(source)
         self._in_bars = self.in_integral = False
         # Of the power last read: what stands under its exponent, and whether a ! could follow it.
-        self._base, self._takes_factorial = number(0), False
+        self._base: Term = Number(0)
+        self._takes_factorial = False
         self._has_law = any(token.is_sign("~") for token in tokens)
         self._has_series = any(token.kind == "command" and token.text in ("sum", "prod") for token in tokens)
-        self._loose: Node | None = None
-        self._barred: list[Node] = []
+        self._loose: Term | None = None
+        self._barred: list[Term] = []
 
     def clauses(self) -> list[Clause]:
         found = [Clause(self._statement(), "row")]
@@ -62,10 +64,10 @@ class Parser(Cursor):
         after = self.peek(1)
         return self.at(",") and self.last.kind == after.kind == "number" and not after.spaced
 
-    def _statement(self) -> Node:
+    def _statement(self) -> Term:
         return (self._has_law and laws.law_statement(self)) or self.chain()
 
-    def chain(self, relations: tuple[str, ...] = RELATIONS) -> Node:
+    def chain(self, relations: tuple[str, ...] = RELATIONS) -> Term:
         start = self.peek().at
         sides, signs = [self.sum()], []
         while self.at(*relations):
@@ -80,9 +82,9 @@ class Parser(Cursor):
             raise FormulaError("this arrow may be a limit or 'implies'; conditions go in the symbol's range", start)
         if "~=" in signs:
             sides = [_scientific(side) for side in sides]
-        return Node("chain", tuple(sides), " ".join(signs), sides[0].at) if signs else sides[0]
+        return Relation(tuple(sides), " ".join(signs), sides[0].at) if signs else sides[0]
 
-    def sum(self) -> Node:
+    def sum(self) -> Term:
         terms = [self._signed_term()]
         while self.at("+", "-"):
             terms.append(self._signed_term())
@@ -90,16 +92,16 @@ class Parser(Cursor):
             ambiguities.require_closed_sums(terms)
         if terms[1:] and self._barred:
             ambiguities.require_one_evaluated(terms, self._barred)
-        return terms[0] if len(terms) == 1 else Node("add", tuple(terms), at=terms[0].at)
+        return terms[0] if len(terms) == 1 else Apply("add", tuple(terms), at=terms[0].at)
 
-    def _signed_term(self) -> Node:
+    def _signed_term(self) -> Term:
         at, negative = self.peek().at, False
         while self.at("+", "-"):
             negative ^= self.take().text == "-"
         term = self.term()
-        return Node("neg", (term,), at=at) if negative else term
+        return Apply("neg", (term,), at=at) if negative else term
 
-    def term(self) -> Node:
+    def term(self) -> Term:
         head = self.peek()
         factors, divided, depth = [self.power()], False, self.depth
         while True:
@@ -110,7 +112,7 @@ class Parser(Cursor):
                 divided = False
             elif self.accept("/"):
                 self.descend()
-                factors, divided = [Node("div", (_product(factors), self._signed_power()), at=at)], True
+                factors, divided = [Apply("div", (_product(factors), self._signed_power()), at=at)], True
             elif not self.starts_factor():
                 self.depth, product = depth, _product(factors)
                 self._loose = product if divided or factors[1:] else None
@@ -125,7 +127,7 @@ class Parser(Cursor):
                 factors.append(self._adjacent_factor(head, factors[-1]))
                 head = following
 
-    def is_loose(self, term: Node) -> bool:
+    def is_loose(self, term: Term) -> bool:
         """Whether the term last read is a product or a quotient with no brackets around it."""
         return term is self._loose
 
@@ -135,7 +137,7 @@ class Parser(Cursor):
         )
         return self.at("|") and not self._in_bars and scripted
 
-    def _adjacent_factor(self, head: Token, previous: Node) -> Node:
+    def _adjacent_factor(self, head: Token, previous: Term) -> Term:
         """The factor that follows `previous`, whose first token is `head`, with no sign between them."""
         token = self.peek()
         if self.latex and self.last.kind == "number":  # braces do not print, so they part nothing from a number
@@ -176,13 +178,13 @@ class Parser(Cursor):
             one_term or self.peek(offset + 1).is_sign("+", "-") or bool(_SIZED_BAR.search(self.source))
         )
 
-    def _signed_power(self) -> Node:
+    def _signed_power(self) -> Term:
         at = self.peek().at
         if self.at("+", "-") and self.take().text == "-":
-            return Node("neg", (self.power(),), at=at)
+            return Apply("neg", (self.power(),), at=at)
         return self.power()
 
-    def power(self) -> Node:
+    def power(self) -> Term:
         depth = self.depth
         self.descend()
         head = self.peek()
@@ -196,15 +198,15 @@ class Parser(Cursor):
             token = self.take()
             self.descend()
             if token.text == "^" and self._accept_transpose():
-                node = Node("transpose", (node,), at=token.at)
+                node = Apply("transpose", (node,), at=token.at)
             elif token.text == "^":
                 if raised:
                     raise FormulaError("two exponents in a row; add brackets", token.at)
                 if applied and self.latex:
                     ambiguities.require_power_of_logarithm(node, token)
-                node, raised = Node("pow", (node, self._exponent(node)), at=token.at), True
+                node, raised = Apply("pow", (node, self._exponent(node)), at=token.at), True
             elif token.text == "'":
-                node = Node("transpose", (node,), at=token.at)
+                node = Apply("transpose", (node,), at=token.at)
             elif token.text == "!":
                 if applied:
                     raise FormulaError(
@@ -212,18 +214,18 @@ class Parser(Cursor):
                     )
                 if raised or self.at("!"):
                     raise FormulaError("it is unclear what ! applies to; add brackets", token.at)
-                node = Node("call", (node,), "factorial", token.at)
+                node = call("factorial", node, at=token.at)
             elif token.text == "[":
-                node = Node("index", (node, *self.items("]")), at=node.at)
+                node = Apply("index", (node, *self.items("]")), at=node.at)
             else:
                 indices = subscripts(self)
                 if not all(index.isdigit() for index in indices):
                     raise FormulaError("a subscript goes on a name, or numbers an entry of a matrix", token.at)
-                node = Node("index", (node, *map(number, indices)), at=token.at)
+                node = Apply("index", (node, *map(Number, indices)), at=token.at)
         self.depth, self._base, self._takes_factorial = depth, base, not (raised or applied)
         return node
 
-    def _is_matrix(self, node: Node) -> bool:
+    def _is_matrix(self, node: Term) -> bool:
         return node.kind != "call" and node.value in self.vocabulary.matrices
 
     def _accept_transpose(self) -> bool:
@@ -234,7 +236,7 @@ class Parser(Cursor):
             self.take()
         return bool(count)
 
-    def _exponent(self, base: Node) -> Node:
+    def _exponent(self, base: Term) -> Term:
         if self.at("{"):
             return self.superscript(base)
         token = self.peek()
@@ -250,7 +252,7 @@ class Parser(Cursor):
             raise FormulaError("x^2h may mean x^(2*h) or (x^2)*h; add brackets", self.peek().at)
         return exponent
 
-    def superscript(self, base: Node) -> Node:
+    def superscript(self, base: Term) -> Term:
         """The argument of ^ in LaTeX."""
         opener = self.peek(1)
         bracketed = self.at("{") and opener.is_sign(*BRACKETS)
@@ -259,14 +261,14 @@ class Parser(Cursor):
             ambiguities.require_exponent(base, exponent, opener)
         return exponent
 
-    def enclosed(self, closer: str) -> Node:
+    def enclosed(self, closer: str) -> Term:
         return self._inside(closer, many=False)[0]
 
-    def items(self, closer: str, function: str = "") -> list[Node]:
+    def items(self, closer: str, function: str = "") -> list[Term]:
         """The arguments of a function, or the entries of a row."""
         return self._inside(closer, many=True, function=function)
 
-    def _inside(self, closer: str, many: bool, function: str = "") -> list[Node]:
+    def _inside(self, closer: str, many: bool, function: str = "") -> list[Term]:
         with self.within(closer):
             return self._list(closer, many, function)
 
@@ -280,11 +282,11 @@ class Parser(Cursor):
             self.expect(closer)
         self._in_bars, self.in_integral = outer
 
-    def _list(self, closer: str, many: bool, function: str) -> list[Node]:
+    def _list(self, closer: str, many: bool, function: str) -> list[Term]:
         start = self.last.at
         items, commas = [self.sum()], []
         if closer == "}" and self.peek().kind == "command" and self.accept_run("choose"):
-            return [Node("call", (items[0], self.sum()), "binomial", start)]
+            return [call("binomial", items[0], self.sum(), at=start)]
         # A user's function may part its parameters from its variable, as in f(x; a).
         while many and (self.at(",") or (self.at(";") and function not in ("", "row", *BY_NAME))):
             commas.append((self.last, self.peek(1)))
@@ -299,10 +301,10 @@ class Parser(Cursor):
             raise condition_error(start, "a relation in brackets")
         return items
 
-    def atom(self) -> Node:
+    def atom(self) -> Term:
         token = self.peek()
         if token.kind == "number":
-            return events.operator_ahead(self) or Node("number", value=self.take().text, at=token.at)
+            return events.operator_ahead(self) or Number(self.take().text, token.at)
         if token.kind in NAMES:
             return name_or_call(self)
         if token.kind == "command":
@@ -311,7 +313,7 @@ class Parser(Cursor):
             inside = self.enclosed(OPENERS.get(token.text, "|"))
             if token.text == "|" and self._may_have_opened_a_bar():
                 raise FormulaError(r"these bars may be nested or side by side; write \left| and \right|", token.at)
-            return Node("call", (inside,), _FENCES[token.text], token.at)
+            return call(_FENCES[token.text], inside, at=token.at)
         if self.accept("["):
             return _bracketed(self.items("]", "row"), token.at)
         if self.at("{") and self.latex:
@@ -322,7 +324,7 @@ class Parser(Cursor):
             return self.enclosed(OPENERS[token.text])
         raise self.unexpected("expected a number, a name or a bracket")
 
-    def _invisible_group(self) -> Node:
+    def _invisible_group(self) -> Term:
         """Braces don't print, so they may not change what a reader of the printed formula would see."""
         before, opener = self.last, self.take()
         if self.peek().kind in NAMES and self.peek(1).text == "}":
@@ -342,7 +344,7 @@ class Parser(Cursor):
             raise FormulaError("braces don't print as brackets; use ( ) if this is one piece", opener.at)
         return inner
 
-    def argument(self) -> Node:
+    def argument(self) -> Term:
         """What TeX takes as one argument: a group, one digit or one letter."""
         if self.accept("{"):
             return self.enclosed("}")
@@ -353,26 +355,26 @@ class Parser(Cursor):
             self.take()
             if token.text[1:]:
                 self.put_back(replace(token, text=token.text[1:]))
-            return Node("number", value=token.text[0], at=token.at)
+            return Number(token.text[0], token.at)
         if token.kind in NAMES:
-            return Node("letter", value=self.take().text, at=token.at)
+            return Apply("letter", value=self.take().text, at=token.at)
         raise self.unexpected("expected an argument in braces")
 
 
-def _product(factors: list[Node]) -> Node:
-    return factors[0] if len(factors) == 1 else Node("mul", tuple(factors), at=factors[0].at)
+def _product(factors: list[Term]) -> Term:
+    return factors[0] if len(factors) == 1 else Apply("mul", tuple(factors), at=factors[0].at)
 
 
-def _bracketed(items: list[Node], at: int) -> Node:
+def _bracketed(items: list[Term], at: int) -> Term:
     """[a] is a, [a, b] a row, and [[a, b], [c, d]] a matrix."""
     if len(items) == 1:
         return items[0]
     if all(item.kind == "matrix" and len(item.args) == 1 for item in items):
-        return Node("matrix", tuple(item.args[0] for item in items), at=at)
-    return Node("matrix", (Node("row", tuple(items), at=at),), at=at)
+        return Apply("matrix", tuple(item.args[0] for item in items), at=at)
+    return Apply("matrix", (Apply("row", tuple(items), at=at),), at=at)
 
 
-def _scientific(side: Node) -> Node:
+def _scientific(side: Term) -> Term:
     """4.5 × 10^{-5} as one number, whose printed digits are what ≈ compares with."""
     if side.kind == "neg":
         return side.map(_scientific)
@@ -380,6 +382,6 @@ def _scientific(side: Node) -> Node:
         return side
     digits, (ten, power) = side.args[0].value, side.args[1].args
     size = power.args[0] if power.kind == "neg" else power
-    if ten != number(10) or "e" in digits.lower() or size.kind != "number" or not size.value.isdigit():
+    if ten != Number(10) or "e" in digits.lower() or size.kind != "number" or not size.value.isdigit():
         return side
-    return Node("number", value=f"{digits}e{'-0' if power.kind == 'neg' else ''}{size.value}", at=side.at)
+    return Number(f"{digits}e{'-0' if power.kind == 'neg' else ''}{size.value}", side.at)

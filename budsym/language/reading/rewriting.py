@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from budsym.language.alphabet import ACCENTS
+from budsym.language.errors import FormulaError
 from budsym.language.reading.tokens import MAX_LENGTH, OPENERS, Token, Vocabulary
-from budsym.language.terms import FormulaError
 
 _MAX_MACRO_USES = 5_000
 

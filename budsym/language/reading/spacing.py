@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading.spellings import PREFIX_FUNCTIONS
 from budsym.language.reading.tokens import BREAK, CLOSERS, NAMES, OPENERS, RELATIONS, Token
-from budsym.language.terms import FormulaError
 
 _LENGTH = r"(-?[0-9]*\.?[0-9]+)\s*(pt|mm|cm|in|em|ex|mu)"
 _SPACE = re.compile(

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading.tokens import BREAK, CLOSERS, OPENERS, RELATIONS, Token
-from budsym.language.terms import FormulaError
 
 _OPERATORS = (*RELATIONS, "+", "-", "*", "/")
 

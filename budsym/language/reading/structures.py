@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING
 
 from budsym.language.alphabet import FUNCTION_LETTERS
+from budsym.language.errors import FormulaError
 from budsym.language.reading import events
 from budsym.language.reading.ambiguities import mentions
 from budsym.language.reading.names import subscripts
 from budsym.language.reading.tokens import NAMES, OPENERS, Token
-from budsym.language.terms import FormulaError, Node, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 
 if TYPE_CHECKING:
     from budsym.language.reading.parser import Parser
@@ -15,32 +16,32 @@ if TYPE_CHECKING:
 _ARROWS = {"->": "", "↓": "+", "↑": "-"}
 
 
-def structure(parser: "Parser", token: Token) -> Node:
+def structure(parser: "Parser", token: Token) -> Term:
     command, at = token.text, token.at
     if command == "frac":
         if parser.in_integral:
             _move_differentials_out(parser)
         if _is_derivative(parser, at):
             return _derivative(parser, at)
-        return Node("div", (parser.argument(), parser.argument()), at=at)
+        return Apply("div", (parser.argument(), parser.argument()), at=at)
     if command == "sqrt" and parser.accept("["):
         degree = parser.enclosed("]")
-        return Node("pow", (parser.argument(), Node("div", (number(1), degree), at=at)), at=at)
+        return Apply("pow", (parser.argument(), Apply("div", (Number(1), degree), at=at)), at=at)
     if command == "sqrt":
-        return Node("call", (parser.enclosed(")") if parser.accept("(") else parser.argument(),), "sqrt", at)
+        return call("sqrt", parser.enclosed(")") if parser.accept("(") else parser.argument(), at=at)
     if command == "root":
         bracketed, radicand = parser.at(*OPENERS), parser.atom()
         if not bracketed and (parser.starts_factor() or parser.at("^")):
             raise FormulaError("it is unclear where the root ends; add brackets", at)
-        return Node("call", (radicand,), "sqrt", at)
+        return call("sqrt", radicand, at=at)
     if command in ("sum", "prod"):
         return _series(parser, "sum" if command == "sum" else "product", at)
     if command == "binom":
-        return Node("call", (parser.argument(), parser.argument()), "binomial", at)
+        return call("binomial", parser.argument(), parser.argument(), at=at)
     if command in ("E", "Var", "Cov", "P", "indicator"):
         return events.operator(parser, token, command)
     if command == "dots":
-        return Node("dots", at=at)
+        return Apply("dots", at=at)
     if command == "lim":
         return _limit(parser, at)
     if command == "int":
@@ -82,20 +83,20 @@ def _is_derivative(parser: "Parser", at: int) -> bool:
 
 
 def _order(parser: "Parser") -> int:
-    order = parser.argument() if parser.accept("^") else number(1)
+    order = parser.argument() if parser.accept("^") else Number(1)
     if order.kind != "number" or not order.value.isdigit() or len(order.value) > 2:
         raise FormulaError("the order of a derivative is a small whole number", order.at)
     return int(order.value)
 
 
-def _derivative(parser: "Parser", at: int) -> Node:
+def _derivative(parser: "Parser", at: int) -> Term:
     parser.expect("{")
     mark = parser.take().text
     order = _order(parser)
     operand = None if parser.at("}") else parser.term()
     parser.expect("}")
     parser.expect("{")
-    steps: list[tuple[Node, int]] = []
+    steps: list[tuple[Term, int]] = []
     while not (steps and parser.accept("}")):
         if parser.take().text != mark:
             raise FormulaError("a derivative needs the same d or \\partial below the line", parser.last.at)
@@ -121,20 +122,20 @@ def _derivative(parser: "Parser", at: int) -> Node:
             at,
         )
     for variable, count in reversed(steps):
-        operand = Node("call", (operand, variable, *([number(count)] if count != 1 else [])), "diff", at)
+        operand = call("diff", operand, variable, *([Number(count)] if count != 1 else []), at=at)
     return operand
 
 
-def _variable(parser: "Parser") -> Node:
+def _variable(parser: "Parser") -> Term:
     """A name and its subscripts, with no exponent."""
     if parser.peek().kind not in NAMES:
         return parser.atom()
     token = parser.take()
     text = "_".join([token.text, *(subscripts(parser) if parser.accept("_") else ())])
-    return Node("letter" if token.kind == "letter" else "name", value=text, at=token.at)
+    return term_of("letter" if token.kind == "letter" else "name", value=text, at=token.at)
 
 
-def _series(parser: "Parser", function: str, at: int) -> Node:
+def _series(parser: "Parser", function: str, at: int) -> Term:
     end = parser.argument() if parser.accept("^") else None
     below = None
     if parser.accept_run("_", "{"):
@@ -145,32 +146,32 @@ def _series(parser: "Parser", function: str, at: int) -> Node:
     if signs == "=" and end:
         index, start = sides
     elif signs == ">=" and not end:
-        (index, start), end = sides, Node("name", value="oo", at=at)
+        (index, start), end = sides, Symbol("oo", at)
     elif signs == "<= <=" and not end:
         start, index, end = sides
     else:
         raise FormulaError(f"a {function} needs its index and both limits, as in _{{i=1}}^{{n}}", at)
     body = parser.term()
-    series = Node("sum", (body, index, start, end), function, at)
+    series = Apply("sum", (body, index, start, end), function, at)
     if not parser.is_loose(body):
         return series
     *kept, last = body.args
     starts_again = last.kind == "sum" and last.value == function and last.args[1].value == index.value
     whole = function == "sum" or (len(kept) == 1 and kept[0].kind not in ("mul", "div"))
     if starts_again and whole and end.kind != "number" and mentions(kept[-1], index.value):
-        first = Node("mul", tuple(kept), at=at) if kept[1:] else kept[0]
-        return Node(body.kind, (Node("sum", (first, index, start, end), function, at), last), at=at)
+        first = Apply("mul", tuple(kept), at=at) if kept[1:] else kept[0]
+        return term_of(body.kind, (Apply("sum", (first, index, start, end), function, at), last), at=at)
     if function == "product" and not mentions(last, index.value):  # a constant factor may leave a sum
         raise FormulaError("this factor may be inside the product or after it; add brackets", last.at)
     return series
 
 
-def side_of_limit(sign: str) -> Node:
+def side_of_limit(sign: str) -> Term:
     """The fourth argument of `limit`: 1 from above, and -1 from below."""
-    return number(1) if sign == "+" else Node("neg", (number(1),))
+    return Number(1) if sign == "+" else Apply("neg", (Number(1),))
 
 
-def _limit(parser: "Parser", at: int) -> Node:
+def _limit(parser: "Parser", at: int) -> Term:
     parser.expect("_")
     parser.expect("{")
     variable = parser.power()
@@ -189,11 +190,11 @@ def _limit(parser: "Parser", at: int) -> Node:
     body = parser.term()
     if parser.at("+", "-") and parser.peek(1).text != "lim":
         raise FormulaError("it is unclear where the limit ends; add brackets", parser.peek().at)
-    return Node("call", (body, variable, point, *map(side_of_limit, sides)), "limit", at)
+    return call("limit", body, variable, point, *map(side_of_limit, sides), at=at)
 
 
-def _integral(parser: "Parser", at: int) -> Node:
-    ends: dict[str, Node] = {}
+def _integral(parser: "Parser", at: int) -> Term:
+    ends: dict[str, Term] = {}
     while parser.at("_", "^") and parser.peek().text not in ends:
         sign = parser.take().text
         ends[sign] = parser.argument()
@@ -213,17 +214,17 @@ def _integral(parser: "Parser", at: int) -> Node:
             "this may belong to the differential, as in dF(x), or apply to the integral; bracket the integral",
             parser.peek().at,
         )
-    return Node("call", (body, variable, *(ends[sign] for sign in "_^" if ends)), "integrate", at)
+    return call("integrate", body, variable, *(ends[sign] for sign in "_^" if ends), at=at)
 
 
-def _matrix(parser: "Parser", at: int) -> Node:
-    rows: list[Node] = []
+def _matrix(parser: "Parser", at: int) -> Term:
+    rows: list[Term] = []
     while parser.peek().kind != "command" or parser.peek().text != "end":
         entries = [parser.sum()]
         while parser.accept("&"):
             entries.append(parser.sum())
-        rows.append(Node("row", tuple(entries), at=entries[0].at))
+        rows.append(Apply("row", tuple(entries), at=entries[0].at))
         if not parser.accept("\\\\") and parser.peek().text != "end":
             raise parser.unexpected("expected &, \\\\ or the end of the matrix")
     parser.take()
-    return Node("matrix", tuple(rows), at=at)
+    return Apply("matrix", tuple(rows), at=at)

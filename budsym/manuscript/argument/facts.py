@@ -4,8 +4,8 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import Literal
 
-from budsym.language.terms import Node
-from budsym.manuscript.argument.parser import Reading
+from budsym.language.reading.readings import Reading
+from budsym.language.terms import Term
 
 _NEAREST = 40  # facts about one name that are looked at on each side of a place, which keeps the cost linear
 _SOON = 4  # sentences, within which a definition explains what came before it
@@ -28,7 +28,7 @@ class Place:
 @dataclass(frozen=True, eq=False)
 class Fact:
     kind: Kind
-    subject: Node
+    subject: Term
     place: Place
     reach: Reach = "lasting"
     relation: str = ""  # of a bound; a range's text, a law's convention, or the gist of a note
@@ -38,7 +38,7 @@ class Fact:
     is_repeated: bool = False  # it restates what had a definition, and so says nothing of earlier places
 
     @property
-    def tree(self) -> Node:
+    def tree(self) -> Term:
         return self.values[0].tree
 
     def holds_at(self, place: Place) -> bool:
@@ -70,7 +70,7 @@ class Facts:
         for fact in facts:
             self._by_name.setdefault(key_of(fact.subject), []).append(fact)
 
-    def near(self, subject: Node, place: Place) -> list[Fact]:
+    def near(self, subject: Term, place: Place) -> list[Fact]:
         """About anything with the subject's stem: the sentence's own facts, then the past, then the future."""
         if (found := self._near.get(key := (key_of(subject), place))) is None:
             found = self._near[key] = self._find_near(*key)
@@ -85,13 +85,13 @@ class Facts:
         same = [fact for fact in (*past, *future) if fact.place.sentence == place.sentence]
         return list(dict.fromkeys([*beside, *same, *past, *future]))
 
-    def at(self, subject: Node, place: Place, *kinds: Kind) -> list[Fact]:
+    def at(self, subject: Term, place: Place, *kinds: Kind) -> list[Fact]:
         """Those in force, apart from what the chain at that place says itself."""
         found = (fact for fact in self.near(subject, place) if fact.kind in kinds and fact.holds_at(place))
         return [fact for fact in found if fact.place.order != place.order or fact.is_guess]
 
 
-def key_of(subject: Node) -> str:
+def key_of(subject: Term) -> str:
     return (
         subject.value.partition("(")[0]
         if subject.kind == "applied"

@@ -6,18 +6,19 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from budsym.language.reading.tokens import is_latex
+from budsym.language.reading.traced import Traced, standing_for
+from budsym.language.reading.usage import Usage
 from budsym.language.structure import is_symbol, symbols_in
-from budsym.language.terms import Node
+from budsym.language.terms import Symbol, Term
 from budsym.manuscript.argument import ranges
 from budsym.manuscript.argument.cues import Cues, cues_of, description, kind_of_number
 from budsym.manuscript.argument.facts import Fact, Facts, Place, Reach
 from budsym.manuscript.argument.links import Link, Reader, Side, read_side
 from budsym.manuscript.argument.meanings import unknown_in
 from budsym.manuscript.argument.statements import EQUALS, Statement
-from budsym.manuscript.argument.usage import Usage, usage_of
 from budsym.manuscript.source.chains import RELATION, Chain, chains_in
 from budsym.manuscript.source.formulas import Formula, Manuscript
-from budsym.manuscript.source.text import Traced, standing_for
+from budsym.manuscript.source.usage import usage_of
 from budsym.support.errors import InputError
 
 MAX_SIGNS = 20_000
@@ -49,11 +50,11 @@ def follow(manuscript: Manuscript, notation: Sequence[Formula] = (), read: Reade
 class _Follower:
     def __init__(self, read: Reader) -> None:
         self.argument, self.usage, self._read = Argument(), Usage(), read
-        self.seen: set[Node] = set()  # the section's symbols so far
+        self.seen: set[Term] = set()  # the section's symbols so far
         self._order = self._statement = 0
         self._last_sides: list[Side] = []  # of the last display's last chain
-        self._about: dict[tuple[int, Node], list[Link]] = {}  # by section and first side
-        self._last_about: dict[Node, Side] = {}
+        self._about: dict[tuple[int, Term], list[Link]] = {}  # by section and first side
+        self._last_about: dict[Term, Side] = {}
         self._ignores_next = False
 
     def sentence(self, formulas: list[Formula]) -> None:
@@ -116,7 +117,7 @@ class _Follower:
             laws = [False, *(sign.relation == "~" for sign in chain.signs)]
             sides = [self._side(formula, side, is_law) for side, is_law in zip(chain.sides, laws, strict=True)]
             cues = cues_of(f"{before} {leads}", formula.after, f"{whole} {leads}")
-            base = Fact("note", Node("name"), place, _reach(formula, chains, index, cues))
+            base = Fact("note", Symbol(""), place, _reach(formula, chains, index, cues))
             self.argument.facts.add(*_described(formula, sides[0], base, words, bool(chain.signs), index))
             if cues.says_independent and sides[0].tree and is_symbol(sides[0].tree):
                 self.argument.facts.add(replace(base, kind="independent", subject=sides[0].tree, reach="lasting"))

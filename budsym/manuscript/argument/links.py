@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from budsym.language.terms import Node
+from budsym.language.reading.readings import Reading, readings
+from budsym.language.reading.traced import Traced, standing_for
+from budsym.language.reading.usage import Usage
+from budsym.language.terms import Term
 from budsym.manuscript.argument.cues import Cues
 from budsym.manuscript.argument.facts import Place
-from budsym.manuscript.argument.parser import Reading, readings
-from budsym.manuscript.argument.usage import Usage
-from budsym.manuscript.source.text import Source, Traced, one_line, standing_for
+from budsym.manuscript.source.text import Source, one_line
 from budsym.support.errors import InputError
 
 Reader = Callable[[str, Usage, bool, bool], tuple[tuple[Reading, ...], str]]
@@ -56,7 +57,7 @@ class Side:
     def readings(self) -> tuple[Reading, ...]:
         return self._read[0]
 
-    def part(self, text: str) -> Node | None:
+    def part(self, text: str) -> Term | None:
         """The tree of a piece of it."""
         return replace(self, math=standing_for(text, (0, 0)) if text.strip() else None, is_law=False).tree
 
@@ -66,7 +67,7 @@ class Side:
         return self._read[1]
 
     @property
-    def tree(self) -> Node | None:
+    def tree(self) -> Term | None:
         return self.readings[0].tree if self.readings else None
 
 

@@ -8,6 +8,7 @@ from budsym.language.structure import (
     EXPECTATIONS,
     INDEX_LETTERS,
     PLACE,
+    SUPPORT,
     depends_on,
     is_call,
     is_symbol,
@@ -19,27 +20,26 @@ from budsym.language.structure import (
     variable_of,
     with_parts,
 )
-from budsym.language.terms import Node, call, name, number, relation
+from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.manuscript.argument.facts import Fact, Facts, Place
-from budsym.manuscript.argument.operators import SUPPORT
 from budsym.manuscript.argument.ranges import support_of
 from budsym.support.errors import Undecided
 
 _MAX_EXPANSIONS = 60
 _BESIDE = 4  # formulas
-_OF_A_LAW: dict[str, tuple[str, Callable[[Node, Node, Node], Node]]] = {
-    "f": ("density", lambda variable, law, x: Node("density", (x, law))),
-    "p": ("density", lambda variable, law, x: Node("density", (x, law))),
+_OF_A_LAW: dict[str, tuple[str, Callable[[Term, Term, Term], Term]]] = {
+    "f": ("density", lambda variable, law, x: Apply("density", (x, law))),
+    "p": ("density", lambda variable, law, x: Apply("density", (x, law))),
     "F": ("distribution function", lambda variable, law, x: call("P", relation(variable, x, "<="))),
-    "M": ("moment generating function", lambda variable, law, t: call("E", call("exp", Node("mul", (t, variable))))),
-    "G": ("probability generating function", lambda variable, law, z: call("E", Node("pow", (z, variable)))),
+    "M": ("moment generating function", lambda variable, law, t: call("E", call("exp", Apply("mul", (t, variable))))),
+    "G": ("probability generating function", lambda variable, law, z: call("E", Apply("pow", (z, variable)))),
 }
 _NOTATION_OF_A_LAW = re.compile(rf"([{''.join(_OF_A_LAW)}])_{PLACE}\({PLACE}\)")
 _PRIMED = re.compile(rf"(.+?)((?:prime)+)((?:_{PLACE})*\({PLACE}\))")
-Match = tuple[Fact, dict[Node, Node]]  # a definition, and the values of its parameters
+Match = tuple[Fact, dict[Term, Term]]  # a definition, and the values of its parameters
 
 
-def unknown_in(tree: Node) -> Node | None:
+def unknown_in(tree: Term) -> Term | None:
     """What an equation with this left side may define: the x of x, f(x) of log f(x), and X of E(X)."""
     if is_call(tree, *EXPECTATIONS):
         return next(iter(symbols_in(tree)), None)
@@ -49,12 +49,12 @@ def unknown_in(tree: Node) -> Node | None:
 
 
 @remembered
-def unknowns_in(tree: Node) -> frozenset[Node]:
+def unknowns_in(tree: Term) -> frozenset[Term]:
     """The parts that an equation may define."""
     return frozenset([tree] if unknown_in(tree) else ()).union(*map(unknowns_in, tree.args))
 
 
-def has_meaning(subject: Node, facts: Facts, place: Place) -> bool:
+def has_meaning(subject: Term, facts: Facts, place: Place) -> bool:
     """Whether earlier text says what it is."""
     meanings, unknown = Meanings(Definitions(facts, place, looks_ahead=False)), unknown_in(subject)
     if is_call(subject, *EXPECTATIONS):
@@ -66,15 +66,15 @@ def has_meaning(subject: Node, facts: Facts, place: Place) -> bool:
 
 @dataclass
 class Definitions:
-    """Those that can be used at one place; with `lapsed`, values that were given for another sentence too."""
+    """Those that can be used at one place; with `out_of_scope`, values that were given for another sentence too."""
 
     facts: Facts
     place: Place
     looks_ahead: bool = True
-    lapsed: bool = False
-    _found: dict[Node, list[Match]] = field(default_factory=dict)
+    out_of_scope: bool = False
+    _found: dict[Term, list[Match]] = field(default_factory=dict)
 
-    def of(self, term: Node) -> list[Match]:
+    def of(self, term: Term) -> list[Match]:
         """Those for this very term first."""
         if term not in self._found:
             found = [(fact, _matched(fact.subject, term)) for fact in self._candidates(term)]
@@ -88,12 +88,12 @@ class Definitions:
             self._found[term] = sorted(matches, key=lambda match: bool(match[1]))
         return self._found[term]
 
-    def described_anew(self, symbol: Node) -> int:
+    def described_anew(self, symbol: Term) -> int:
         """The last sentence like "let a be arbitrary", which ends what was said of the symbol before."""
         notes = (fact for fact in self.facts.at(symbol, self.place, "note") if fact.subject == symbol and fact.relation)
         return max((fact.place.sentence for fact in notes if fact.relation == "anew"), default=-1)
 
-    def conditions_of(self, definition: Fact) -> list[Node]:
+    def conditions_of(self, definition: Fact) -> list[Term]:
         """Those on a function's arguments, as in "f(x) = 2x for 0 < x < 1"."""
         return [
             relation(symbol, fact.tree, fact.relation)
@@ -102,11 +102,11 @@ class Definitions:
             if definition.subject.kind == "applied" and fact.subject == symbol and fact.reach != "lasting"
         ]
 
-    def _candidates(self, term: Node) -> list[Fact]:
+    def _candidates(self, term: Term) -> list[Fact]:
         place, unknown = self.place, unknown_in(term)
         near = [fact for fact in self.facts.near(term, place) if fact.kind == "definition"] if unknown else []
         usable = [
-            fact for fact in near if fact.holds_at(place) or (self.lapsed and fact.place.section == place.section)
+            fact for fact in near if fact.holds_at(place) or (self.out_of_scope and fact.place.section == place.section)
         ]
         if not (unknown and usable):
             return []
@@ -128,29 +128,29 @@ class Meanings:
     """Expands the terms that are `wanted`. Of definitions that form a circle, the one that would close it is unused."""
 
     definitions: Definitions
-    wanted: Callable[[Node], bool] = bool
+    wanted: Callable[[Term], bool] = bool
     style: int = 0  # which of a definition's readings
     by_laws: bool = True
     skipped: frozenset[Fact] = frozenset()
-    customary: Mapping[Node, Node] = field(default_factory=dict)  # meanings for names that have no definition
+    customary: Mapping[Term, Term] = field(default_factory=dict)  # meanings for names that have no definition
     used: dict[Fact, None] = field(default_factory=dict)
     guesses: dict[str, None] = field(default_factory=dict)
     _circular: set[Fact] = field(default_factory=set)
     _count: int = 0
 
-    def law_of(self, symbol: Node) -> Fact | None:
+    def law_of(self, symbol: Term) -> Fact | None:
         laws = self.definitions.facts.at(symbol, self.definitions.place, "law")
         law = next((fact for fact in laws if covers(fact.subject, symbol)), None)
         return law if law and law.values and law.place.sentence >= self.definitions.described_anew(symbol) else None
 
-    def may_expand(self, term: Node) -> bool:
+    def may_expand(self, term: Term) -> bool:
         plain = _without_primes(term, term.args[-1]) if term.kind == "applied" and term.args else None
         is_of_law = term.kind == "applied" and self.by_laws and self._law_behind(term)
         return bool(
             self.definitions.of(term) or term in self.customary or is_of_law or (plain and self.may_expand(plain[0]))
         )
 
-    def expanded(self, tree: Node, bound: frozenset[Node] = frozenset(), trail: tuple[Node, ...] = ()) -> Node:
+    def expanded(self, tree: Term, bound: frozenset[Term] = frozenset(), trail: tuple[Term, ...] = ()) -> Term:
         if tree.kind == "number" or tree in bound:
             return tree
         if self.by_laws and (usual := self._usual(tree)):
@@ -167,13 +167,13 @@ class Meanings:
         children = [self.expanded(child, inner if at < 2 else bound, trail) for at, child in enumerate(tree.args)]
         return with_parts(tree, children)
 
-    def _law_behind(self, term: Node) -> Fact | None:
+    def _law_behind(self, term: Term) -> Fact | None:
         law = self.law_of(term.args[0]) if _NOTATION_OF_A_LAW.fullmatch(term.value) else None
         return law if law and not law.values[1:] else None
 
-    def _usual(self, tree: Node) -> Node | None:
+    def _usual(self, tree: Term) -> Term | None:
         if is_call(tree, SUPPORT) and (law := self.law_of(tree.args[0])) and (support := support_of(law.tree)):
-            return support[0] if tree.args[1] == number(0) else support[1]
+            return support[0] if tree.args[1] == Number(0) else support[1]
         if is_call(tree, *EXPECTATIONS):
             return self._in_capitals(tree)
         if tree.kind == "applied" and (law := self._law_behind(tree)):
@@ -182,17 +182,17 @@ class Meanings:
             return meaning(tree.args[0], law.tree, tree.args[1])
         return None
 
-    def _in_capitals(self, mean: Node) -> Node | None:
+    def _in_capitals(self, mean: Term) -> Term | None:
         """The x of E(x) is X, if nothing else in it is random."""
         symbols = symbols_in(mean)
         if mean.value == "P" or any(self.law_of(symbol) or symbol.value[0].isupper() for symbol in symbols):
             return None
-        capitals = {each: replace(each, value=each.value.upper()) for each in symbols if len(each.value) == 1}
+        capitals = {each: each.replace(value=each.value.upper()) for each in symbols if len(each.value) == 1}
         capitals = {small: capital for small, capital in capitals.items() if self.law_of(capital)}
         self.guesses |= {f"{shown(small)} in a mean is {shown(capital)}": None for small, capital in capitals.items()}
         return substituted(mean, capitals) if capitals else None
 
-    def _defined(self, term: Node, bound: frozenset[Node], trail: tuple[Node, ...]) -> Node | None:
+    def _defined(self, term: Term, bound: frozenset[Term], trail: tuple[Term, ...]) -> Term | None:
         for fact, values in self.definitions.of(term):
             if fact in self.skipped:
                 continue
@@ -201,8 +201,8 @@ class Meanings:
             reading = fact.values[min(self.style, len(fact.values) - 1)]
             body, conditions = reading.tree, self.definitions.conditions_of(fact)
             if conditions and (values or any(depends_on(term, variable) for variable in bound)):
-                event = Node("all", tuple(conditions)) if conditions[1:] else conditions[0]
-                body = call("cases", body, event, *[number(0)] * bool(fact.relation))
+                event = Apply("all", tuple(conditions)) if conditions[1:] else conditions[0]
+                body = call("cases", body, event, *[Number(0)] * bool(fact.relation))
             body = substituted(body, values) if values else body
             if any(depends_on(body, each) for each in (*trail, term)):
                 self._circular.add(fact)
@@ -215,15 +215,15 @@ class Meanings:
             return self.customary[term]
         return self._derivative(term, bound, trail) if term.kind == "applied" and term.args else None
 
-    def _derivative(self, term: Node, bound: frozenset[Node], trail: tuple[Node, ...]) -> Node | None:
+    def _derivative(self, term: Term, bound: frozenset[Term], trail: tuple[Term, ...]) -> Term | None:
         """f'(a), for a known f."""
-        variable = name("argument")
+        variable = Symbol("argument")
         if not (found := _without_primes(term, variable)):
             return None
         body = replace(self, wanted=bool, _circular=self._circular).expanded(
             found[0], bound | {variable}, (*trail, term)
         )
-        slope = call("diff", body, variable, number(found[1]))
+        slope = call("diff", body, variable, Number(found[1]))
         return None if body.kind == "applied" else call("subs", slope, variable, term.args[-1])
 
 
@@ -232,18 +232,18 @@ def _is_beside(later: Place, place: Place) -> bool:
     return later.sentence == place.sentence and later.statement <= place.statement + _BESIDE
 
 
-def _without_primes(term: Node, point: Node) -> tuple[Node, int] | None:
+def _without_primes(term: Term, point: Term) -> tuple[Term, int] | None:
     """The function itself at that point, and the number of primes."""
     found = _PRIMED.fullmatch(term.value)
-    return found and (Node("applied", (*term.args[:-1], point), found[1] + found[3]), found[2].count("prime"))
+    return found and (Apply("applied", (*term.args[:-1], point), found[1] + found[3]), found[2].count("prime"))
 
 
-def covers(general: Node, symbol: Node) -> bool:
+def covers(general: Term, symbol: Term) -> bool:
     """Whether what is said of x_i holds for this x_1 or x_j."""
     return _matched(general, symbol) is not None
 
 
-def _matched(subject: Node, term: Node) -> dict[Node, Node] | None:
+def _matched(subject: Term, term: Term) -> dict[Term, Term] | None:
     if subject == term:
         return {}
     if (subject.kind, subject.value, len(subject.args)) != (term.kind, term.value, len(term.args)):
@@ -260,14 +260,14 @@ def _matched(subject: Node, term: Node) -> dict[Node, Node] | None:
         ]
     else:
         return None
-    values: dict[Node, Node] = {}
+    values: dict[Term, Term] = {}
     for is_parameter, old, new in zip(parameters, subject.args, term.args, strict=True):
         if (old != new and not is_parameter) or values.setdefault(old, new) != new:
             return None
     return {old: new for old, new in values.items() if old != new}
 
 
-def _is_variable(argument: Node) -> bool:
+def _is_variable(argument: Term) -> bool:
     """And not a particular point, as x_0 and an estimate are."""
     return (
         argument.kind == "name"
@@ -278,6 +278,6 @@ def _is_variable(argument: Node) -> bool:
 
 
 @remembered
-def free_variables(tree: Node) -> frozenset[Node]:
+def free_variables(tree: Term) -> frozenset[Term]:
     """Those of derivatives and indefinite integrals, which no definition replaces."""
     return frozenset(variable for node in tree.walk() if (variable := variable_of(node)) and leaves_free(node))

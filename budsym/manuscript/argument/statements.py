@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from budsym.language.reading.readings import Reading
 from budsym.language.structure import EXPECTATIONS, depends_on, is_call, is_constant, is_symbol, size_of, symbols_in
-from budsym.language.terms import Node, relation
+from budsym.language.terms import Term, relation
 from budsym.manuscript.argument import ranges
 from budsym.manuscript.argument.facts import Fact, Facts, Kind
 from budsym.manuscript.argument.links import Link, Side
 from budsym.manuscript.argument.meanings import has_meaning, unknown_in
-from budsym.manuscript.argument.parser import Reading
 
 EQUALS = ("=", ":=", "=:")
 _LONGEST_BOUND = 12  # parts; a displayed inequality with more is a claim, and no condition
@@ -23,9 +23,9 @@ class Statement:
     links: list[Link]
     base: Fact  # its place and reach, for each fact that it gives
     facts: Facts
-    seen: set[Node]
-    before: list[Node | None]  # the lone expressions listed with it, the nearest first
-    after: list[Node | None]
+    seen: set[Term]
+    before: list[Term | None]  # the lone expressions listed with it, the nearest first
+    after: list[Term | None]
 
     def take(self) -> None:
         for at, link in enumerate(self.links):
@@ -40,12 +40,12 @@ class Statement:
             else:
                 self._claim(link, at)
 
-    def _other_subjects(self, link: Link) -> list[Node]:
+    def _other_subjects(self, link: Link) -> list[Term]:
         if link.left.tree and any(tree and tree.kind == "dots" for tree in self.before):
             return [ranges.as_sequence(link.left.tree)]
         return [tree for tree in self.before if tree and is_symbol(tree)]
 
-    def _law(self, link: Link, others: list[Node]) -> None:
+    def _law(self, link: Link, others: list[Term]) -> None:
         law, (text, *given) = link.right.tree, _BAR.split(link.left.text)
         left = link.left.part(text) if len(given) == 1 else link.left.tree
         subjects = [tree for tree in (*others, left, *(side.tree for side in link.earlier)) if tree and is_symbol(tree)]
@@ -64,7 +64,7 @@ class Statement:
         if subjects and (not link.is_step or not law):
             link.settle("defined", "a law", is_condition=True)
 
-    def _range(self, link: Link, others: list[Node]) -> list[Fact]:
+    def _range(self, link: Link, others: list[Term]) -> list[Fact]:
         left, right, sign, base = link.left.tree, link.right.tree, link.relation, self.base
         if sign in ranges.FLIPPED and left and right:
             found = [fact for each in (left, *others) for fact in ranges.of_inequality(base, each, sign, right)]
@@ -114,7 +114,7 @@ class Statement:
             if not is_identity:
                 self._define(link, left, [each.right for each in equal])
 
-    def _names_the_left(self, link: Link, right: Node) -> bool:
+    def _names_the_left(self, link: Link, right: Term) -> bool:
         """As the last side of `sum = S` does, if S is new."""
         left = link.left.tree
         if not unknown_in(right) or (left and depends_on(left, right)):
@@ -124,7 +124,7 @@ class Statement:
         is_new = right.kind == "applied" and link.is_step and not has_meaning(right, self.facts, link.place)
         return link.relation == "=:" or is_new
 
-    def _define(self, link: Link, subject: Node, bodies: list[Side]) -> None:
+    def _define(self, link: Link, subject: Term, bodies: list[Side]) -> None:
         unknown, place = unknown_in(subject), link.place
         is_known = has_meaning(subject, self.facts, place)
         is_value = bool(unknown and is_symbol(unknown)) and not is_call(subject, *EXPECTATIONS, "diff")
@@ -152,7 +152,7 @@ class Statement:
         else:
             link.settle("defined", "a value" if is_value else "a definition", is_condition=is_value)
 
-    def _turns_round(self, subject: Node, bodies: list[Side]) -> bool:
+    def _turns_round(self, subject: Term, bodies: list[Side]) -> bool:
         """As x = e^y does, after y = log x."""
         place = self.base.place
         others = (symbol for side in bodies if side.tree for symbol in symbols_in(side.tree))

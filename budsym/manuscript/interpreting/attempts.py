@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
+from budsym.language.reading.readings import Reading
 from budsym.language.structure import (
     EXPECTATIONS,
     PLACE,
@@ -15,16 +16,15 @@ from budsym.language.structure import (
     symbols_in,
     variables_in,
 )
-from budsym.language.terms import Node, number, relation
+from budsym.language.terms import Number, Term, relation
 from budsym.manuscript.argument.facts import Fact
 from budsym.manuscript.argument.links import Link
 from budsym.manuscript.argument.meanings import Meanings, covers, unknown_in
-from budsym.manuscript.argument.parser import Reading
 from budsym.manuscript.argument.ranges import FLIPPED
 from budsym.manuscript.interpreting import integrals, means
 from budsym.manuscript.interpreting.domain import Domain
-from budsym.manuscript.interpreting.expansion import ALL, NEEDED, ONE_SIDED, Expansion, Way
-from budsym.manuscript.interpreting.problems import Names, Problem, sealed, unknown_terms
+from budsym.manuscript.interpreting.expansion import ALL, NEEDED, ONE_SIDED, Expansion, Interpretation
+from budsym.manuscript.interpreting.problems import Names, Problem, unknown_terms, with_opaque_operators
 from budsym.manuscript.interpreting.termwise import Termwise
 from budsym.support.errors import Undecided
 
@@ -45,25 +45,27 @@ class Question:
     expansion: Expansion
 
     @property
-    def trees(self) -> list[Node]:
+    def trees(self) -> list[Term]:
         return [self.left[0].tree, self.right[0].tree]
 
-    def ways(self) -> Iterator[Way]:
+    def ways(self) -> Iterator[Interpretation]:
         """From the one that takes least for granted to the one that takes most."""
         pairs = sorted(product(range(len(self.left)), range(len(self.right))), key=lambda at: (at[0] != at[1], sum(at)))
         if len(self.left) == 1 and unknown_in(self.left[0].tree):  # its definition may have more readings
             pairs += [(style, min(style, len(self.right) - 1)) for style in (1, 2)]
         for is_termwise in (True, False) if self.link.relation == "=" else (False,):
-            for readings, definitions, is_narrow in product(pairs[:_MAX_READINGS], (NEEDED, ONE_SIDED, ALL), (0, 1)):
-                yield Way(readings, definitions, bool(is_narrow), is_termwise=is_termwise)
+            for readings, definitions, assumes_positive in product(
+                pairs[:_MAX_READINGS], (NEEDED, ONE_SIDED, ALL), (0, 1)
+            ):
+                yield Interpretation(readings, definitions, bool(assumes_positive), is_termwise=is_termwise)
 
-    def sides(self, way: Way) -> list[Reading]:
+    def sides(self, way: Interpretation) -> list[Reading]:
         return [side[min(at, len(side) - 1)] for side, at in zip((self.left, self.right), way.readings, strict=True)]
 
-    def expanded(self, way: Way) -> tuple[Meanings, list[Node]]:
+    def expanded(self, way: Interpretation) -> tuple[Meanings, list[Term]]:
         return self.expansion.of(tuple(side.tree for side in self.sides(way)), way)
 
-    def problem(self, way: Way) -> Problem | None:
+    def problem(self, way: Interpretation) -> Problem | None:
         """None if this way does not apply. Raises Undecided or Unknown if it cannot be put to the checker."""
         link, facts, known = self.link, self.expansion.facts, self.expansion.known
         meanings, written_out = self.expanded(way)
@@ -84,8 +86,8 @@ class Question:
         names = Names([*trees, *premises])
         statement, given = names.text(relation(trees[0], trees[1], link.relation)), list(map(names.text, premises))
         domain = Domain(facts, link.place, names, trees, way, known, variables)
-        lapsed = [*domain.lapsed, *(fact for fact in meanings.used if not fact.holds_at(link.place))]
-        if way.extra == "lapsed" and not lapsed:
+        out_of_scope = [*domain.out_of_scope, *(fact for fact in meanings.used if not fact.holds_at(link.place))]
+        if way.extra == "out_of_scope" and not out_of_scope:
             return None
         is_signed = link.relation in (*FLIPPED, "!=") or any(
             is_call(n, *_SIGNED) for tree in trees for n in tree.walk()
@@ -93,8 +95,8 @@ class Question:
         is_defined = any(meanings.definitions.of(subject) for subject in laws)  # by a formula that was not read
         is_joint = means.needs_independence(trees, laws)
         is_independent = not is_defined and means.said_independent(list(laws), facts, link.place)
-        provisos = [f"what {fact.place.label} supposes holds here too" for fact in lapsed[:1]]
-        provisos += ["its symbols are positive"] * (is_signed and way.is_narrow)
+        provisos = [f"what {fact.place.label} supposes holds here too" for fact in out_of_scope[:1]]
+        provisos += ["its symbols are positive"] * (is_signed and way.assumes_positive)
         provisos += ["its random variables are independent"] * (is_joint and not is_independent)
         problem = Problem(
             statement,
@@ -103,7 +105,7 @@ class Question:
             uses_model=bool(known & names.declared.keys()),
             convention=next(filter(None, (fact.relation for fact in laws.values())), ""),
             shown_as=names.shown_as,
-            strays=frozenset(symbols_in(trees[0])) ^ frozenset(symbols_in(trees[1])),
+            one_sided_symbols=frozenset(symbols_in(trees[0])) ^ frozenset(symbols_in(trees[1])),
             unknown=tuple(sorted(map(shown, unknown[0] ^ unknown[1]))),
             heads=frozenset(head for tree in trees for head in _heads(tree)),
             uses_law=bool(laws or meanings.guesses),
@@ -116,7 +118,7 @@ class Question:
         return self._described(problem, way, [*laws.values(), *filter(None, [equation])], notes, domain.guesses)
 
     def _described(
-        self, problem: Problem, way: Way, premises: list[Fact], notes: list[str], ranges: list[str]
+        self, problem: Problem, way: Interpretation, premises: list[Fact], notes: list[str], ranges: list[str]
     ) -> Problem:
         link, sides, meanings = self.link, self.sides(way), self.expanded(way)[0]
         far = [fact for fact in (*meanings.used, *premises) if 0 <= fact.place.section != link.place.section]
@@ -134,7 +136,7 @@ class Question:
             guesses=tuple(dict.fromkeys([*guesses, *ranges])),
         )
 
-    def _require_constants(self, trees: list[Node]) -> None:
+    def _require_constants(self, trees: list[Term]) -> None:
         for tree in (tree for tree in trees if variables_in(tree)):
             for symbol in set(symbols_in(tree)) - variables_in(tree):
                 notes = self.expansion.facts.at(symbol, self.link.place, "note")
@@ -143,17 +145,17 @@ class Question:
 
     def _citation(self, definition: Fact) -> str:
         """With any condition under which it was given."""
-        bounds = list(map(shown, self.expanded(Way())[0].definitions.conditions_of(definition)))
+        bounds = list(map(shown, self.expanded(Interpretation())[0].definitions.conditions_of(definition)))
         return (
             f"{shown(definition.subject)} as in {definition.place.label}"
             + f", given for {', '.join(bounds)}" * bool(bounds)
         )
 
-    def _equation(self, trees: list[Node]) -> Fact | None:
+    def _equation(self, trees: list[Term]) -> Fact | None:
         """The last one that the text set out to solve."""
         place, symbols = self.link.place, [symbol for tree in trees for symbol in symbols_in(tree)]
         found = [fact for symbol in symbols for fact in self.expansion.facts.at(symbol, place, "equation")]
-        found = [fact for fact in found if not (unknown_terms(sealed(fact.tree)) or has_mean(fact.tree))]
+        found = [fact for fact in found if not (unknown_terms(with_opaque_operators(fact.tree)) or has_mean(fact.tree))]
         return max(found, key=lambda fact: (fact.place.order < place.order, fact.place.order), default=None)
 
     def is_doubted(self) -> bool:
@@ -169,26 +171,26 @@ class Question:
         )
 
 
-def _simplified(trees: list[Node], meanings: Meanings, way: Way) -> tuple[list[Node], dict[Node, Node]]:
+def _simplified(trees: list[Term], meanings: Meanings, way: Interpretation) -> tuple[list[Term], dict[Term, Term]]:
     """As the checker can take them, with the variables that a comparison term by term has set free."""
     if not way.is_termwise:
         clear = (means.with_unclear_means_unknown(tree, meanings) for tree in trees)
-        return [integrals.zero_off_support(sealed(tree)) for tree in clear], {}
+        return [integrals.zero_off_support(with_opaque_operators(tree)) for tree in clear], {}
     symbols = (symbol for tree in trees for symbol in symbols_in(tree))
     termwise = Termwise(trees, frozenset(symbol for symbol in symbols if means.may_be_random(symbol, meanings)))
-    return [sealed(tree) for tree in termwise.reduced()], termwise.ranges
+    return [with_opaque_operators(tree) for tree in termwise.reduced()], termwise.ranges
 
 
-def _is_measured(tree: Node) -> bool:
+def _is_measured(tree: Term) -> bool:
     is_angle = (is_call(node, "sin", "cos", "tan") and node.args[0].kind == "number" for node in tree.walk())
     return any(is_angle) or any(node.kind == "number" and "." in node.value for node in tree.walk())
 
 
-def _heads(tree: Node) -> Iterator[str]:
+def _heads(tree: Term) -> Iterator[str]:
     for node in (node for node in tree.walk() if node.kind == "applied"):
         if node.value != PLACE or is_call(node.args[0], *EXPECTATIONS):
             yield shown(node) if node.value == PLACE else node.value
 
 
-def _known_part(tree: Node) -> Node:
-    return number(1) if tree.kind == "applied" else tree.map(_known_part)
+def _known_part(tree: Term) -> Term:
+    return Number(1) if tree.kind == "applied" else tree.map(_known_part)

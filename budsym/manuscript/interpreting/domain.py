@@ -3,14 +3,13 @@
 from dataclasses import dataclass, replace
 
 from budsym.language.printing.text import to_text
-from budsym.language.structure import depends_on, has_operator, is_call, is_symbol, shown, symbols_in
-from budsym.language.terms import Node, relation
+from budsym.language.structure import SUPPORT, depends_on, has_operator, is_call, is_symbol, shown, symbols_in
+from budsym.language.terms import Apply, Term, relation
 from budsym.manuscript.argument.facts import Fact, Facts, Place
 from budsym.manuscript.argument.meanings import covers
-from budsym.manuscript.argument.operators import SUPPORT
 from budsym.manuscript.interpreting import needs
-from budsym.manuscript.interpreting.expansion import Way
-from budsym.manuscript.interpreting.problems import Names, sealed, unknown_terms
+from budsym.manuscript.interpreting.expansion import Interpretation
+from budsym.manuscript.interpreting.problems import Names, unknown_terms, with_opaque_operators
 from budsym.manuscript.interpreting.termwise import MEAN_WEIGHT, WEIGHT
 
 _COUNTS = frozenset("i j k m n N".split())
@@ -33,10 +32,10 @@ class Domain:
         facts: Facts,
         place: Place,
         names: Names,
-        trees: list[Node],
-        way: Way,
+        trees: list[Term],
+        way: Interpretation,
         known: frozenset[str],
-        variables: dict[Node, Node],
+        variables: dict[Term, Term],
     ) -> None:
         """`known` holds the model's names, and `variables` those that have the range of a sum or an integral."""
         self._facts, self._place, self._names, self._trees = facts, place, names, trees
@@ -45,12 +44,12 @@ class Domain:
         self.symbols: dict[str, str] = {}
         self.given: list[str] = []
         self.guesses: list[str] = []
-        self.lapsed: list[Fact] = []  # conditions that were stated for another sentence
-        self._started, self._stated = set(known), set[Node]()
+        self.out_of_scope: list[Fact] = []  # conditions that were stated for another sentence
+        self._started, self._stated = set(known), set[Term]()
         self._whole = {symbol for tree in (*trees, *self._variables.values()) for symbol in needs.counts_in(tree)}
         self._positive = [part for tree in trees for part in needs.positive_parts(tree)]
         for operator in self._variables.values():
-            names.plain(Node("add", operator.args[2:]))
+            names.plain(Apply("add", operator.args[2:]))
         while pending := [key for key in names.declared if key not in self._started]:
             self._declare(pending[0])
         counted = [part for tree in trees for part in needs.counted_parts(tree)]
@@ -58,9 +57,9 @@ class Domain:
             for part in dict.fromkeys(parts):
                 self._suppose(part, sign)
 
-    def _suppose(self, part: Node, sign: str) -> None:
+    def _suppose(self, part: Term, sign: str) -> None:
         """That a sum under a root, a logarithm or a factorial gives it a value."""
-        is_open = symbols_in(part) and (self._way.is_narrow or not self._stated.issuperset(symbols_in(part)))
+        is_open = symbols_in(part) and (self._way.assumes_positive or not self._stated.issuperset(symbols_in(part)))
         if part.kind == "add" and is_open and not any(depends_on(part, each) for each in self._variables):
             plain = self._names.plain(part)
             if not has_operator(plain) and not any(node.kind in ("element", "dots") for node in plain.walk()):
@@ -88,20 +87,20 @@ class Domain:
             if (fact.kind == "condition" or (declared and fact.kind == "bound")) and _is_plain(fact.tree):
                 self.given.append(self._names.text(_as_relation(term, fact)))
 
-    def _facts_on(self, term: Node) -> list[Fact]:
+    def _facts_on(self, term: Term) -> list[Fact]:
         place, kinds = self._place, ("bound", "whole", "real", "range", "condition")
         near = self._facts.near(term, place) if is_symbol(term) else []
         near = [fact for fact in near if fact.kind in kinds and covers(fact.subject, term)]
         found = [fact for fact in near if fact.holds_at(place) and (fact.place.order != place.order or fact.is_guess)]
-        if self._way.extra != "lapsed":
+        if self._way.extra != "out_of_scope":
             return found
         past = [fact for fact in near if fact.kind in ("bound", "condition") and fact not in found]
         past = [fact for fact in past if fact.place.section == place.section and fact.place.order < place.order]
         past = [replace(fact, reach="sentence") for fact in past if fact.place.sentence == past[0].place.sentence]
-        self.lapsed += past
+        self.out_of_scope += past
         return past + found
 
-    def _range(self, term: Node, facts: list[Fact]) -> str:
+    def _range(self, term: Term, facts: list[Fact]) -> str:
         stated = [fact for fact in facts if not fact.is_guess]
         # A law's support is only a guess for x, which gives way to what this sentence says.
         is_local = any(fact.kind == "bound" and fact.reach != "lasting" for fact in stated)
@@ -115,9 +114,13 @@ class Domain:
         is_count = not is_whole and (term in self._whole or (not kind and not is_rounded and term.value in _COUNTS))
         is_open = not low.fact and (is_count or is_whole or not kind or kind.is_guess)
         is_wanted = is_count or term in self._positive
-        is_wanted |= self._way.is_narrow and not any(needs.is_squared_under_root(term, tree) for tree in self._trees)
+        is_wanted |= self._way.assumes_positive and not any(
+            needs.is_squared_under_root(term, tree) for tree in self._trees
+        )
         must_be = (
-            self._way.is_narrow and term in self._positive and (not low.fact or (low.text == "0" and low.is_closed))
+            self._way.assumes_positive
+            and term in self._positive
+            and (not low.fact or (low.text == "0" and low.is_closed))
         )
         is_positive = ((is_open and is_wanted) or must_be) and not (is_local or is_split) and high.text[0] not in "-0"
         opening = ("[1" if is_whole or is_count else "(0") if is_positive else "(["[low.is_closed] + low.text
@@ -132,7 +135,7 @@ class Domain:
             )
         return span
 
-    def _end(self, term: Node, facts: list[Fact], direction: str) -> _End | None:
+    def _end(self, term: Term, facts: list[Fact], direction: str) -> _End | None:
         """The nearest bound that speaks only of the link's own symbols."""
         present = {*self._names.declared.values()} - self._variables.keys()
         for fact in facts:
@@ -150,7 +153,7 @@ class Domain:
                 self.given.append(self._names.text(_as_relation(term, fact)))
         return None
 
-    def _text_of(self, end: Node) -> str | None:
+    def _text_of(self, end: Term) -> str | None:
         """With its symbols declared. None if one of them is waiting for this: the bound is then that symbol's."""
         plain = self._names.plain(end)
         needed = sorted(plain.names() & self._names.declared.keys())
@@ -162,9 +165,9 @@ class Domain:
         return to_text(plain)
 
 
-def _is_plain(tree: Node) -> bool:
-    return not (has_operator(tree) or unknown_terms(sealed(tree)))
+def _is_plain(tree: Term) -> bool:
+    return not (has_operator(tree) or unknown_terms(with_opaque_operators(tree)))
 
 
-def _as_relation(term: Node, fact: Fact) -> Node:
+def _as_relation(term: Term, fact: Fact) -> Term:
     return relation(term, fact.tree, fact.relation) if fact.kind == "bound" else fact.tree

@@ -11,7 +11,7 @@ from budsym.language.structure import (
     unknown_whole,
     variables_in,
 )
-from budsym.language.terms import Node, relation
+from budsym.language.terms import Apply, Term, relation
 from budsym.manuscript.argument.facts import Fact, Facts, Place
 from budsym.manuscript.argument.meanings import Meanings
 
@@ -22,14 +22,14 @@ _CONSTANTS = frozenset(
 _RANDOM, _VALUES = frozenset("UWXYZ"), frozenset("uvwxyz")
 
 
-def may_be_random(symbol: Node, meanings: Meanings) -> bool:
+def may_be_random(symbol: Term, meanings: Meanings) -> bool:
     return symbol.value not in _CONSTANTS or meanings.law_of(symbol) is not None
 
 
-def with_unclear_means_unknown(tree: Node, meanings: Meanings) -> Node:
+def with_unclear_means_unknown(tree: Term, meanings: Meanings) -> Term:
     """A mean is left to the checker only if something in it is plainly random, and all else plainly constant."""
 
-    def change(node: Node) -> Node:
+    def change(node: Term) -> Term:
         if not is_call(node, *EXPECTATIONS):
             return node
         random = [each for each in symbols_in(node) if meanings.law_of(each) or each.value in _RANDOM]
@@ -39,14 +39,14 @@ def with_unclear_means_unknown(tree: Node, meanings: Meanings) -> Node:
     return bottom_up(tree, change) if has_mean(tree) else tree
 
 
-def _is_value(symbol: Node, mean: Node) -> bool:
+def _is_value(symbol: Term, mean: Term) -> bool:
     """As the small letter is in P(X ≤ x), E(X | Y = y) and the generating function E(z^X)."""
     in_event = (symbol in part.walk() and symbol not in part.args for part in mean.walk() if part.kind == "given")
     as_base = (part.args[0] == symbol and is_symbol(part.args[1]) for part in mean.walk() if part.kind == "pow")
     return symbol.value in _VALUES and (mean.value == "P" or any(in_event) or any(as_base))
 
 
-def laws_in(trees: list[Node], meanings: Meanings) -> dict[Node, Fact]:
+def laws_in(trees: list[Term], meanings: Meanings) -> dict[Term, Fact]:
     """Of the variables in its means, and of those on which their laws depend."""
     means = [node for tree in trees for node in tree.walk() if is_call(node, *EXPECTATIONS)] or trees[:1]
     pending, found = [symbol for mean in means for symbol in symbols_in(mean)], {}
@@ -57,20 +57,20 @@ def laws_in(trees: list[Node], meanings: Meanings) -> dict[Node, Fact]:
     return {law.subject if _runs(trees, symbol) else symbol: law for symbol, law in found.items()}
 
 
-def as_premise(subject: Node, fact: Fact, meanings: Meanings) -> Node:
+def as_premise(subject: Term, fact: Fact, meanings: Meanings) -> Term:
     law, *parents = (value.tree for value in fact.values)
     law = meanings.expanded(substituted(law, dict(zip(fact.subject.args, subject.args, strict=True))))
-    return relation(Node("conditional", (subject, Node("given", tuple(parents)))) if parents else subject, law, "~")
+    return relation(Apply("conditional", (subject, Apply("given", tuple(parents)))) if parents else subject, law, "~")
 
 
-def needs_independence(trees: list[Node], laws: dict[Node, Fact]) -> bool:
+def needs_independence(trees: list[Term], laws: dict[Term, Fact]) -> bool:
     """The checker takes variables with laws of their own to be independent."""
     parents = {symbol for fact in laws.values() for symbol in symbols_in(fact.tree)}
     own = [subject for subject in laws if subject not in parents]
     return len(own) > 1 or len(parents & laws.keys()) > 1 or any(_runs(trees, subject) for subject in own)
 
 
-def said_independent(subjects: list[Node], facts: Facts, place: Place) -> bool:
+def said_independent(subjects: list[Term], facts: Facts, place: Place) -> bool:
     """Whether one sentence says so of them all."""
     sentences = [
         {fact.place.sentence for fact in facts.at(subject, place, "independent") if fact.subject.value == subject.value}
@@ -79,7 +79,7 @@ def said_independent(subjects: list[Node], facts: Facts, place: Place) -> bool:
     return bool(sentences and set.intersection(*sentences))
 
 
-def _runs(trees: list[Node], symbol: Node) -> bool:
+def _runs(trees: list[Term], symbol: Term) -> bool:
     variables = frozenset().union(*map(variables_in, trees))
     has_dots = any(node.kind == "dots" for tree in trees for node in tree.walk())
     return symbol.kind == "indexed" and (has_dots or any(part in variables for part in symbol.args))

@@ -1,20 +1,19 @@
 """What a formula needs of its symbols in order to have a value."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from budsym.language.structure import depends_on, is_call, parts, remembered, symbols_in
-from budsym.language.terms import Node, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term
 
 _VARIABLES = frozenset("x y z u v w".split())
 
 
-def _general(symbol: Node, bound: frozenset[Node]) -> Node:
+def _general(symbol: Term, bound: frozenset[Term]) -> Term:
     """x_i, for the x_j of a sum over j."""
-    return replace(symbol, args=tuple(name("i") if part in bound else part for part in symbol.args))
+    return symbol.replace(args=tuple(Symbol("i") if part in bound else part for part in symbol.args))
 
 
-def positive_parts(tree: Node) -> Iterator[Node]:
+def positive_parts(tree: Term) -> Iterator[Term]:
     """Taken apart into factors."""
     for node, bound in parts(tree):
         if node.kind == "pow":
@@ -26,29 +25,29 @@ def positive_parts(tree: Node) -> Iterator[Node]:
                 yield _general(factor, bound) if factor.kind == "indexed" else factor
 
 
-def _is_whole(tree: Node) -> bool:
+def _is_whole(tree: Term) -> bool:
     return all(map(_is_whole, tree.args)) if tree.kind in ("add", "neg", "mul") else tree.value.isdigit()
 
 
-def _factors(tree: Node, of_sums: bool) -> Iterator[Node]:
+def _factors(tree: Term, of_sums: bool) -> Iterator[Term]:
     if tree.kind in ("mul", "div") or is_call(tree, "sqrt") or (of_sums and tree.kind == "add"):
         for part in tree.args:
             yield from _factors(part, of_sums)
         yield from [tree] * (tree.kind == "add" and any(part.kind == "neg" for part in tree.args))
     elif tree.kind == "pow":
-        yield from () if tree.args[1] == number(2) else _factors(tree.args[0], of_sums=False)
+        yield from () if tree.args[1] == Number(2) else _factors(tree.args[0], of_sums=False)
     elif tree.kind != "number":
         yield tree
 
 
-def counted_parts(tree: Node) -> Iterator[Node]:
+def counted_parts(tree: Term) -> Iterator[Term]:
     """What a factorial or a binomial coefficient needs not to be negative."""
     for node, bound in parts(tree):
         if is_call(node, "factorial", "binomial") and not any(depends_on(node, each) for each in bound):
-            yield Node("add", (node.args[0], Node("neg", node.args[1:]))) if node.args[1:] else node.args[0]
+            yield Apply("add", (node.args[0], Apply("neg", node.args[1:]))) if node.args[1:] else node.args[0]
 
 
-def counts_in(tree: Node) -> Iterator[Node]:
+def counts_in(tree: Term) -> Iterator[Term]:
     """The symbols that must be whole: those that end a sum, number a last term, or stand in a factorial."""
     for node, bound in parts(tree):
         if is_call(node, "sum", "product"):
@@ -62,19 +61,19 @@ def counts_in(tree: Node) -> Iterator[Node]:
 
 
 @remembered
-def is_rounded(symbol: Node, tree: Node) -> bool:
+def is_rounded(symbol: Term, tree: Term) -> bool:
     return any(is_call(node, "floor", "ceil") and depends_on(node, symbol) for node in tree.walk())
 
 
 @remembered
-def decides_cases(symbol: Node, tree: Node) -> bool:
+def decides_cases(symbol: Term, tree: Term) -> bool:
     """Then a guess at its range would leave some of the cases unchecked."""
     events = (event for node in tree.walk() if is_call(node, "cases") for event in node.args[1::2])
     return any(symbol in part.args for event in events for part in event.walk() if part.kind == "chain")
 
 
 @remembered
-def is_squared_under_root(symbol: Node, tree: Node) -> bool:
+def is_squared_under_root(symbol: Term, tree: Term) -> bool:
     """As the x of sqrt(x^2) = x is, which it would be wrong to take as positive. A parameter such as σ may be."""
     roots = (
         node

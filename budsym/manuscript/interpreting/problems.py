@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 
 from budsym.algebra.functions import BY_NAME
@@ -11,6 +11,7 @@ from budsym.language.structure import (
     EXPECTATIONS,
     INDEX_LETTERS,
     PLACE,
+    SUPPORT,
     bottom_up,
     depends_on,
     is_call,
@@ -22,8 +23,7 @@ from budsym.language.structure import (
     variable_of,
     with_parts,
 )
-from budsym.language.terms import Node, name
-from budsym.manuscript.argument.operators import SUPPORT
+from budsym.language.terms import Apply, Symbol, Term
 from budsym.support.errors import Undecided
 
 _TAKEN = {*BY_NAME, *EXPECTATIONS, *"O o sum product limit diff subs det diag cases var cov Pr and for if".split()}
@@ -38,7 +38,7 @@ class Problem:
     uses_model: bool = False
     convention: str = ""  # the only one that a law may follow
     shown_as: dict[str, str] = field(default_factory=dict, compare=False)  # the names that had to be made up
-    strays: frozenset[Node] = field(default=frozenset(), compare=False)  # the symbols of just one side
+    one_sided_symbols: frozenset[Term] = field(default=frozenset(), compare=False)  # the symbols of just one side
     unknown: tuple[str, ...] = field(default=(), compare=False)  # functions with no definition, on one side only
     heads: frozenset[str] = field(default=frozenset(), compare=False)  # of all such functions
     uses_law: bool = field(default=False, compare=False)
@@ -58,10 +58,10 @@ class Problem:
 
 
 @remembered
-def sealed(tree: Node) -> Node:
+def with_opaque_operators(tree: Term) -> Term:
     """An operator on something unknown is unknown as a whole, and so is a derivative of what may be a function."""
 
-    def seal(node: Node) -> Node:
+    def seal(node: Term) -> Term:
         variable, unknown = variable_of(node), [part for part in node.walk() if part.kind == "applied"]
         if variable:
             is_open = any(depends_on(part, variable) for part in unknown if part in node.args[0].walk())
@@ -80,10 +80,10 @@ def sealed(tree: Node) -> Node:
 class Names:
     """Plain names for a link's symbols, sequences and unknown terms."""
 
-    def __init__(self, trees: list[Node]) -> None:
+    def __init__(self, trees: list[Term]) -> None:
         self.shown_as: dict[str, str] = {}
-        self.declared: dict[str, Node] = {}  # each name that needs a range, and what it stands for
-        self._names: dict[Node, str] = {}
+        self.declared: dict[str, Term] = {}  # each name that needs a range, and what it stands for
+        self._names: dict[Term, str] = {}
         self._written = {node.value for tree in trees for node in tree.walk()}
         self._sequences = {shape: "" for tree in trees for shape in _sequences_in(tree)}
         self._stems: set[str] = set()
@@ -100,44 +100,44 @@ class Names:
         self.shown_as[word + suffix] = meaning
         return word
 
-    def plain(self, tree: Node, bound: frozenset[Node] = frozenset()) -> Node:
+    def plain(self, tree: Term, bound: frozenset[Term] = frozenset()) -> Term:
         if tree.kind == "indexed" and tree not in bound and (found := self._element(tree)):
             stem, general, index = found
             self.declared.setdefault(f"{stem}_i", general)
-            return Node("element", (self.plain(index, bound),), stem)
+            return Apply("element", (self.plain(index, bound),), stem)
         if is_symbol(tree) or tree.kind == "applied":
             if tree not in bound:
                 self.declared.setdefault(self._name(tree), tree)
-            return name(self._name(tree))
+            return Symbol(self._name(tree))
         variable = variable_of(tree)
         inner = bound | {variable} if variable and len(tree.args) > 2 and tree.value not in ("diff", "subs") else bound
         return with_parts(tree, [self.plain(child, inner if at < 2 else bound) for at, child in enumerate(tree.args)])
 
-    def text(self, tree: Node) -> str:
+    def text(self, tree: Term) -> str:
         return to_text(self.plain(tree))
 
-    def _element(self, tree: Node) -> tuple[str, Node, Node] | None:
+    def _element(self, tree: Term) -> tuple[str, Term, Term] | None:
         for at, index in enumerate(tree.args):
             if stem := self._sequences.get(shape := _shape(tree, at)):
-                return stem, replace(shape, args=(*tree.args[:at], name("i"), *tree.args[at + 1 :])), index
+                return stem, shape.replace(args=(*tree.args[:at], Symbol("i"), *tree.args[at + 1 :])), index
         return None
 
-    def _name(self, term: Node) -> str:
+    def _name(self, term: Term) -> str:
         if term not in self._names:
             text = shown(term)
             is_free = _PLAIN_NAME.fullmatch(text) and text not in _TAKEN and text not in self._names.values()
             is_free = is_free and term.kind != "applied" and not (term.args and term.value in self._stems)
             # The formula language takes any x_i for a sequence, with x_1 among its terms.
-            is_free = is_free and not (len(term.args) == 1 and term.args[0] in INDEX_LETTERS - {name("l")})
+            is_free = is_free and not (len(term.args) == 1 and term.args[0] in INDEX_LETTERS - {Symbol("l")})
             self._names[term] = text if is_free else self._fresh(text)
         return self._names[term]
 
 
-def _shape(tree: Node, at: int) -> Node:
-    return replace(tree, args=(*tree.args[:at], name(PLACE), *tree.args[at + 1 :]))
+def _shape(tree: Term, at: int) -> Term:
+    return tree.replace(args=(*tree.args[:at], Symbol(PLACE), *tree.args[at + 1 :]))
 
 
-def _sequences_in(tree: Node) -> Iterator[Node]:
+def _sequences_in(tree: Term) -> Iterator[Term]:
     """The subscripted names that run with an index, or along dots."""
     for node, bound in parts(tree):
         if node.kind == "indexed":
@@ -151,11 +151,11 @@ def _sequences_in(tree: Node) -> Iterator[Node]:
                     yield _shape(first, len(first.args) - 1)
 
 
-def _indexed(tree: Node) -> list[Node]:
+def _indexed(tree: Term) -> list[Term]:
     return [node for node in tree.walk() if node.kind == "indexed"]
 
 
-def unknown_terms(tree: Node) -> list[Node]:
+def unknown_terms(tree: Term) -> list[Term]:
     if tree.kind == "applied":
         return [tree]
     return [] if tree.kind == "indexed" else [term for child in tree.args for term in unknown_terms(child)]

@@ -8,14 +8,14 @@ from time import monotonic
 from budsym.claims.cache import Answers
 from budsym.claims.files import Setting
 from budsym.claims.results import Result
+from budsym.language.reading.layout import without_layout
+from budsym.language.reading.macros import Macros
 from budsym.manuscript.argument.links import Side
 from budsym.manuscript.interpreting.attempts import Question, Unknown
-from budsym.manuscript.interpreting.expansion import Way
+from budsym.manuscript.interpreting.expansion import Interpretation
 from budsym.manuscript.interpreting.problems import Problem
 from budsym.manuscript.judging import problem_stages
 from budsym.manuscript.judging.edits import Edit, edits_of
-from budsym.manuscript.source.layout import without_layout
-from budsym.manuscript.source.macros import Macros
 from budsym.support.errors import InputError, Undecided
 from budsym.support.workers import Worker
 
@@ -28,7 +28,7 @@ _NO_PROBLEM = Problem("", (), ())
 
 @dataclass(frozen=True)
 class Tried:
-    way: Way
+    way: Interpretation
     problem: Problem
     result: Result
 
@@ -50,7 +50,7 @@ class Search:
     tried: list[Tried] = field(default_factory=list)
     _seen: set[object] = field(default_factory=set)
 
-    def proof(self, question: Question, ways: Iterable[Way], share: float = 1) -> Tried | None:
+    def proof(self, question: Question, ways: Iterable[Interpretation], share: float = 1) -> Tried | None:
         """Tries the ways in turn, for that share of the time limit."""
         left = share * self.time_limit
         for way in ways:
@@ -67,9 +67,11 @@ class Search:
                     return self.tried[-1]
         return None
 
-    def _new_problem(self, question: Question, way: Way) -> Problem | None:
-        wider = replace(way, is_narrow=False)
-        if way.is_narrow and any(each.way == wider and _fails_where_positive(each.result) for each in self.tried):
+    def _new_problem(self, question: Question, way: Interpretation) -> Problem | None:
+        wider = replace(way, assumes_positive=False)
+        if way.assumes_positive and any(
+            each.way == wider and _fails_where_positive(each.result) for each in self.tried
+        ):
             return None
         try:
             same = (
@@ -126,7 +128,12 @@ class Search:
         failures = [each for each in failures if each.way.readings == failures[0].way.readings]
 
         def doubt(each: Tried) -> tuple[bool, int, bool, int]:
-            return each.way.is_termwise, len(each.problem.unknown), bool(each.problem.proviso), len(each.problem.strays)
+            return (
+                each.way.is_termwise,
+                len(each.problem.unknown),
+                bool(each.problem.proviso),
+                len(each.problem.one_sided_symbols),
+            )
 
         return min(failures, key=doubt, default=None)
 
@@ -138,7 +145,8 @@ class Search:
         alike = [
             each
             for each in self.tried
-            if replace(each.way, definitions=0, is_narrow=False) == replace(failure.way, definitions=0, is_narrow=False)
+            if replace(each.way, definitions=0, assumes_positive=False)
+            == replace(failure.way, definitions=0, assumes_positive=False)
         ]
         fullest = [each for each in alike if each.way.definitions == max(other.way.definitions for other in alike)]
         if refuted := [each for each in fullest if each.result.verdict == "refuted"]:
@@ -147,7 +155,7 @@ class Search:
         return replace(failure, problem=replace(failure.problem, guesses=guesses))
 
     def repair(self, question: Question, left: Side, failure: Tried, macros: Macros) -> tuple[Side, Edit] | None:
-        way = replace(failure.way, is_narrow=question.link.relation == "=")
+        way = replace(failure.way, assumes_positive=question.link.relation == "=")
         with suppress(Undecided, Unknown):  # terms are quicker to compare than their totals
             is_termwise = question.link.relation == "=" and question.problem(replace(way, is_termwise=True))
             way = replace(way, is_termwise=bool(is_termwise))
@@ -155,7 +163,9 @@ class Search:
         for side, edit, changed in _changed(question, left, macros, self.mends_left):
             with suppress(InputError, Undecided, Unknown):
                 problem = changed.problem(way)
-                problem = changed.problem(replace(way, is_narrow=False)) if problem and problem.proviso else problem
+                problem = (
+                    changed.problem(replace(way, assumes_positive=False)) if problem and problem.proviso else problem
+                )
                 if problem and not problem.proviso and problem.heads == failure.problem.heads:
                     candidates.setdefault(self._following(problem), (side, edit))
             if len(candidates) >= _MAX_EDITS:

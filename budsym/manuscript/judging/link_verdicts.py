@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 
 from budsym.claims.cache import Answers
 from budsym.claims.files import Setting
+from budsym.language.reading.layout import without_layout
+from budsym.language.reading.macros import Macros
 from budsym.language.structure import has_mean, is_constant, is_symbol
-from budsym.language.terms import Node, name
+from budsym.language.terms import Symbol, Term
 from budsym.manuscript.argument.facts import Facts
 from budsym.manuscript.argument.links import Link, Side
 from budsym.manuscript.interpreting.attempts import Question
-from budsym.manuscript.interpreting.expansion import ALL, NEEDED, ONE_SIDED, Expansion, Way
+from budsym.manuscript.interpreting.expansion import ALL, NEEDED, ONE_SIDED, Expansion, Interpretation
 from budsym.manuscript.interpreting.problems import Problem
 from budsym.manuscript.judging import roles
 from budsym.manuscript.judging.edits import Edit, is_alike
 from budsym.manuscript.judging.link_search import Search, Tried
 from budsym.manuscript.judging.results import CHECKED, LinkResult, quoting
-from budsym.manuscript.source.layout import without_layout
-from budsym.manuscript.source.macros import Macros
 from budsym.support.errors import InputError, Undecided
 from budsym.support.workers import Worker
 
@@ -97,7 +97,7 @@ class Judge:
             proof = search.proof(replace(question, link=replace(link, relation="~=")), [failure.way])
         if proof and proof.problem.proviso:
             # A step with a correction is flagged, even if it holds in a special case that was mentioned earlier.
-            is_special = link.is_step and proof.way.extra == "lapsed"
+            is_special = link.is_step and proof.way.extra == "out_of_scope"
             flagged = self._flagged(question, left, failure, search, blank) if failure and is_special else None
             return replace(blank, reason=f"it holds if {proof.problem.proviso}") if flagged is None else flagged
         supported = (each for each in search.tried if each.result.verdict == "supported" and not each.problem.proviso)
@@ -112,7 +112,9 @@ class Judge:
         link, problem = question.link, failure.problem
         if _is_excused(link, question.trees, failure):
             return None
-        is_near = link.relation in ("=", "∝") and len(problem.strays) + 2 * len(problem.unknown) <= _MAX_STRAYS
+        is_near = (
+            link.relation in ("=", "∝") and len(problem.one_sided_symbols) + 2 * len(problem.unknown) <= _MAX_STRAYS
+        )
         repair = search.repair(question, left, failure, self.macros) if is_near else None
         is_plain = search.always_failed() and _is_plain_claim(link, question.trees, problem)
         if not (repair or is_plain):
@@ -142,7 +144,7 @@ def _has_laws(problem: Problem) -> bool:
     return any("~" in premise for premise in problem.given)
 
 
-def _is_excused(link: Link, trees: list[Node], failure: Tried) -> bool:
+def _is_excused(link: Link, trees: list[Term], failure: Tried) -> bool:
     """Whether it may fail so, and yet be right as the author meant it."""
     problem, example = failure.problem, failure.result.counterexample
     assert example is not None
@@ -156,11 +158,13 @@ def _is_excused(link: Link, trees: list[Node], failure: Tried) -> bool:
     )
 
 
-def _is_plain_claim(link: Link, trees: list[Node], problem: Problem) -> bool:
+def _is_plain_claim(link: Link, trees: list[Term], problem: Problem) -> bool:
     """Whether its failure is worth a flag even with no correction."""
     is_by_law = link.may_define and problem.uses_law and not problem.rests_on
     is_prominent = link.is_display or link.is_step or link.cues.is_universal or not problem.guesses
-    is_explained = not problem.strays or is_by_law or (_has_laws(problem) and link.is_step) or link.cues.is_universal
+    is_explained = (
+        not problem.one_sided_symbols or is_by_law or (_has_laws(problem) and link.is_step) or link.cues.is_universal
+    )
     may_be_moments = has_mean(*trees) and not _has_laws(problem) and re.search(r"\b(?:mu|sigma)", problem.statement)
     is_known = not (problem.has_unknown or problem.uses_model or may_be_moments)
     return (roles.is_claim(link, trees) or is_by_law) and is_prominent and is_explained and is_known
@@ -170,21 +174,21 @@ def _has_notation(side: Side) -> bool:
     return side.tree is not None and (has_mean(side.tree) or any(node.kind == "applied" for node in side.tree.walk()))
 
 
-def _other_ways(link: Link, has_failed: bool) -> Iterator[Way]:
+def _other_ways(link: Link, has_failed: bool) -> Iterator[Interpretation]:
     for narrow in (False, True):
         # What a law's notation left undecided, the document's own formula may not.
         if not has_failed and (link.may_define or any(map(_has_notation, (link.left, link.right)))):
-            yield Way(definitions=ONE_SIDED, is_narrow=narrow, by_laws=False, is_termwise=True)
-            yield Way(definitions=ONE_SIDED, is_narrow=narrow, by_laws=False)
+            yield Interpretation(definitions=ONE_SIDED, assumes_positive=narrow, by_laws=False, is_termwise=True)
+            yield Interpretation(definitions=ONE_SIDED, assumes_positive=narrow, by_laws=False)
         for older in (1, 2) if link.may_define else ():
-            yield Way(definitions=ONE_SIDED, is_narrow=narrow, by_laws=has_failed, older=older)
-    for extra in ("equation", "lapsed") if has_failed else ():
-        yield Way(definitions=NEEDED, is_narrow=True, extra=extra)
-        yield Way(definitions=ALL, is_narrow=True, extra=extra)
+            yield Interpretation(definitions=ONE_SIDED, assumes_positive=narrow, by_laws=has_failed, older=older)
+    for extra in ("equation", "out_of_scope") if has_failed else ():
+        yield Interpretation(definitions=NEEDED, assumes_positive=True, extra=extra)
+        yield Interpretation(definitions=ALL, assumes_positive=True, extra=extra)
 
 
 def _unsettled(
-    link: Link, trees: list[Node], failure: Tried | None, tried: list[Tried], blank: LinkResult
+    link: Link, trees: list[Term], failure: Tried | None, tried: list[Tried], blank: LinkResult
 ) -> LinkResult:
     unknown = min((each.problem.unknown for each in tried), key=len)
     if link.may_define and (is_symbol(trees[0]) or (link.cues.defines and (unknown or failure))):
@@ -215,5 +219,5 @@ def _reported(tried: Tried, blank: LinkResult) -> LinkResult:
         assumptions=tuple(dict.fromkeys(assumptions)),
         guesses=problem.guesses,
         counterexample=example,
-        trees={"read_as": (name(problem.read_as),)},
+        trees={"read_as": (Symbol(problem.read_as),)},
     )

@@ -1,13 +1,13 @@
 """Whether a link that is no identity was ever meant as one, and whether it is about real numbers at all."""
 
 from budsym.language.structure import has_mean, has_operator, is_call, is_constant, is_symbol, symbols_in
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.manuscript.argument.links import Link
 
 _ROUNDING, _ROUGHLY = 0.02, 0.25  # the relative errors that decimals, and ≈, are allowed
 
 
-def obstacle(link: Link, trees: list[Node]) -> str | None:
+def obstacle(link: Link, trees: list[Term]) -> str | None:
     """Why the algebra of real numbers may not apply."""
     topics, nodes = link.left.usage.topics, [node for tree in trees for node in tree.walk()]
     factors = [node.args if node.kind == "mul" else node.args[0].args for node in nodes if node.kind in ("mul", "pow")]
@@ -28,11 +28,11 @@ def obstacle(link: Link, trees: list[Node]) -> str | None:
     return None
 
 
-def _capitals(tree: Node) -> tuple[Node, ...]:
+def _capitals(tree: Term) -> tuple[Term, ...]:
     return tuple(symbol for symbol in symbols_in(tree) if symbol.value[0].isupper() and tree.kind != "div")
 
 
-def is_equation(link: Link, trees: list[Node], is_parametric: bool) -> bool:
+def is_equation(link: Link, trees: list[Term], is_parametric: bool) -> bool:
     """Whether it reads as something supposed, or set to be solved."""
     cues, constants = link.cues, [tree for tree in trees if is_constant(tree)]
     if link.may_define and is_symbol(trees[0]) and (cues.defines or cues.is_supposed):
@@ -51,25 +51,25 @@ def is_equation(link: Link, trees: list[Node], is_parametric: bool) -> bool:
     return not (link.is_step or link.is_display) and cues.is_supposed
 
 
-def is_claim(link: Link, trees: list[Node]) -> bool:
+def is_claim(link: Link, trees: list[Term]) -> bool:
     """Whether it is plainly put forward as true: a step of a chain, or the value of a sum, a mean or the like."""
     is_evaluation = has_operator(trees[0]) and not link.cues.is_supposed
     is_restated = link.may_define and not link.cues.defines and any(node.kind == "applied" for node in trees[0].walk())
     return link.is_step or link.cues.is_universal or is_evaluation or is_restated or all(map(is_constant, trees))
 
 
-def is_hedged(link: Link, trees: list[Node]) -> bool:
+def is_hedged(link: Link, trees: list[Term]) -> bool:
     """Whether its words or its place leave any doubt that it is put forward as true."""
     cues = link.cues
     is_open = (cues.is_supposed and not link.is_step) or (link.may_define and not has_operator(trees[0]))
     return cues.is_hedged or cues.solves or is_open or not (link.is_display or cues.is_introduced)
 
 
-def has_decimals(trees: list[Node]) -> bool:
+def has_decimals(trees: list[Term]) -> bool:
     return any(node.kind == "number" and "." in node.value for tree in trees for node in tree.walk())
 
 
-def is_near_enough(link: Link, trees: list[Node], left: str, right: str) -> bool:
+def is_near_enough(link: Link, trees: list[Term], left: str, right: str) -> bool:
     """Whether values that differ so may only have been rounded."""
     if link.relation != "~=" and not has_decimals(trees):
         return False

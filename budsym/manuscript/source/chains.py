@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from budsym.manuscript.source.layout import without_layout
-from budsym.manuscript.source.text import Traced
+from budsym.language.reading.layout import without_layout
+from budsym.language.reading.traced import Traced
 
 _RELATIONS = {
     "=": r"= == \equiv ≡",

@@ -10,7 +10,8 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from budsym.manuscript.source.text import Source, blanked, source_of
+from budsym.language.reading.traced import blanked
+from budsym.manuscript.source.text import Source, source_of
 from budsym.support.errors import InputError
 from budsym.support.files import DOCUMENT_SUFFIXES, as_windows, read_with_strays
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from budsym.language.reading.macros import Macros
+from budsym.language.reading.traced import Traced, blanked, group_end, traced
 from budsym.manuscript.source.formats import Visible, read_visible
-from budsym.manuscript.source.macros import Macros
-from budsym.manuscript.source.text import Source, Traced, blanked, group_end, traced
+from budsym.manuscript.source.text import Source
 from budsym.support.errors import InputError
 from budsym.support.files import DOCUMENT_SUFFIXES, STRAY_BYTE, as_windows, stray_error, warn_of_strays
 

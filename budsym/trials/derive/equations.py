@@ -6,27 +6,27 @@ from typing import Any
 import sympy as sp
 
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node, call, entry, name, relation
+from budsym.language.terms import Apply, Symbol, Term, call, entry, relation
 from budsym.trials.derive.notation import Notation
 
 UNSHOWN = " Entries that are not shown are zero."
 
 
-def equation(left: Any, right: Any, sign: str = "=") -> Node:
+def equation(left: Any, right: Any, sign: str = "=") -> Term:
     """Each side is a tree, a name or a SymPy value."""
     return relation(_tree(left), _tree(right), sign)
 
 
-def _tree(side: Any) -> Node:
-    return side if isinstance(side, Node) else name(side) if isinstance(side, str) else to_tree(side)
+def _tree(side: Any) -> Term:
+    return side if isinstance(side, Term) else Symbol(side) if isinstance(side, str) else to_tree(side)
 
 
-def definitions(notation: Notation, symbols: Iterable[sp.Expr], power: int = 1) -> tuple[Node, ...]:
+def definitions(notation: Notation, symbols: Iterable[sp.Expr], power: int = 1) -> tuple[Term, ...]:
     defined = (symbol for symbol in symbols if symbol in notation.definitions)
     return tuple(equation(symbol**power, notation.definitions[symbol] ** power) for symbol in defined)
 
 
-def entries(matrix_name: str, matrix: Any) -> tuple[Node, ...]:
+def entries(matrix_name: str, matrix: Any) -> tuple[Term, ...]:
     """A vector's entries, or a symmetric matrix's on and above the diagonal."""
     if matrix.cols == 1:
         return tuple(equation(entry(matrix_name, i + 1), value) for i, value in enumerate(matrix))
@@ -34,8 +34,8 @@ def entries(matrix_name: str, matrix: Any) -> tuple[Node, ...]:
     return tuple(equation(entry(matrix_name, i + 1, j + 1), matrix[i, j]) for i, j in pairs)
 
 
-def order(t: sp.Symbol, power: int) -> Node:
-    return call("O", Node("pow", (name(t.name), to_tree(sp.Integer(-power)))))
+def order(t: sp.Symbol, power: int) -> Term:
+    return call("O", Apply("pow", (Symbol(t.name), to_tree(sp.Integer(-power)))))
 
 
 def column(values: Iterable[sp.Expr]) -> sp.ImmutableMatrix:

@@ -8,7 +8,7 @@ import sympy as sp
 from budsym.algebra.field import known_sign
 from budsym.algebra.special import Tabulated
 from budsym.language.printing.layout import summed, to_tree
-from budsym.language.terms import Node, call, entry, name
+from budsym.language.terms import Apply, Symbol, Term, call, entry
 from budsym.support.errors import Undecided
 from budsym.trials.derive.engine import P
 from budsym.trials.derive.equations import column, definitions, entries, equation
@@ -203,7 +203,7 @@ def covariance_steps(limits: Limits) -> list[Step]:
             column(pivots),
             (
                 *(equation(pivot.xreplace(control), sp.S.Zero, ">") for pivot in pivots),
-                equation(call("det", name("Gamma")), determinant),
+                equation(call("det", Symbol("Gamma")), determinant),
             ),
             ("h > 0",),
             ("Gamma",),
@@ -245,7 +245,7 @@ def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step
         c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
         whole = summed(x * c, y * e)
     else:
-        whole = Node("mul", (name(f"var_{subject}"), to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))))
+        whole = Apply("mul", (Symbol(f"var_{subject}"), to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))))
 
     def step(quantity: str, title: str, explanation: str, formula: Any, shown: Any) -> Step:
         used = (*uses, *_terms_used(limits))
@@ -283,8 +283,8 @@ def wald_steps(limits: Tested) -> list[Step]:
     power, size = (column(map(formula, treated)) for formula in (limits.power, limits.sample_size))
     single = n.model.arms == 2
 
-    def stated(quantity: str, values: sp.ImmutableMatrix) -> tuple[Node, ...]:
-        return tuple(equation(name(quantity) if single else entry(quantity, a), values[a - 1]) for a in treated)
+    def stated(quantity: str, values: sp.ImmutableMatrix) -> tuple[Term, ...]:
+        return tuple(equation(Symbol(quantity) if single else entry(quantity, a), values[a - 1]) for a in treated)
 
     each = "" if single else " Each treatment is tested against the control, with no allowance for multiplicity."
     return [

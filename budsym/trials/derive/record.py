@@ -14,7 +14,7 @@ from budsym.language.elaborating.expressions import read_number
 from budsym.language.printing.latex import to_latex
 from budsym.language.printing.layout import describe_range
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.display import Row, Typeset
 from budsym.support.errors import InputError, located, suggestion
 from budsym.trials.model.model import Model
@@ -37,7 +37,7 @@ class Step(Typeset):
     title: str
     explanation: str
     formula: Any
-    equations: tuple[Node, ...] = field(repr=False)
+    equations: tuple[Term, ...] = field(repr=False)
     assumptions: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     conjectured: bool = False
@@ -183,7 +183,7 @@ def _derived_again(model: Model, statistics: dict[str, str]) -> Derivation:
     return derive_model(model, statistics=statistics)
 
 
-def subject(equation: Node) -> str:
+def subject(equation: Term) -> str:
     """The name that an equation is about."""
     left = equation.args[0]
     return (left.args[0] if left.kind in ("index", "pow") else left).value

@@ -5,7 +5,7 @@ from functools import cached_property
 import sympy as sp
 
 from budsym.language.printing.layout import show, summed
-from budsym.language.terms import Node, entry, name
+from budsym.language.terms import Apply, Symbol, entry
 from budsym.trials.derive.equations import column, definitions, entries, equation, order
 from budsym.trials.derive.gain import RESIDUAL
 from budsym.trials.derive.indices import A, J, instantiate
@@ -118,7 +118,7 @@ class Recursion:
                 "(the paper's Lemmas 1 and 2).",
                 self.increment,
                 tuple(
-                    equation(after, summed(now, Node("div", (entry("increment", i), name(t.name))), order(t, 2)))
+                    equation(after, summed(now, Apply("div", (entry("increment", i), Symbol(t.name))), order(t, 2)))
                     for i, (now, after) in enumerate(zip(self.state, following, strict=True), 1)
                 )
                 + entries("increment", self.increment),

@@ -9,7 +9,7 @@ from budsym.algebra.derivative import derivative, smoothness
 from budsym.algebra.field import known_sign
 from budsym.algebra.space import Condition
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 from budsym.trials.derive.notation import Notation
 from budsym.trials.derive.slopes import slopes_of
@@ -119,11 +119,11 @@ class ScoreHistory:
         self.p = normalised("p_t", self.scores)
         self._of_rule = scores
 
-    def as_written(self, a: int) -> Node:
+    def as_written(self, a: int) -> Term:
         """Arm a's score, with its cases as the rule has them."""
         scores = self._of_rule
 
-        def filled(tree: Node) -> Node:
+        def filled(tree: Term) -> Term:
             if any(part.kind == "chain" for part in tree.walk()):
                 return tree.map(filled)
             return to_tree(scores.at(scores.rule.formula_of(tree), a, self.phat, self.mean, self.target))

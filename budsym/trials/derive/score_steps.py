@@ -8,7 +8,7 @@ import sympy as sp
 from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.language.printing.layout import describe_condition, show, summed, to_tree
-from budsym.language.terms import Node, name
+from budsym.language.terms import Apply, Symbol, Term
 from budsym.trials.derive.equations import UNSHOWN, column, definitions, entries, equation
 from budsym.trials.derive.limit_steps import CLT
 from budsym.trials.derive.notation import Notation
@@ -20,7 +20,7 @@ SHARES_CONVERGE = "the shares converge almost surely to a limit that is unique a
 _MAX_ROWS_OF_A_MATRIX = 5
 
 
-def _named(n: Notation, *stems: str) -> tuple[Node, ...]:
+def _named(n: Notation, *stems: str) -> tuple[Term, ...]:
     """The definitions of all quantities with these stems, other than those with no closed form."""
     spelt = [n.spelling(stem) for stem in stems]
     found = (
@@ -89,12 +89,12 @@ def rho_steps(scores: Scores, conditions: Iterable[Condition]) -> Iterator[Step]
     yield Step("stationary_point", "Stationary point", explanation, point, shown, uses=("drift", "rho"))
 
 
-def _matrix(title: str, matrix: Any, symmetric: bool = True) -> tuple[Node, ...]:
+def _matrix(title: str, matrix: Any, symmetric: bool = True) -> tuple[Term, ...]:
     if matrix.rows <= (3 if symmetric else _MAX_ROWS_OF_A_MATRIX):
         return (equation(title, matrix),)
     cells = ((i, j) for i in range(matrix.rows) for j in range(i * symmetric, matrix.cols) if matrix[i, j] != 0)
     return tuple(
-        equation(Node("index", (name(title), *map(to_tree, sp.S([i + 1, j + 1])))), matrix[i, j]) for i, j in cells
+        equation(Apply("index", (Symbol(title), *map(to_tree, sp.S([i + 1, j + 1])))), matrix[i, j]) for i, j in cells
     )
 
 
@@ -195,7 +195,7 @@ def variance_steps(limits: ScoreLimits, conditions: Iterable[Condition]) -> Iter
     ):
         matrix, variance, covariance = getattr(limits, f"cov_{subject}"), f"var_{subject}", f"cov_{subject}"
         if limits.arms == 2:
-            shown = (equation(covariance, Node("mul", (name(variance), to_tree(sp.Matrix([[1, -1], [-1, 1]]))))),)
+            shown = (equation(covariance, Apply("mul", (Symbol(variance), to_tree(sp.Matrix([[1, -1], [-1, 1]]))))),)
         elif limits.has_common_feedback:
             terms = (
                 x * sp.Symbol(n.spelling(stem)) for x, stem in zip(limits.coefficients(subject), "CB", strict=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from budsym.language.printing.layout import describe_condition
-from budsym.language.terms import call, name
+from budsym.language.terms import Symbol, call
 from budsym.support.errors import InputError, located
 from budsym.trials.derive.delta_method import covariance, is_degenerate, linearise
 from budsym.trials.derive.equations import column, equation
@@ -46,7 +46,7 @@ def _with(derivation: Derivation, statistic: Statistic) -> Derivation:
         explanation += f" No variance is given: {derivation.obstacle}."
     else:
         variance = covariance(g, g, limits)
-        shown.append(equation(call("avar", name(key)), variance))
+        shown.append(equation(call("avar", Symbol(key)), variance))
         conditions += regime.conditions[REGULAR] if regime and g.needs_the_shares else []
         explanation += f" Here {DEGENERATE}." * is_degenerate(g, limits)
     used = ("rho", "eta", *(("slopes", "C", "lower_bound", "Z", "curvature") if g.needs_the_shares else ()))

@@ -7,13 +7,13 @@ import sympy as sp
 
 from budsym.codegen.stable import lower_quantiles, numeric_tree
 from budsym.language.arrays import compute
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.trials.derive import wald
 from budsym.trials.model.scenario import SIDES, Floats
 
 
 @cache
-def _trees() -> tuple[Node, Node]:
+def _trees() -> tuple[Term, Term]:
     difference, variance, n, alpha, power = sp.symbols("difference variance n alpha power", positive=True)
     formulas = wald.power(difference, variance, n, alpha), wald.sample_size(difference, variance, alpha, 1 - power)
     first, second = (numeric_tree(lower_quantiles(formula)) for formula in formulas)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from budsym.language.arrays import compute
-from budsym.language.terms import Node, call, name
+from budsym.language.terms import Symbol, Term, call
 
 OWN, OTHER = "_a", "_{1-a}"
 Values = Mapping[str, Any]  # arrays, and functions such as V_a
@@ -18,7 +18,7 @@ _OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "div": truediv, "pow": pow
 RELATIONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
-def value_of(tree: Node, values: Values) -> Any:
+def value_of(tree: Term, values: Values) -> Any:
     if tree.kind == "name" and tree.value.endswith(OTHER):
         return _swapped(values[tree.value.removesuffix(OTHER) + OWN])
     if not tree.args:
@@ -49,7 +49,7 @@ def _called(function: str, parts: list[Any], values: Values) -> Any:
     if function == "sqrt":  # the commonest call, for which a worker need not load SymPy
         return np.sqrt(parts[0])
     slots = {f"x{index}": part for index, part in enumerate(parts)}
-    return compute(call(function, *map(name, slots)), slots)
+    return compute(call(function, *map(Symbol, slots)), slots)
 
 
 def _swapped(by_arm: Any) -> Any:

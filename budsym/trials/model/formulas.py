@@ -10,7 +10,8 @@ import sympy as sp
 
 from budsym.language.elaborating.expressions import Builder
 from budsym.language.elaborating.scope import ELEMENTARY, Scope
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term, call
 from budsym.support.errors import InputError
 from budsym.trials.model.arm_arrays import RELATIONS
 from budsym.trials.model.symbols import THETA
@@ -39,7 +40,7 @@ def variance_function(label: str) -> Any:
 class _Builder(Builder):
     """Conditions become formulas in `sign`, whose zeros are where the formula may jump."""
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Term) -> Any:
         if node.value.startswith("V_"):
             if len(node.args) != 1:
                 raise FormulaError("V takes one argument", node.at)
@@ -60,7 +61,7 @@ class _Builder(Builder):
     def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
         return truth * value + (1 - truth) * otherwise
 
-    def _truth(self, event: Node) -> sp.Expr:
+    def _truth(self, event: Term) -> sp.Expr:
         if event.kind == "all":
             return sp.Mul(*map(self._truth, event.args))
         if event.kind != "chain" or not set(event.value.split()) <= RELATIONS.keys():
@@ -72,14 +73,14 @@ class _Builder(Builder):
             result *= at + (above - below) * s / 2 + (above + below - 2 * at) * s**2 / 2
         return result
 
-    def build(self, node: Node) -> Any:
+    def build(self, node: Term) -> Any:
         if node.kind not in ("number", "name", "add", "neg", "mul", "div", "pow", "call", "chain"):
             raise FormulaError("expected a plain formula here", node.at)
         return super().build(node)
 
 
 class _DensityBuilder(_Builder):
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Term) -> Any:
         return super()._call(node) if node.value in _CONDITIONAL else Builder._call(self, node)
 
     def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
@@ -88,7 +89,7 @@ class _DensityBuilder(_Builder):
         # The max keeps 1 − 1 together. Multiplied out, its rounding would swamp a small probability.
         return sp.Max(truth, 0, evaluate=False) * value + sp.Max(1 - truth, 0, evaluate=False) * otherwise
 
-    def build(self, node: Node) -> Any:
+    def build(self, node: Term) -> Any:
         return Builder.build(self, node)
 
 
@@ -105,7 +106,7 @@ def read_density(text: str, scope: Scope) -> sp.Expr:
         raise error.pointing(text) from None
 
 
-def to_sympy(tree: Node, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+def to_sympy(tree: Term, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
     """Each V in the tree must name its arm."""
     if sum(1 for _ in tree.walk()) > MAX_PARTS:
         raise FormulaError(f"the formula has more parts than the limit of {MAX_PARTS:,}")
@@ -115,7 +116,7 @@ def to_sympy(tree: Node, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
     return value
 
 
-def with_arms_of_v(tree: Node, default: str) -> Node:
+def with_arms_of_v(tree: Term, default: str) -> Term:
     """V takes the subscript of the one arm whose mean it is given, and otherwise the default."""
     tree = tree.map(lambda part: with_arms_of_v(part, default))
     if tree.kind != "call" or tree.value != "V":
@@ -124,10 +125,10 @@ def with_arms_of_v(tree: Node, default: str) -> Node:
     if any(name.startswith(("phat_t_", "p_t_", "target_")) for name in names):
         raise FormulaError("V takes a mean, and not a share or a probability", tree.at)
     arms = {name.rpartition("_")[2] for name in names if name.startswith(("ytilde_t_", "theta_"))}
-    return Node("call", tree.args, f"V_{arms.pop() if len(arms) == 1 else default}", tree.at)
+    return call(f"V_{arms.pop() if len(arms) == 1 else default}", *tree.args, at=tree.at)
 
 
-def with_plain_v(tree: Node) -> Node:
+def with_plain_v(tree: Term) -> Term:
     """For a reader."""
     tree = tree.map(with_plain_v)
-    return Node("call", tree.args, "V") if tree.kind == "call" and tree.value.startswith("V_") else tree
+    return call("V", *tree.args) if tree.kind == "call" and tree.value.startswith("V_") else tree

@@ -11,7 +11,8 @@ import sympy as sp
 
 from budsym.algebra.space import Range
 from budsym.language.elaborating.scope import Scope
-from budsym.language.terms import FormulaError, Node, name
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.support.errors import InputError
 from budsym.trials.model.arm_arrays import OTHER, OWN
 from budsym.trials.model.formulas import FUNCTIONS, to_sympy, with_arms_of_v, with_plain_v
@@ -33,14 +34,14 @@ class ScoreRule:
     """`target` is the formula before it is normalised, at the estimates."""
 
     name: str
-    score: Node
+    score: Term
     parameters: Parameters = ()
-    target: Node | None = None
+    target: Term | None = None
     target_name: str = ""
     description: str = ""
     note: str = ""
 
-    def _parts(self) -> list[Node]:
+    def _parts(self) -> list[Term]:
         return [part for tree in (self.score, self.target) if tree for part in tree.walk()]
 
     def uses(self, stem: str) -> bool:
@@ -56,7 +57,7 @@ class ScoreRule:
         calls = (part for part in self._parts() if part.kind == "call" and part.value.startswith("V_"))
         return any(len(call.names() & {MEAN + OWN, MEAN + OTHER}) != 1 for call in calls)
 
-    def formula_of(self, tree: Node) -> sp.Expr:
+    def formula_of(self, tree: Term) -> sp.Expr:
         return _formula(tree, self.parameters)
 
     @cached_property
@@ -70,22 +71,22 @@ class ScoreRule:
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if not key.endswith("_formula")}
 
-    def as_written(self) -> tuple[Node, Node | None]:
+    def as_written(self) -> tuple[Term, Term | None]:
         """The score, and the target in the true means."""
-        means = {MEAN + arm: name(f"theta{arm}") for arm in (OWN, OTHER)}
+        means = {MEAN + arm: Symbol(f"theta{arm}") for arm in (OWN, OTHER)}
         return with_plain_v(self.score), self.target and with_plain_v(self.target).substitute(means)
 
     def with_observed_information(self) -> "ScoreRule":
         """A posterior's precision is the arm's patients times their observed information, and not the expected."""
-        share = name(SHARE + OWN)
-        return replace(self, score=self.score.substitute({share.value: Node("mul", (share, name(OBSERVED + OWN)))}))
+        share = Symbol(SHARE + OWN)
+        return replace(self, score=self.score.substitute({share.value: Apply("mul", (share, Symbol(OBSERVED + OWN)))}))
 
 
 def _constants(parameters: Parameters) -> dict[str, sp.Symbol]:
     return {symbol.name: symbol for symbol in (H, ARM_COUNT, *dict(parameters))}
 
 
-def _formula(tree: Node, parameters: Parameters) -> sp.Expr:
+def _formula(tree: Term, parameters: Parameters) -> sp.Expr:
     symbols = (generic(stem, arm) for stem in (SHARE, MEAN, TARGET, WEIGHT, OBSERVED) for arm in (OWN, OTHER))
     return to_sympy(tree, _constants(parameters) | {symbol.name: symbol for symbol in symbols})
 
@@ -96,7 +97,7 @@ def require_free_names(parameters: Parameters) -> None:
             raise InputError(f"{symbol} already has a meaning in a rule; give the parameter another name")
 
 
-def read_score(text: str, parameters: Parameters, has_target: bool) -> Node:
+def read_score(text: str, parameters: Parameters, has_target: bool) -> Term:
     stems = {SHARE: SHARE, "phat": SHARE, MEAN: MEAN, "ytilde": MEAN, WEIGHT: WEIGHT}
     absent = dict.fromkeys(("theta", "sigma", "rho"), "a score cannot know the true means; use ytilde_t_a")
     if has_target:
@@ -106,12 +107,12 @@ def read_score(text: str, parameters: Parameters, has_target: bool) -> Node:
     return _read(text, parameters, stems, absent)
 
 
-def read_target(text: str, parameters: Parameters) -> Node:
+def read_target(text: str, parameters: Parameters) -> Term:
     absent = dict.fromkeys((SHARE, MEAN, TARGET), "a target is a formula in the means theta_a")
     return _read(text, parameters, {"theta": MEAN, WEIGHT: WEIGHT, "sigma": "sigma"}, absent)
 
 
-def _read(text: str, parameters: Parameters, stems: dict[str, str], absent: dict[str, str]) -> Node:
+def _read(text: str, parameters: Parameters, stems: dict[str, str], absent: dict[str, str]) -> Term:
     """The text is read for each of two arms, and must be the same formula for both."""
     constants = _constants(parameters)
     values = {f"{stem}_{arm}": sp.Symbol(f"{stem}_{arm}") for stem in stems for arm in (0, 1)} | constants
@@ -119,12 +120,12 @@ def _read(text: str, parameters: Parameters, stems: dict[str, str], absent: dict
     reasons |= {time: "a rule may not depend on the number of patients" for time in "tn" if time not in constants}
     functions = {key: function for key, function in FUNCTIONS.items() if key not in constants}
 
-    def for_arm(tree: Node, arm: int) -> Node:
-        names: dict[str, Node] = {}
+    def for_arm(tree: Term, arm: int) -> Term:
+        names: dict[str, Term] = {}
         for index, subscript in ((arm, OWN), (1 - arm, OTHER)):
-            spread = Node("call", (Node("call", (name(MEAN + subscript),), "V"),), "sqrt")
+            spread = call("sqrt", call("V", Symbol(MEAN + subscript)))
             names |= {
-                f"{old}_{index}": spread if new == "sigma" else name(new + subscript) for old, new in stems.items()
+                f"{old}_{index}": spread if new == "sigma" else Symbol(new + subscript) for old, new in stems.items()
             }
         return with_arms_of_v(tree.substitute(names), OWN[1:])
 

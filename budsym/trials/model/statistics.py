@@ -8,7 +8,8 @@ from functools import lru_cache
 import sympy as sp
 
 from budsym.language.elaborating.scope import Scope
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import InputError, located
 from budsym.trials.model.formulas import FUNCTIONS, to_sympy, with_arms_of_v
 from budsym.trials.model.model import Model
@@ -29,7 +30,7 @@ _TAKEN = re.compile(
 @dataclass(frozen=True)
 class Statistic:
     name: str
-    tree: Node
+    tree: Term
     formula: sp.Expr
 
     def variables(self, stem: str) -> dict[int, sp.Symbol]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from budsym.language.arrays import compute
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.trials.simulate.laws import Floats
 
 _NEGLIGIBLE = 1e-30  # a grid point is dropped once no trial gives it more posterior mass
@@ -14,7 +14,7 @@ _STEPS_BETWEEN_TRIMS = 20
 _TINY = 1e-300
 
 
-def evaluated(formula: Node, theta: Any, y: Any) -> Floats:
+def evaluated(formula: Term, theta: Any, y: Any) -> Floats:
     """Far in a tail a formula may overflow to 0·∞, where the density is zero."""
     with np.errstate(all="ignore"):
         values = compute(formula, {"theta": theta, "y": y})
@@ -23,7 +23,7 @@ def evaluated(formula: Node, theta: Any, y: Any) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class GridArm:
-    density: Node
+    density: Term
     weight: float
     thetas: Floats  # evenly spaced
     information: Floats  # at each of them

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError
 from budsym.trials.model.arm_arrays import value_of
 from budsym.trials.model.keywords import option
@@ -21,8 +21,8 @@ _ROUNDING = 1e-12  # of the largest score; a smaller negative one is a zero that
 @dataclass(frozen=True, eq=False)
 class Policy:
     name: str
-    score: Node
-    target: Node | None
+    score: Term
+    target: Term | None
     constants: dict[str, Any]
     uses: frozenset[str]  # names
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.language.terms import Node
+from budsym.language.terms import Term
 from budsym.trials.model.arm_arrays import value_of
 from budsym.trials.simulate.laws import Floats
 from budsym.trials.simulate.scored import Arms
@@ -13,7 +13,7 @@ from budsym.trials.simulate.scored import Arms
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
-    trees: dict[str, Node]
+    trees: dict[str, Term]
     constants: dict[str, Any]
 
     def values(self, arms: Arms, shares: Floats, probabilities: Floats, means: Floats) -> Floats:

@@ -9,7 +9,7 @@ import sympy as sp
 from budsym.algebra.space import REAL, Range
 from budsym.algebra.special import Binomial
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import Node, call
+from budsym.language.terms import Apply, Term, call
 from budsym.support.errors import InputError
 from budsym.trials.model.density import Density
 from budsym.trials.model.symbols import Y
@@ -56,7 +56,7 @@ def grid_arm(density: Density, theta: float, weight: float, patients: int) -> Gr
     return GridArm(formula, weight, thetas, information, masses, cumulative, outcomes, discrete)
 
 
-def _without_overflow(formula: sp.Expr) -> Node:
+def _without_overflow(formula: sp.Expr) -> Term:
     """Powers and factorials of a count pass the largest double long before their ratio does."""
     in_gammas = formula.replace(Binomial, Binomial.by_gammas).replace(sp.factorial, lambda x: sp.gamma(x + 1))
     logs, rest = [], []
@@ -67,10 +67,10 @@ def _without_overflow(formula: sp.Expr) -> Node:
             logs.append(exponent * (sp.loggamma(*base.args, evaluate=False) if base.func is sp.gamma else sp.log(base)))
         else:
             rest.append(factor)
-    return Node("mul", (call("exp", to_tree(sp.Add(*logs))), to_tree(sp.Mul(*rest))))
+    return Apply("mul", (call("exp", to_tree(sp.Add(*logs))), to_tree(sp.Mul(*rest))))
 
 
-def _counts(density: Density, formula: Node, thetas: Floats) -> tuple[Floats, Floats]:
+def _counts(density: Density, formula: Term, thetas: Floats) -> tuple[Floats, Floats]:
     """The outcomes that hold the mass at every θ, and their probabilities."""
     low, high = map(float, whole_ends(density.support))
     centre = min(max(0, low), high)
@@ -89,7 +89,7 @@ def _counts(density: Density, formula: Node, thetas: Floats) -> tuple[Floats, Fl
     return y, masses / masses.sum(axis=1, keepdims=True)
 
 
-def _masses(piece: Range, formula: Node, thetas: Floats, nodes: Floats, place: Place) -> tuple[Floats, Floats]:
+def _masses(piece: Range, formula: Term, thetas: Floats, nodes: Floats, place: Place) -> tuple[Floats, Floats]:
     """The outcomes at these nodes, and the trapezoid rule's mass at each for each θ.
 
     The nodes lie on a line that is mapped to the support double-exponentially, which tames singular ends.
@@ -107,7 +107,7 @@ def _masses(piece: Range, formula: Node, thetas: Floats, nodes: Floats, place: P
     return y, evaluated(formula, thetas[:, None], y) * slope * np.cosh(nodes) * (nodes[1] - nodes[0])
 
 
-def _stretches(density: Density, formula: Node, thetas: Floats, place: Place) -> Stretches:
+def _stretches(density: Density, formula: Term, thetas: Floats, place: Place) -> Stretches:
     """For each piece of the support between jumps, the stretch of the line that holds these laws' mass."""
     found = {}
     for piece in starmap(Range, pairwise([density.support.low, *density.jumps, density.support.high])):
@@ -118,13 +118,13 @@ def _stretches(density: Density, formula: Node, thetas: Floats, place: Place) ->
     return found or {density.support: (_LINE[0], _LINE[-1])}  # the caller sees that mass is missing
 
 
-def _rule(stretches: Stretches, formula: Node, thetas: Floats, count: int, place: Place) -> tuple[Floats, Floats]:
+def _rule(stretches: Stretches, formula: Term, thetas: Floats, count: int, place: Place) -> tuple[Floats, Floats]:
     """Outcomes and masses, from this many evenly spaced nodes in each stretch."""
     parts = [_masses(piece, formula, thetas, np.linspace(*ends, count), place) for piece, ends in stretches.items()]
     return np.hstack([y for y, _ in parts]), np.hstack([masses for _, masses in parts])
 
 
-def _distribution(density: Density, formula: Node, theta: float) -> tuple[Floats, Floats]:
+def _distribution(density: Density, formula: Term, theta: float) -> tuple[Floats, Floats]:
     """Outcomes, and the true distribution function at them."""
     true = np.array([theta])
     outcomes, (cells,) = _rule(_stretches(density, formula, true, _UNMOVED), formula, true, _FINE, _UNMOVED)
@@ -134,7 +134,7 @@ def _distribution(density: Density, formula: Node, theta: float) -> tuple[Floats
     return outcomes[held], ((np.cumsum(cells) - cells / 2) / cells.sum())[held]
 
 
-def _quadrature(density: Density, formula: Node, thetas: Floats) -> tuple[Floats, Floats]:
+def _quadrature(density: Density, formula: Term, thetas: Floats) -> tuple[Floats, Floats]:
     """The shortest rule that integrates the density to one at every θ."""
     some = thetas[np.linspace(0, len(thetas) - 1, 9).astype(int)]
     y, fine = _masses(density.support, formula, some, _LINE, _UNMOVED)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from budsym.language.printing.layout import to_tree
 from budsym.language.printing.text import spelt
-from budsym.language.terms import Node, call, entry, name, number
+from budsym.language.terms import Number, Symbol, Term, call, entry
 from budsym.support.errors import InputError
 
 CONVERGES = "it converges, as the paper proves; only the limit is checked"
@@ -18,11 +18,11 @@ ARROW_USAGE = (
 )
 
 
-def _is_normal(right: Node) -> bool:
+def _is_normal(right: Term) -> bool:
     return right.kind == "call" and right.value == "N" and len(right.args) == 2
 
 
-def _coordinate(value: sp.Expr, right: Node, t: sp.Symbol) -> tuple[str, str, sp.Expr] | None:
+def _coordinate(value: sp.Expr, right: Term, t: sp.Symbol) -> tuple[str, str, sp.Expr] | None:
     """The stem, the arm and the centre, if the arrow is about one quantity that has named limits."""
     states = [
         symbol
@@ -36,28 +36,28 @@ def _coordinate(value: sp.Expr, right: Node, t: sp.Symbol) -> tuple[str, str, sp
     return (stem, arm, centre) if stem and (scaled and not moves if _is_normal(right) else value == states[0]) else None
 
 
-def is_about_one_coordinate(value: sp.Expr, right: Node, t: sp.Symbol) -> bool:
+def is_about_one_coordinate(value: sp.Expr, right: Term, t: sp.Symbol) -> bool:
     return _coordinate(value, right, t) is not None
 
 
-def coordinate_equations(value: sp.Expr, right: Node, t: sp.Symbol) -> list[tuple[Node, Node]] | None:
+def coordinate_equations(value: sp.Expr, right: Term, t: sp.Symbol) -> list[tuple[Term, Term]] | None:
     """`phat_t_1 -> x` says that rho_1 = x, and `sqrt(t)*(phat_t_1 - x) -> N(0, v)` that var_allocation = v too."""
     if (found := _coordinate(value, right, t)) is None:
         return None
     stem, arm, centre = found
-    limit = name(f"{_LIMITS[stem]}_{arm}")
+    limit = Symbol(f"{_LIMITS[stem]}_{arm}")
     if not _is_normal(right):
         return [(limit, right)]
     if stem not in _VARIANCES:
-        variance = name(f"eta_{arm}")
+        variance: Term = Symbol(f"eta_{arm}")
     else:
         index = int(arm) + 1
-        variance = name(f"var_{_VARIANCES[stem]}") if arm == "1" else entry(f"cov_{_VARIANCES[stem]}", index, index)
-    return [(variance, right.args[1]), (limit, to_tree(centre)), (number(0), right.args[0])]
+        variance = Symbol(f"var_{_VARIANCES[stem]}") if arm == "1" else entry(f"cov_{_VARIANCES[stem]}", index, index)
+    return [(variance, right.args[1]), (limit, to_tree(centre)), (Number(0), right.args[0])]
 
 
 def statistic_of(
-    value: sp.Expr, right: Node, t: sp.Symbol, variables: Set[sp.Symbol]
+    value: sp.Expr, right: Term, t: sp.Symbol, variables: Set[sp.Symbol]
 ) -> tuple[sp.Expr, sp.Expr | None]:
     """The g of `g -> x`; or the g and the centre c of `sqrt(t)*(g - c) -> N(0, v)`."""
     g, centre = value, None
@@ -75,8 +75,8 @@ def names_for(g: sp.Expr) -> tuple[str, str]:
     return spelt(call("plim", to_tree(g))), spelt(call("avar", to_tree(g)))
 
 
-def statistic_equations(g: sp.Expr, centre: sp.Expr | None, right: Node) -> list[tuple[Node, Node]]:
-    limit, variance = map(name, names_for(g))
+def statistic_equations(g: sp.Expr, centre: sp.Expr | None, right: Term) -> list[tuple[Term, Term]]:
+    limit, variance = map(Symbol, names_for(g))
     if centre is None:
         return [(limit, right)]
-    return [(variance, right.args[1]), (limit, to_tree(centre)), (number(0), right.args[0])]
+    return [(variance, right.args[1]), (limit, to_tree(centre)), (Number(0), right.args[0])]

@@ -7,8 +7,9 @@ import sympy as sp
 
 from budsym.algebra.space import Point, Space
 from budsym.decide.lowering.theory import OutcomeLaw
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import to_tree
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Apply, Term
 from budsym.probability.conventions import law_node, plain_name
 from budsym.probability.distribution import DENSITY_VARIABLE
 from budsym.trials.model.model import Model
@@ -17,10 +18,10 @@ from budsym.trials.model.symbols import THETA, Y
 _USAGE = {"nef": ("NEF(mean)", 1), "conjugate": ("Conjugate(mean, size)", 2)}
 
 
-def outcome_law(node: Node, model: Model, space: Space, values: Mapping[str, Any]) -> OutcomeLaw | None:
+def outcome_law(node: Term, model: Model, space: Space, values: Mapping[str, Any]) -> OutcomeLaw | None:
     """A density's own name stands for its law too."""
     density, key = model.family.density, plain_name(node)
-    key = "nef" if density and key == plain_name(Node("law", value=model.family.name)) else key
+    key = "nef" if density and key == plain_name(Apply("law", value=model.family.name)) else key
     if key not in _USAGE:
         return None
     usage, count = _USAGE[key]
@@ -48,7 +49,7 @@ def outcome_law(node: Node, model: Model, space: Space, values: Mapping[str, Any
     return OutcomeLaw(law_node(key, arguments, node.at), support, location, outcome.mean_domain, admits, parameters)
 
 
-def _arm(location: Node, model: Model) -> int:
+def _arm(location: Term, model: Model) -> int:
     subscript = location.value.rpartition("_")[2] if location.kind == "name" else ""
     if subscript.isdigit() and int(subscript) < model.arms:
         return int(subscript)

@@ -9,10 +9,11 @@ import sympy as sp
 from budsym.algebra.space import Condition
 from budsym.language.elaborating.expressions import Builder
 from budsym.language.elaborating.scope import Scope
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition, show
 from budsym.language.printing.text import spelt, to_text
 from budsym.language.reading.conditions import Clause
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Symbol, Term
 from budsym.support.errors import InputError
 from budsym.trials.derive.delta_method import Linearised, covariance, is_degenerate, linearise
 from budsym.trials.derive.equilibrium import NOT_SMOOTH, REGULAR, UNSTABLE
@@ -38,7 +39,7 @@ class DeltaMethod:
     def __init__(self, derivation: Derivation) -> None:
         self.derivation, self._space = derivation, derivation._space
         self.meanings: dict[str, Meaning] = {}
-        self.arrows: dict[Node, frozenset[str]] = {}  # the names that each limit law stands on
+        self.arrows: dict[Term, frozenset[str]] = {}  # the names that each limit law stands on
         named = (*self._space.ranges, *self._space.definitions)
         self.variables = frozenset(symbol for symbol in named if symbol.name.rpartition("_")[0] in RANDOM)
 
@@ -89,7 +90,7 @@ class DeltaMethod:
     def behind(self, names: Iterable[str]) -> list[Meaning]:
         return [self.meanings[name] for name in sorted(names) if name in self.meanings]
 
-    def for_arrow(self, value: sp.Expr, right: Node) -> dict[str, Meaning]:
+    def for_arrow(self, value: sp.Expr, right: Term) -> dict[str, Meaning]:
         limits = self.derivation._limits
         if limits is None:
             raise InputError(f"there is no limit, since {self.derivation.obstacle}")
@@ -109,7 +110,7 @@ class ModelScope(Scope):
     def _resolved(self, parsed: list[Clause], text: str) -> list[Clause]:
         return [Clause(self._named(tree), joint) for tree, joint in super()._resolved(parsed, text)]
 
-    def _named(self, node: Node) -> Node:
+    def _named(self, node: Term) -> Term:
         node = node.map(self._named)
         try:
             if node.kind == "call" and node.value in MOMENTS:
@@ -117,7 +118,7 @@ class ModelScope(Scope):
                     raise InputError("write plim(g), avar(g) or acov(g1, g2)")
                 found, method = list(map(self._built, node.args)), self.delta_method
                 self._add({to_text(node): method.limit(*found) if node.value == "plim" else method.covariance(found)})
-                return Node("name", value=spelt(node), at=node.at)
+                return Symbol(spelt(node), node.at)
             if node.kind == "chain" and node.value == "->" and self._is_random(node.args[0]):
                 self._add(meanings := self.delta_method.for_arrow(self._built(node.args[0]), node.args[1]))
                 self.delta_method.arrows[node] = frozenset(meanings)
@@ -127,11 +128,11 @@ class ModelScope(Scope):
             raise FormulaError(str(error), node.at) from None
         return node
 
-    def _is_random(self, tree: Node) -> bool:
+    def _is_random(self, tree: Term) -> bool:
         """Any other arrow, such as t -> oo, is left for its reader to refuse."""
         return self.delta_method.reaches_a_variable(self.values[name] for name in tree.names() & self.values.keys())
 
-    def _built(self, tree: Node) -> sp.Expr:
+    def _built(self, tree: Term) -> sp.Expr:
         for part in tree.walk():
             is_operator = part.kind == "call" and self.functions.get(part.value) is None
             is_bound = part.kind == "name" and part.value not in (*self.values, "pi", "e")

@@ -10,8 +10,9 @@ from budsym.algebra.balls import certain_sign, evaluate
 from budsym.algebra.space import Point, Space
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.theory import OutcomeLaw, Theory
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Term
 from budsym.support.errors import InputError
 from budsym.trials.derive.equilibrium import NO_LIMIT, REGULAR
 from budsym.trials.derive.record import Derivation
@@ -46,7 +47,7 @@ class TrialTheory(Theory):
             return tied
         return {symbol for symbol in tied if symbol.name == "t" or symbol.name.startswith("phat")}
 
-    def convergence(self, left: Node, value: sp.Expr, right: Node) -> tuple[list[tuple[Node, Node]], str]:
+    def convergence(self, left: Term, value: sp.Expr, right: Term) -> tuple[list[tuple[Term, Term]], str]:
         method, limits = self._delta_method, self._derivation._limits
         if limits is None or value.is_Matrix or not method.reaches_a_variable([value]):
             raise FormulaError(ARROW_USAGE, left.at)
@@ -56,7 +57,7 @@ class TrialTheory(Theory):
         g, centre = statistic_of(method.written_out(value), right, t, method.variables)
         return statistic_equations(g, centre, right), "it converges; only the limit is checked"
 
-    def outcome_law(self, node: Node) -> OutcomeLaw | None:
+    def outcome_law(self, node: Term) -> OutcomeLaw | None:
         law, density = outcome_law(node, self._derivation.model, self._derivation._space, self._values), self._density
         if law and density and is_discrete(density.support):
             raise FormulaError("a discrete family's law cannot be a premise; write its sums out", node.at)
@@ -75,7 +76,7 @@ class TrialTheory(Theory):
         conjectured = self._density and (level == REGULAR or not _CONJECTURED.isdisjoint(names))
         return (*words, "the variances of a density family are conjectured") if conjectured else tuple(words)
 
-    def narrowed(self, context: Context, trees: Iterable[Node], at: Point) -> Context:
+    def narrowed(self, context: Context, trees: Iterable[Term], at: Point) -> Context:
         """To where the limits that the trees name exist. Elsewhere their formulas mean nothing."""
         names: set[str] = set()
         for tree in trees:

@@ -21,8 +21,9 @@ from budsym.decide.lowering.theory import Theory
 from budsym.decide.proving.proof import find_gap
 from budsym.language.elaborating.expressions import Builder
 from budsym.language.elaborating.scope import Scope
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import show
-from budsym.language.terms import FormulaError, Node
+from budsym.language.terms import Term
 from budsym.probability.population import Population
 from budsym.support.errors import Undecided
 
@@ -31,16 +32,16 @@ from budsym.support.errors import Undecided
 class Abbreviation:
     """With the names as they were when it was declared. `caveats` is None if it has a value only case by case."""
 
-    tree: Node
+    tree: Term
     caveats: Caveats | None
     scope: Scope
     earlier: Mapping[str, "Abbreviation"]
 
 
-def names_behind(tree: Node, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
+def names_behind(tree: Term, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
     """The tree's names, and those in the abbreviations that it uses. An element counts as its sequence's name."""
 
-    def own(tree: Node) -> set[str]:
+    def own(tree: Term) -> set[str]:
         stems = {node.value for node in tree.walk() if node.kind == "element"}
         return tree.names() | {name for stem in stems for name in scope.declarations_of(stem)}
 
@@ -56,7 +57,7 @@ class Operator:
 
     usage: str
     counts: Collection[int]  # of arguments
-    build: Callable[["LocalBuilder", Node], Any]
+    build: Callable[["LocalBuilder", Term], Any]
 
 
 class DividesByZero(Undecided):
@@ -115,7 +116,7 @@ class LocalBuilder(Builder):
         pole = divisor(abs(base) + 1 + sp.sign(exponent))  # zero has its other powers
         return [replace(pole, words=f"{show(base)} ≠ 0 if {show(exponent)} < 0")]
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: Term) -> Any:
         abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)
         if abbreviation is None:
             return self._localised(super()._name(node), self._bindings)
@@ -138,7 +139,7 @@ class LocalBuilder(Builder):
             raise Undecided(f"budsym needs the same range for every element of {stem}")
         return sequence(stem, symbol, span)
 
-    def _element(self, node: Node) -> sp.Expr:
+    def _element(self, node: Term) -> sp.Expr:
         index = sp.expand(self.space.unfold(self.scalar(node.args[0]), lambda each: each not in self.space.ranges))
         if not is_whole(index, self.space) or index.has(Indexed):
             raise Undecided(f"an index of {node.value} is not known to be a whole number")
@@ -155,7 +156,7 @@ class LocalBuilder(Builder):
             self.scope, self._abbreviations, self.bound = outer
         return built[id(abbreviation)]
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Term) -> Any:
         value = super()._call(node)
         if node.value in BY_NAME:
             return value
@@ -207,11 +208,11 @@ class LocalBuilder(Builder):
         space = self._declared
         return [symbol for symbol in space.free([value]) if space.reach([symbol]) & binding.hidden.keys() - {symbol}]
 
-    def symbols_behind(self, tree: Node) -> set[sp.Symbol]:
+    def symbols_behind(self, tree: Term) -> set[sp.Symbol]:
         names, values = names_behind(tree, self._abbreviations, self.scope), self.scope.values
         return self._declared.reach(values[name] for name in names if name in values)
 
-    def parts_behind(self, tree: Node) -> list[Node]:
+    def parts_behind(self, tree: Term) -> list[Term]:
         """Its nodes, and those of the abbreviations that it uses."""
         names = names_behind(tree, self._abbreviations, self.scope)
         trees = [tree, *(each.tree for name, each in self._abbreviations.items() if name in names)]
@@ -220,12 +221,12 @@ class LocalBuilder(Builder):
     def is_local(self, symbol: sp.Symbol) -> bool:
         return any(symbol in binding.variables for binding in self._bindings)
 
-    def random_in(self, tree: Node) -> set[str]:
+    def random_in(self, tree: Term) -> set[str]:
         """The random variables on which the tree depends."""
         reached = self.symbols_behind(tree)
         return {name for name in self.population.names if self.scope.values.get(name) in reached}
 
-    def unlawful_in(self, tree: Node) -> list[str]:
+    def unlawful_in(self, tree: Term) -> list[str]:
         """Names that look random, but are neither given a law nor taken as variables without one."""
         sequences = {
             name for stem in self.scope.sequences if stem[0].isupper() for name in self.scope.declarations_of(stem)
@@ -233,7 +234,7 @@ class LocalBuilder(Builder):
         found = (each for each in self.symbols_behind(tree) if each in self._theory.random or each.name in sequences)
         return sorted({symbol.name for symbol in found} - self.population.names)
 
-    def outer_symbol(self, node: Node) -> sp.Symbol | None:
+    def outer_symbol(self, node: Term) -> sp.Symbol | None:
         """The declared symbol that a variable's name stands for."""
         symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
         abbreviation = self._abbreviations.get(node.value)
@@ -245,12 +246,12 @@ class LocalBuilder(Builder):
         outer = {self.scope.values[name] for name in self.population.names if name in self.scope.values}
         return outer | {binding.hidden[each] for binding in self._bindings for each in outer & binding.hidden.keys()}
 
-    def declared_support(self, node: Node) -> Range:
+    def declared_support(self, node: Term) -> Range:
         """Its declared range, whole numbers and all."""
         span = self._declared.ranges[self.outer_symbol(node)]
         return replace(self.declared_range(node), whole=span.whole, values=span.values)
 
-    def declared_range(self, node: Node) -> Range:
+    def declared_range(self, node: Term) -> Range:
         """As an interval of real numbers."""
         symbol = self.outer_symbol(node)
         span = self._declared.ranges.get(symbol, POSITIVE if symbol is not None and symbol.is_positive else REAL)
@@ -258,7 +259,7 @@ class LocalBuilder(Builder):
         return Range(low, high, span.closed_low, span.closed_high)
 
     def build_inside(
-        self, body: Node, variables: Sequence[tuple[Node, Range]], moves: bool = True
+        self, body: Term, variables: Sequence[tuple[Term, Range]], moves: bool = True
     ) -> tuple[Any, Binding]:
         """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
         with self.binding(variables, moves) as binding:
@@ -278,7 +279,7 @@ class LocalBuilder(Builder):
         return value, binding
 
     @contextmanager
-    def binding(self, variables: Sequence[tuple[Node, Range]], moves: bool) -> Iterator[Binding]:
+    def binding(self, variables: Sequence[tuple[Term, Range]], moves: bool) -> Iterator[Binding]:
         outer = self.space, self.bound, self.conditions
         binding, bound = Binding([], {}, self.space, moves), dict(self.bound)
         for node, span in variables:

@@ -9,11 +9,12 @@ from budsym.algebra.space import REAL, Condition
 from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
 from budsym.decide.lowering.operators.limits import limit
 from budsym.decide.lowering.operators.signs import order_of, proved_sign
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
 
-def _bracket(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _bracket(builder: LocalBuilder, node: Term) -> sp.Expr:
     low, high = (builder.scalar(end) for end in node.args[2:])
     body, binding = builder.build_inside(node.args[0], [(node.args[1], REAL)])
     if body.is_Matrix:

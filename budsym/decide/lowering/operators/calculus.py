@@ -14,13 +14,14 @@ from budsym.decide.lowering.operators.differentiation import differentiate
 from budsym.decide.lowering.operators.expectations import EXPECTATIONS
 from budsym.decide.lowering.operators.integrals import integral
 from budsym.decide.lowering.operators.limits import limit
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
 _MAX_DERIVATIVE = 10
 
 
-def _diff(builder: LocalBuilder, node: Node) -> Any:
+def _diff(builder: LocalBuilder, node: Term) -> Any:
     order = builder.scalar(node.args[2]) if node.args[2:] else sp.S.One
     if not (order.is_Integer and 1 <= order <= _MAX_DERIVATIVE):
         raise FormulaError(f"the order of a derivative is a whole number from 1 to {_MAX_DERIVATIVE}", node.at)
@@ -44,7 +45,7 @@ def _diff(builder: LocalBuilder, node: Node) -> Any:
     return _substituted(builder, body.applyfunc(slope) if body.is_Matrix else slope(body), binding, [here], node)
 
 
-def _subs(builder: LocalBuilder, node: Node) -> Any:
+def _subs(builder: LocalBuilder, node: Term) -> Any:
     names, values = node.args[1::2], [builder.scalar(value) for value in node.args[2::2]]
     averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(node.args[0]))
     if averaged and any(map(builder.random_in, node.args[2::2])):
@@ -54,7 +55,7 @@ def _subs(builder: LocalBuilder, node: Node) -> Any:
     return _substituted(builder, body, binding, values, node)
 
 
-def _range_around(builder: LocalBuilder, name: Node, value: sp.Expr) -> Range:
+def _range_around(builder: LocalBuilder, name: Term, value: sp.Expr) -> Range:
     """An open interval that is proved to hold the value."""
     for span in (builder.declared_range(name).interior(), POSITIVE):
         margins = [value - span.low, span.high - value]
@@ -67,7 +68,7 @@ def _is_positive(builder: LocalBuilder, value: sp.Expr) -> bool:
     return all(known_sign(value, case) == 1 for case in builder.space.cases(builder.space.free([value])))
 
 
-def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: list[sp.Expr], node: Node) -> Any:
+def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: list[sp.Expr], node: Term) -> Any:
     changes = dict(zip(binding.variables, values, strict=True))
     for condition in (condition.at(changes) for condition in binding.needs):
         if condition.expression.is_Rational and not condition.allows(sp.sign(condition.expression)):
@@ -77,14 +78,14 @@ def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: lis
     return body.xreplace(changes)
 
 
-def _scalar_inside(builder: LocalBuilder, node: Node, span: Range) -> tuple[sp.Expr, Binding]:
+def _scalar_inside(builder: LocalBuilder, node: Term, span: Range) -> tuple[sp.Expr, Binding]:
     body, binding = builder.build_inside(node.args[0], [(node.args[1], span)])
     if body.is_Matrix:
         raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
     return body, binding
 
 
-def _limit(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _limit(builder: LocalBuilder, node: Term) -> sp.Expr:
     point, *side = (builder.scalar(argument) for argument in node.args[2:])
     if side and side[0] not in (1, -1):
         raise FormulaError("the side of a limit is 1, from above, or -1, from below", node.at)
@@ -102,7 +103,7 @@ def _limit(builder: LocalBuilder, node: Node) -> sp.Expr:
     return value
 
 
-def _integrate(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _integrate(builder: LocalBuilder, node: Term) -> sp.Expr:
     low, high = (builder.scalar(end) for end in node.args[2:])
     in_order = low is -sp.oo or high is sp.oo or _is_positive(builder, high - low)
     body, binding = _scalar_inside(builder, node, Range(low, high) if in_order and low != high else REAL)

@@ -11,8 +11,9 @@ from budsym.decide.lowering.operators.bindings import Binding, LocalBuilder, Ope
 from budsym.decide.lowering.operators.sequences import expect_over_sequence, mentions, sequence_sum
 from budsym.decide.lowering.operators.totals import total
 from budsym.decide.proving.proof import find_gap
+from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import show
-from budsym.language.terms import FormulaError, Node, call, name
+from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.probability.conventions import law_node, standard
 from budsym.probability.distribution import DENSITY_VARIABLE, NOT_FINITE, Distribution, within
 from budsym.probability.joint import Joint, MeanOf
@@ -24,7 +25,7 @@ EXPECTATIONS = ("E", "Var", "Cov", "P")
 INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
 
 
-def distribution_of(builder: LocalBuilder, law: Node) -> Distribution:
+def distribution_of(builder: LocalBuilder, law: Term) -> Distribution:
     key, arguments = standard(law)
     outer, known = builder.bound, len(builder.conditions)
     builder.bound = {**outer, DENSITY_VARIABLE: X}
@@ -46,7 +47,7 @@ def require_parameters(builder: LocalBuilder, distribution: Distribution) -> Non
         require_outcome(builder, value, span)
 
 
-def density(builder: LocalBuilder, node: Node) -> sp.Expr:
+def density(builder: LocalBuilder, node: Term) -> sp.Expr:
     """On the law's support only."""
     x, distribution = builder.scalar(node.args[0]), distribution_of(builder, node.args[1])
     require_parameters(builder, distribution)
@@ -72,17 +73,17 @@ class _Samples:
 class Conditional:
     """Some formulas in the variables that are not given, and those variables' joint law."""
 
-    def __init__(self, builder: LocalBuilder, parts: Sequence[Node], bar: Sequence[Node]) -> None:
+    def __init__(self, builder: LocalBuilder, parts: Sequence[Term], bar: Sequence[Term]) -> None:
         self._builder, population = builder, builder.population
         if not population.variables:
             raise Undecided("nothing in it is random")
         self._given: set[str] = set()
         self._fixed: dict[str, sp.Expr] = {}
-        self._events: list[Node] = []
+        self._events: list[Term] = []
         self._samples = _Samples(builder, {})
         for item in bar:
             self._read(item)
-        trees = [*parts, *([call("indicator", Node("all", tuple(self._events)))] if self._events else [])]
+        trees = [*parts, *([call("indicator", Apply("all", tuple(self._events)))] if self._events else [])]
         mentioned = set().union(*map(builder.random_in, trees))
         self._refuse_constants(trees, mentioned)
         for part in (part for tree in (*trees, *bar) for part in builder.parts_behind(tree)):
@@ -92,10 +93,10 @@ class Conditional:
         relevant = population.ancestry(mentioned | self._given) | set(population.lawless)
         variables = [each for each in population.variables if each.name in relevant]
         rebound = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
-        with builder.binding([(name(each), self._hull(each)) for each in rebound], moves=False) as self._binding:
+        with builder.binding([(Symbol(each), self._hull(each)) for each in rebound], moves=False) as self._binding:
             self.values = [builder.scalar(tree) for tree in trees]
             known = len(builder.conditions)
-            symbols = {each.name: builder.scalar(name(each.name)) for each in variables}
+            symbols = {each.name: builder.scalar(Symbol(each.name)) for each in variables}
             laws = {v.name: distribution_of(builder, law_node(v.law, v.arguments)) for v in variables if v.law}
             del builder.conditions[known:]  # the premises presuppose these
         self._weight = self.values.pop() if self._events else None
@@ -109,7 +110,7 @@ class Conditional:
         if len(laws) + bool(population.lawless) > 1 or any(each.is_sequence for each in variables):
             builder.assumptions.append(INDEPENDENCE)
 
-    def _read(self, item: Node) -> None:
+    def _read(self, item: Term) -> None:
         builder, population = self._builder, self._builder.population
         subject = item.args[0] if item.kind == "chain" and item.value == "=" else item
         if subject.kind == "run":
@@ -135,7 +136,7 @@ class Conditional:
         elif builder.random_in(item) or item.kind not in ("name", "pow"):  # to be given a constant changes nothing
             raise FormulaError("after the bar budsym reads random variables, their values, and events", item.at)
 
-    def _refuse_constants(self, trees: list[Node], mentioned: set[str]) -> None:
+    def _refuse_constants(self, trees: list[Term], mentioned: set[str]) -> None:
         """Taking a random quantity for a constant would give a wrong verdict."""
         builder = self._builder
         for tree in trees:
@@ -146,7 +147,7 @@ class Conditional:
             raise FormulaError("nothing in this expectation has a law; give one as a premise", trees[0].at)
 
     def _refuse_unknown_dependence(
-        self, variables: list[RandomVariable], mentioned: set[str], trees: list[Node]
+        self, variables: list[RandomVariable], mentioned: set[str], trees: list[Term]
     ) -> None:
         population, names = self._builder.population, set().union(*(tree.names() for tree in trees))
         lawless = (mentioned | self._given) & set(population.lawless)
@@ -156,8 +157,10 @@ class Conditional:
                     f"{variable.name} has a law and {min(unrelated)} has none, so their joint law is unknown",
                     trees[0].at,
                 )
-            if variable.name in self._given and variable.priorless & names:
-                raise FormulaError(f"{min(variable.priorless & names)} has no law, so it has no posterior", trees[0].at)
+            if variable.name in self._given and variable.given_without_law & names:
+                raise FormulaError(
+                    f"{min(variable.given_without_law & names)} has no law, so it has no posterior", trees[0].at
+                )
             if not variable.is_sequence:
                 continue
             in_terms = any(mentions(value, variable.stem) for value in (*self.values, self._weight or sp.S.One))
@@ -172,7 +175,7 @@ class Conditional:
     def _hull(self, variable: str) -> Range:
         """Its support, without an end that moves with another variable."""
         builder = self._builder
-        span, random = builder.declared_support(name(variable)), builder.random_symbols()
+        span, random = builder.declared_support(Symbol(variable)), builder.random_symbols()
         span = replace(span, low=-sp.oo, closed_low=False) if span.low.free_symbols & random else span
         return replace(span, high=sp.oo, closed_high=False) if span.high.free_symbols & random else span
 
@@ -225,11 +228,11 @@ class Conditional:
 
 
 def _operator(usage: str, count: int, combine: Callable[..., sp.Expr]) -> Operator:
-    def build(builder: LocalBuilder, node: Node) -> sp.Expr:
+    def build(builder: LocalBuilder, node: Term) -> sp.Expr:
         parts, bar = node.args[:count], node.args[count:]
         if any(part.kind == "given" for part in parts) or (bar and bar[0].kind != "given"):
             raise FormulaError(f"write it as {usage}", node.at)
-        parts = (Node("call", parts, "indicator", node.at),) if node.value == "P" else parts
+        parts = (call("indicator", *parts, at=node.at),) if node.value == "P" else parts
         conditional = Conditional(builder, parts, bar[0].args if bar else ())
         return conditional.settled(combine(conditional.mean, *conditional.values))
 

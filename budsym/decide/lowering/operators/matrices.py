@@ -6,17 +6,18 @@ import sympy as sp
 
 from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
 from budsym.language.elaborating.expressions import determinant
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 
 
-def _det(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _det(builder: LocalBuilder, node: Term) -> sp.Expr:
     matrix = builder.build(node.args[0])
     if not (matrix.is_Matrix and matrix.is_square):
         raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", node.at)
     return determinant(matrix)
 
 
-def _diag(builder: LocalBuilder, node: Node) -> Any:
+def _diag(builder: LocalBuilder, node: Term) -> Any:
     return sp.ImmutableMatrix(sp.diag(*map(builder.scalar, node.args)))
 
 

@@ -12,7 +12,8 @@ from budsym.algebra.functions import BY_HEAD
 from budsym.algebra.space import Condition
 from budsym.decide.lowering.operators.bindings import DividesByZero, LocalBuilder, Operator
 from budsym.decide.lowering.operators.signs import order_of, proved_sign
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
 # 1 or 0, from the sign of left − right.
@@ -26,7 +27,7 @@ _TRUTH: dict[str, Callable[[sp.Expr], sp.Expr]] = {
 }
 
 
-def event_value(builder: LocalBuilder, event: Node) -> sp.Expr:
+def event_value(builder: LocalBuilder, event: Term) -> sp.Expr:
     """1 where the event holds, and 0 elsewhere. In `A and B`, B needs a value only where A holds."""
     value = sp.S.One
     if event.kind == "all":
@@ -41,7 +42,7 @@ def event_value(builder: LocalBuilder, event: Node) -> sp.Expr:
     return value
 
 
-def _cases(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _cases(builder: LocalBuilder, node: Term) -> sp.Expr:
     total, remaining = sp.S.Zero, sp.S.One
     for branch, event in zip(node.args[::2], node.args[1::2], strict=False):
         chosen = _settled(builder, _where(builder, remaining, partial(event_value, builder, event)))

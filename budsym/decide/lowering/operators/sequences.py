@@ -23,7 +23,8 @@ from budsym.decide.lowering.operators.sums import (
     written_out,
 )
 from budsym.decide.proving.proof import find_gap
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
 __all__ = ["OPERATORS", "expect_over_sequence", "mentions", "sequence_sum"]
@@ -31,7 +32,7 @@ MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 _MAX_FACTORS = 6
 
 
-def _over_range(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _over_range(builder: LocalBuilder, node: Term) -> sp.Expr:
     low, high = (builder.scalar(end) for end in node.args[2:])
     body, binding = builder.build_inside(node.args[0], [(node.args[1], index_range(low, high))])
     if body.is_Matrix:

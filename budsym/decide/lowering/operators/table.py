@@ -6,12 +6,13 @@ import sympy as sp
 
 from budsym.decide.lowering.operators import brackets, calculus, expectations, matrices, piecewise, sequences
 from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
-from budsym.language.terms import FormulaError, Node
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Term
 
 _ORDERS = ("O", "O_P", "o", "o_P")
 
 
-def _order(builder: LocalBuilder, node: Node) -> sp.Expr:
+def _order(builder: LocalBuilder, node: Term) -> sp.Expr:
     unknown, size = sp.Dummy(node.value[0], real=True), builder.scalar(node.args[0])
     builder.remainders[unknown] = size
     return unknown * size
@@ -31,10 +32,10 @@ OPERATORS = dict.fromkeys(_TABLE)  # as a scope lists them
 
 
 class StatementBuilder(LocalBuilder):
-    def _density(self, node: Node) -> sp.Expr:
+    def _density(self, node: Term) -> sp.Expr:
         return expectations.density(self, node)
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Term) -> Any:
         operator = _TABLE.get(node.value)
         if operator is None:
             return super()._call(node)

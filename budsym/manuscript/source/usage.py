@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
+from budsym.language.reading.usage import Usage
 from budsym.manuscript.source.formulas import Formula
 
 _SCRIPT = r"(?:\s*_\s*(?:\\[a-z]+\s*)?(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w))?"
@@ -24,17 +24,6 @@ _OF_MATRICES = re.compile(r"\b(?:matri(?:x|ces)|vectors?|operators?|quaternions?
 _DESCRIPTION = re.compile(r"^(?:is|are|be|denotes?)(?: [\w-]+){1,3}")
 _IS_CONSTANT = re.compile("euler|base|circle|constant|irrational")
 _DIFFERENTIAL = re.compile(r"(?:\\mathrm\{d\}|(?<![A-Za-z\\])d)\s*\\?([A-Za-z]+)")
-
-
-@dataclass(frozen=True)
-class Usage:
-    freed: frozenset[str] = frozenset()  # those of π and e that are variables
-    bare: frozenset[str] = frozenset()  # letters that stand in a formula with no bracket after them
-    applied: frozenset[str] = frozenset()  # letters that are plainly functions somewhere, as in f(x)
-    words: frozenset[str] = frozenset()  # runs of letters that are one name, as SSE is
-    matrices: frozenset[str] = frozenset()
-    variables: frozenset[str] = frozenset()  # of integration
-    topics: frozenset[str] = frozenset()  # the keys of TOPICS that the prose mentions
 
 
 TOPICS = {

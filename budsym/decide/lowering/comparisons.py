@@ -12,13 +12,14 @@ from budsym.decide.lowering.caveats import Caveats
 from budsym.decide.lowering.clock import growing_variable
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.law_statements import law_equations
-from budsym.language.terms import FormulaError, Node, number
+from budsym.language.errors import FormulaError
+from budsym.language.terms import Apply, Number, Relation, Term
 from budsym.support.errors import InputError, Undecided
 
 
 @dataclass(frozen=True)
-class Side:
-    tree: Node
+class Operand:
+    tree: Term
     value: sp.Expr
     caveats: Caveats
     remainders: tuple[sp.Symbol, ...] = ()
@@ -29,10 +30,10 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Link:
-    left: Side
+class Comparison:
+    left: Operand
     relation: str
-    right: Side
+    right: Operand
     time: sp.Symbol | None = None  # the variable that grows, if there are order terms
     subject: str = ""  # what the two values are, if not the sides as written
 
@@ -55,21 +56,23 @@ class Link:
         return left - right, self.relation
 
 
-def _digits(tree: Node) -> Node:
+def _digits(tree: Term) -> Term:
     return tree.args[0] if tree.kind == "neg" else tree
 
 
-def half_unit(printed: Node) -> sp.Expr:
+def half_unit(printed: Term) -> sp.Expr:
     """Half a unit in the last place printed."""
     return sp.Integer(10) ** int(Decimal(_digits(printed).value).as_tuple().exponent) / 2
 
 
-def links_of(left: Node, relation: str, right: Node, context: Context) -> list[Link]:
+def comparisons_of(left: Term, relation: str, right: Term, context: Context) -> list[Comparison]:
     """One step of a chain. It has several links if it relates matrices, or states a limit law."""
     if relation == "~":
         equations, caveats = law_equations(left, right, context)
         return [
-            Link(Side(left, each.derived, caveats), "=", Side(right, each.claimed, caveats), subject=each.subject)
+            Comparison(
+                Operand(left, each.derived, caveats), "=", Operand(right, each.claimed, caveats), subject=each.subject
+            )
             for each in equations
         ]
     if relation == "->":
@@ -82,9 +85,9 @@ def links_of(left: Node, relation: str, right: Node, context: Context) -> list[L
     if (sizes or more) and relation != "=":
         raise FormulaError("an order term needs =", left.at)
     _require_distinct_names(first, second, context)
-    time = growing_variable([*sizes, *more], Node("chain", (left, right), relation), context) if sizes or more else None
+    time = growing_variable([*sizes, *more], Relation((left, right), relation), context) if sizes or more else None
     if not (first.value.is_Matrix or second.value.is_Matrix):
-        return [Link(first, relation, second, time)]
+        return [Comparison(first, relation, second, time)]
     if relation != "=":
         raise FormulaError("matrices can only be compared with =", left.at)
     entries = _entrywise(first, second)
@@ -94,7 +97,7 @@ def links_of(left: Node, relation: str, right: Node, context: Context) -> list[L
     return [replace(link, time=time) if link.left.remainders or link.right.remainders else link for link in entries]
 
 
-def _both_sides(left: Node, right: Node, context: Context) -> list[tuple[Side, list[sp.Expr]]]:
+def _both_sides(left: Term, right: Term, context: Context) -> list[tuple[Operand, list[sp.Expr]]]:
     try:
         first = _built(left, context)
     except Undecided:
@@ -104,17 +107,17 @@ def _both_sides(left: Node, right: Node, context: Context) -> list[tuple[Side, l
     return [first, _built(right, context)]
 
 
-def _built(tree: Node, context: Context) -> tuple[Side, list[sp.Expr]]:
+def _built(tree: Term, context: Context) -> tuple[Operand, list[sp.Expr]]:
     """The side, and the size of each of its order terms."""
     builder = context.builder()
     value, caveats = builder.build(tree), builder.caveats()
     if value.has(sp.nan, sp.zoo):
         raise FormulaError("this has no value", tree.at)
     caveats += Caveats(assumptions=context.theory.assumptions(context.names_behind(tree)))
-    return Side(tree, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
+    return Operand(tree, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
 
 
-def _require_distinct_names(first: Side, second: Side, context: Context) -> None:
+def _require_distinct_names(first: Operand, second: Operand, context: Context) -> None:
     reached = context.space.reach([first.value, second.value])
     for clash in context.clashes:
         if clash.theirs in reached and clash.ours in reached and clash.ours in context.space.ranges:
@@ -124,7 +127,7 @@ def _require_distinct_names(first: Side, second: Side, context: Context) -> None
             )
 
 
-def _entrywise(first: Side, second: Side) -> list[Link]:
+def _entrywise(first: Operand, second: Operand) -> list[Comparison]:
     matrix = first.value if first.value.is_Matrix else second.value
     zero = sp.ImmutableMatrix.zeros(*matrix.shape)
     values = [zero if side.value == 0 else side.value for side in (first, second)]
@@ -136,27 +139,29 @@ def _entrywise(first: Side, second: Side) -> list[Link]:
         )
         raise FormulaError(f"the left side is {described}; name an entry, as in Gamma[1,1]", second.tree.at)
 
-    def part(side: Side, value: sp.Basic, index: int) -> Side:
+    def part(side: Operand, value: sp.Basic, index: int) -> Operand:
         place = (index + 1,) if vectors else (index // matrix.cols + 1, index % matrix.cols + 1)
         item = value[index] if value.is_Matrix else value
         remainders = tuple(symbol for symbol in side.remainders if item.has(symbol))
-        tree = Node("index", (side.tree, *map(number, place)))
+        tree = Apply("index", (side.tree, *map(Number, place)))
         return replace(side, tree=tree, value=item, remainders=remainders)
 
-    return [Link(part(first, values[0], index), "=", part(second, values[1], index)) for index in range(len(matrix))]
+    return [
+        Comparison(part(first, values[0], index), "=", part(second, values[1], index)) for index in range(len(matrix))
+    ]
 
 
-def _convergence(left: Node, right: Node, context: Context) -> list[Link]:
+def _convergence(left: Term, right: Term, context: Context) -> list[Comparison]:
     equations, assumption = context.theory.convergence(left, _built(left, context)[0].value, right)
     links = []
     for derived, stated in equations:
         side = _scalar_side(derived, context)
         side = replace(side, caveats=side.caveats + Caveats(assumptions=(assumption,)))
-        links.append(Link(side, "=", _scalar_side(stated, context)))
+        links.append(Comparison(side, "=", _scalar_side(stated, context)))
     return links
 
 
-def _scalar_side(tree: Node, context: Context) -> Side:
+def _scalar_side(tree: Term, context: Context) -> Operand:
     side, _ = _built(tree, context)
     if side.value.is_Matrix or side.remainders:
         raise FormulaError("expected a number here", tree.at)

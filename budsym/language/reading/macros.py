@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from budsym.manuscript.source.text import Traced, group_end, joined, standing_for, traced
+from budsym.language.reading.traced import Traced, group_end, joined, standing_for, traced
 
 MAX_DEPTH = 40
 MAX_EXPANSION = 50_000  # characters, for one use of a macro

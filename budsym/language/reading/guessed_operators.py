@@ -1,22 +1,21 @@
 """Sums, integrals and evaluation brackets, where a reader would fill in what the author left out."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from budsym.language.errors import FormulaError
 from budsym.language.reading import evaluations
 from budsym.language.reading.structures import structure
 from budsym.language.reading.tokens import NAMES
-from budsym.language.structure import depends_on, symbols_in
-from budsym.language.terms import FormulaError, Node, call, name, number
+from budsym.language.structure import SUPPORT, depends_on, symbols_in
+from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 if TYPE_CHECKING:
-    from budsym.manuscript.argument.parser import GuessingParser
+    from budsym.language.reading.readings import GuessingParser
 
-SUPPORT = "support"  # a call of it stands for the end of a random variable's range
-_INFINITY = name("oo")
+_INFINITY = Symbol("oo")
 
 
-def series(parser: "GuessingParser") -> Node:
+def series(parser: "GuessingParser") -> Term:
     token = parser.take()
     function = "sum" if token.text == "sum" else "product"
     index, low, high = _range(parser, function)
@@ -37,13 +36,13 @@ def series(parser: "GuessingParser") -> Node:
     return call(function, parser.product(factors[:reach]), index, low, high)
 
 
-def _range(parser: "GuessingParser", function: str) -> tuple[Node, Node, Node]:
+def _range(parser: "GuessingParser", function: str) -> tuple[Term, Term, Term]:
     high = parser.argument() if parser.accept("^") else None
     if parser.accept_run("_", "{"):
         with parser.within("}"):
             below = parser.chain()
     else:
-        below = name(parser.argument().value) if parser.accept("_") else name("i")
+        below = Symbol(parser.argument().value) if parser.accept("_") else Symbol("i")
     high = high or (parser.argument() if parser.accept("^") else None)
     signs, sides = (below.value, below.args) if below.kind == "chain" else ("", (below,))
     if signs == "<= <=" and not high:
@@ -55,31 +54,31 @@ def _range(parser: "GuessingParser", function: str) -> tuple[Node, Node, Node]:
             return sides[0], *ends
         if not signs and sides[0].value in "ijkl":
             parser.guess(f"a {function} with no limits runs from 1 to {high.value if high else 'n'}")
-            return sides[0], number(1), high or name("n")
+            return sides[0], Number(1), high or Symbol("n")
     raise FormulaError(f"budsym cannot read the range of this {function}", below.at)
 
 
-def _ends_of(parser: "GuessingParser", region: Node) -> tuple[Node, Node] | None:
+def _ends_of(parser: "GuessingParser", region: Term) -> tuple[Term, Term] | None:
     if region.value == "Reals" and not region.args:
-        return Node("neg", (_INFINITY,)), _INFINITY
+        return Apply("neg", (_INFINITY,)), _INFINITY
     if region.value.startswith("cal") and not region.args:
-        variable = name(region.value[3:])
+        variable = Symbol(region.value[3:])
         parser.guess(f"the script {variable.value} is the range of {variable.value}")
-        return call(SUPPORT, variable, number(0)), call(SUPPORT, variable, number(1))
+        return call(SUPPORT, variable, Number(0)), call(SUPPORT, variable, Number(1))
     return None
 
 
-def integral(parser: "GuessingParser") -> Node:
+def integral(parser: "GuessingParser") -> Term:
     token, ends = parser.take(), None
     if parser.at("_") and not parser.peek(parser.past_group(1)).is_sign("^"):
         parser.take()
         if not (ends := _ends_of(parser, parser.argument())):
             raise FormulaError("budsym cannot read the region of this integral", token.at)
     node = structure(parser, token)
-    return replace(node, args=(*node.args, *(ends or ())))
+    return node.replace(args=(*node.args, *(ends or ())))
 
 
-def limit(parser: "GuessingParser") -> Node:
+def limit(parser: "GuessingParser") -> Term:
     """Of one term, unless its variable stands in those that follow."""
     start, variable = parser.past_group(2), parser.peek(3).text
     end = max(parser.level(start + 1 if parser.peek(start).is_sign("-") else start, until=("+", "-")), default=0) + 1
@@ -97,13 +96,13 @@ def limit(parser: "GuessingParser") -> Node:
     return node
 
 
-def evaluated(parser: "GuessingParser", body: Node) -> Node:
+def evaluated(parser: "GuessingParser", body: Term) -> Term:
     """The ends that follow `body`. Their variable, if not named, is one over which the section integrates."""
     symbols = [symbol for symbol in symbols_in(body) if symbol.kind == "name"]
     state, at = parser.state(), parser.peek().at
-    node = evaluations.evaluated(parser, name("?"), at)
+    node = evaluations.evaluated(parser, Symbol("?"), at)
     if node.args[1].value != "?":
-        return replace(node, args=(body, *node.args[1:]))
+        return node.replace(args=(body, *node.args[1:]))
     likely = [symbol for symbol in symbols if symbol.value in parser.usage.variables] or symbols
     likely = [symbol for symbol in likely if not any(depends_on(end, symbol) for end in node.args[2:])] or likely
     if not 0 < len(likely) <= parser.STYLES:

@@ -6,23 +6,24 @@ from typing import TYPE_CHECKING
 
 from budsym.algebra.functions import BY_NAME
 from budsym.language.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK
+from budsym.language.errors import FormulaError
 from budsym.language.reading import events, laws
 from budsym.language.reading.names import name_or_call
 from budsym.language.reading.spellings import OPERATOR_WORDS, PREFIX_FUNCTIONS
 from budsym.language.reading.tokens import BRACKETS, NAMES, OPENERS, Token
 from budsym.language.structure import PLACE
-from budsym.language.terms import FormulaError, Node, call, name, number
+from budsym.language.terms import Apply, Number, Symbol, Term, call
 from budsym.probability.conventions import family_of
 
 if TYPE_CHECKING:
-    from budsym.manuscript.argument.parser import GuessingParser
+    from budsym.language.reading.readings import GuessingParser
 
 KNOWN_FUNCTIONS = frozenset(BY_NAME) - {"z", "gamma", "Gamma", "Phi", "Phi_inv"}
 _LONGEST_NAME = 9  # tokens
 _MARKS = {"*": "star", "'": "prime", "+": "plus", "-": "minus"}
 
 
-def named(parser: "GuessingParser") -> Node:
+def named(parser: "GuessingParser") -> Term:
     token = parser.peek()
     if special := parser.attempt(lambda: events.operator_ahead(parser)) or parser.attempt(lambda: _density(parser)):
         return special
@@ -39,8 +40,8 @@ def named(parser: "GuessingParser") -> Node:
     elif stem.removesuffix("hat") in parser.usage.matrices and not (subscripts and stem[0].islower()):
         raise FormulaError(f"{stem} seems to be a vector or a matrix, and budsym reads only numbers here", token.at)
     else:
-        node = Node("indexed", tuple(subscripts), stem) if subscripts else name(stem)
-    return node if exponent is None else Node("pow", (node, exponent))
+        node = Apply("indexed", tuple(subscripts), stem) if subscripts else Symbol(stem)
+    return node if exponent is None else Apply("pow", (node, exponent))
 
 
 def is_word(token: Token) -> bool:
@@ -48,7 +49,7 @@ def is_word(token: Token) -> bool:
     return token.kind in NAMES and len(plain) > 1 and plain not in GREEK
 
 
-def _density(parser: "GuessingParser") -> Node | None:
+def _density(parser: "GuessingParser") -> Term | None:
     token, node = parser.peek(), laws.density_ahead(parser)
     if (
         node
@@ -59,7 +60,7 @@ def _density(parser: "GuessingParser") -> Node | None:
     return None
 
 
-def _known_call(parser: "GuessingParser") -> Node | None:
+def _known_call(parser: "GuessingParser") -> Term | None:
     """Letters that usually name one function."""
     token, function = parser.peek(), parser.peek().text
     if (
@@ -81,7 +82,7 @@ def _known_call(parser: "GuessingParser") -> Node | None:
     return call(meaning, *arguments)
 
 
-def _prefixed(parser: "GuessingParser") -> Node | None:
+def _prefixed(parser: "GuessingParser") -> Term | None:
     """As in \\log x, \\sin^2 x and \\max(a, b)."""
     if parser.peek(1).is_sign("^") and parser.peek(3).is_sign("-"):
         return None  # an inverse
@@ -108,9 +109,9 @@ def _prefixed(parser: "GuessingParser") -> Node | None:
         if _is_letter_ahead(parser) and bool(parser.choose(f"the reach of {token.text}", 2)) != is_number:
             while _is_letter_ahead(parser):
                 factors.append(parser.power())
-    node = call(token.text, Node("mul", tuple(factors)) if factors[1:] else factors[0])
-    node = node if base is None else Node("div", (node, call("log", base)))
-    return node if exponent is None else Node("pow", (node, exponent))
+    node = call(token.text, Apply("mul", tuple(factors)) if factors[1:] else factors[0])
+    node = node if base is None else Apply("div", (node, call("log", base)))
+    return node if exponent is None else Apply("pow", (node, exponent))
 
 
 def _is_letter_ahead(parser: "GuessingParser") -> bool:
@@ -118,9 +119,9 @@ def _is_letter_ahead(parser: "GuessingParser") -> bool:
     return parser.starts_factor() and token.kind in NAMES and not is_word(token) and not parser.peek(1).is_sign("(")
 
 
-def _scripts(parser: "GuessingParser", stem: str) -> tuple[str, list[Node], Node | None]:
+def _scripts(parser: "GuessingParser", stem: str) -> tuple[str, list[Term], Term | None]:
     """Marks and words join the stem. An exponent is taken here only if a subscript follows it."""
-    subscripts: list[Node] = []
+    subscripts: list[Term] = []
     exponent = None
     while True:
         if parser.accept("'"):
@@ -141,18 +142,19 @@ def _scripts(parser: "GuessingParser", stem: str) -> tuple[str, list[Node], Node
             return stem, subscripts, exponent
 
 
-def _mark(parser: "GuessingParser", stem: str) -> Node | None:
+def _mark(parser: "GuessingParser", stem: str) -> Term | None:
     """A superscript that is no exponent, as in x^*, x^{(k)}, x^{obs} and the inverse f^{-1}(y)."""
     parser.take()
     inside = [parser.peek(offset) for offset in range(parser.past_group(0))]
     inside = [token for token in inside if not token.is_sign("{", "}")]
     texts, after = [token.text for token in inside], parser.peek(parser.past_group(0))
+    mark: Term
     if len(texts) == 1 and (texts[0] in _MARKS or (is_word(inside[0]) and texts[0] != "oo")):
-        mark = name(_MARKS.get(texts[0], texts[0]))
+        mark = Symbol(_MARKS.get(texts[0], texts[0]))
     elif len(texts) == 3 and texts[::2] == ["(", ")"] and stem != "e":
-        mark = Node("indexed", (number(texts[1]) if texts[1].isdigit() else name(texts[1]),), "sup")
+        mark = Apply("indexed", (Number(texts[1]) if texts[1].isdigit() else Symbol(texts[1]),), "sup")
     elif texts == ["-", "1"] and after.is_sign("(") and (stem not in parser.usage.bare or stem in FUNCTION_LETTERS):
-        mark = name("inv")
+        mark = Symbol("inv")
     else:
         return None
     for _ in range(parser.past_group(0)):
@@ -160,7 +162,7 @@ def _mark(parser: "GuessingParser", stem: str) -> Node | None:
     return mark
 
 
-def _subscripts(parser: "GuessingParser") -> list[Node | str]:
+def _subscripts(parser: "GuessingParser") -> list[Term | str]:
     tokens = [parser.peek(offset) for offset in range(parser.past_group(0))]
     inside = [token for token in tokens if not token.is_sign("{", "}")]
     if not inside or inside[-1].kind == "end":
@@ -181,7 +183,7 @@ def _subscripts(parser: "GuessingParser") -> list[Node | str]:
     ):
         return [letters]
     return [
-        token.text if is_word(token) else number(token.text) if token.kind == "number" else name(token.text)
+        token.text if is_word(token) else Number(token.text) if token.kind == "number" else Symbol(token.text)
         for token in inside
         if token.kind != "sign"
     ]
@@ -216,12 +218,12 @@ def _is_applied(parser: "GuessingParser", token: Token, stem: str) -> bool:
     return bool(parser.choose(f"whether {letter} is a function or a factor", 2)) != is_usual
 
 
-def applied(parser: "GuessingParser", stem: str, subscripts: list[Node]) -> Node:
+def applied(parser: "GuessingParser", stem: str, subscripts: list[Term]) -> Term:
     """The call whose bracket comes next. If its arguments cannot be read, it is known by its text alone."""
     head = stem + f"_{PLACE}" * len(subscripts)
 
-    def read() -> Node:
-        template, arguments = "", list[Node]()
+    def read() -> Term:
+        template, arguments = "", list[Term]()
         with parser.within(OPENERS[parser.take().text]):
             for offset, token in parser.level().items():
                 if token.is_sign("|") and sum(each.is_sign("|") for each in parser.level().values()) == 1:
@@ -231,16 +233,16 @@ def applied(parser: "GuessingParser", stem: str, subscripts: list[Node]) -> Node
                 arguments.append(parser.sum())
         if any(node.kind == "matrix" for argument in arguments for node in argument.walk()):
             raise FormulaError("an argument is a list")
-        return Node("applied", (*subscripts, *arguments), f"{head}({template})")
+        return Apply("applied", (*subscripts, *arguments), f"{head}({template})")
 
     return parser.attempt(read) or by_text(parser, head, subscripts)
 
 
-def by_text(parser: "GuessingParser", head: str, subscripts: list[Node], groups: int = 1) -> Node:
+def by_text(parser: "GuessingParser", head: str, subscripts: list[Term], groups: int = 1) -> Term:
     """The next groups as one unknown quantity, which depends on every letter in them."""
     tokens = [parser.take() for _ in range(groups) for _ in range(parser.past_group(0))]
     if tokens[-1].kind == "end":
         raise FormulaError("a bracket is not closed", tokens[0].at)
-    letters = dict.fromkeys(name(token.text) for token in tokens if token.kind in NAMES and not is_word(token))
+    letters = dict.fromkeys(Symbol(token.text) for token in tokens if token.kind in NAMES and not is_word(token))
     text = " ".join("..." if token.text == "dots" else token.text for token in tokens)
-    return Node("applied", (*subscripts, *letters), head + re.sub(r" ?([_^(){}\[\]]) ?| (?=,)", r"\1", text))
+    return Apply("applied", (*subscripts, *letters), head + re.sub(r" ?([_^(){}\[\]]) ?| (?=,)", r"\1", text))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from budsym.manuscript.source.text import blanked, group_end
+from budsym.language.reading.traced import blanked, group_end
 
 _ROWS = r"split|aligned|alignedat|gathered|multlined|equation|align|alignat|gather|multline|eqnarray|small|subequations"
 _MARKS = re.compile(

@@ -1,0 +1,34 @@
+"""Errors that point into a formula's text."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from budsym.support.errors import InputError, located
+
+
+class FormulaError(InputError):
+    """An error at an offset into a formula."""
+
+    def __init__(self, message: str, at: int = 0) -> None:
+        super().__init__(message)
+        self.at = at
+
+    def pointing(self, text: str) -> InputError:
+        """The same error, with the line of `text` and a caret under the place."""
+        at = min(self.at, len(text.rstrip()))
+        start = max(text.rfind("\n", 0, at) + 1, at - 60)
+        line = text[start : at + 30].split("\n")[0]
+        shown = "".join(letter if letter.isprintable() else " " for letter in line)
+        return InputError(f"{self}\n    {shown}\n    {' ' * (at - start)}^")
+
+
+@contextmanager
+def placed(place: str, text: str) -> Iterator[None]:
+    """An error raised inside names the place, and points into the text."""
+    with located(place):
+        try:
+            yield
+        except FormulaError as error:
+            raise error.pointing(text) from None
+        except RecursionError:
+            raise InputError("the formula is nested too deeply once its abbreviations are written out") from None

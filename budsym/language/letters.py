@@ -1,0 +1,94 @@
+"""Every default about what a letter means, for use where the text does not say.
+
+Each entry is a set of names: write `name in letters.COUNTS`. What a declaration or a premise says comes first.
+"""
+
+from collections.abc import Iterator
+from string import ascii_uppercase
+from typing import Literal
+
+from budsym.language.terms import Sort
+from budsym.support.names import split_name
+
+
+class Letters:
+    """Some letters, and which subscripts a name may add to one and still count."""
+
+    def __init__(self, letters: str, subscripts: Literal["none", "number", "any"] = "none") -> None:
+        self._letters, self._subscripts = dict.fromkeys(letters.split()), subscripts
+
+    def __contains__(self, name: str) -> bool:
+        stem, subscripts = split_name(name)
+        if stem not in self._letters or not subscripts or self._subscripts == "any":
+            return stem in self._letters
+        return self._subscripts == "number" and len(subscripts) == 1 and subscripts[0].isdigit()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._letters)
+
+
+class Marks:
+    """The names that carry one of some marks or words, as xbar and thetahat do."""
+
+    def __init__(self, marks: str) -> None:
+        self._marks = tuple(marks.split())
+
+    def __contains__(self, name: str) -> bool:
+        return split_name(name).stem.endswith(self._marks)
+
+
+# Functions
+FUNCTIONS = Letters("f g h E F G H I K L M P S U ell phi varphi psi Phi Psi Lambda zeta", "any")  # h(2x) may be a call
+DENSITIES_OF_ANY_VARIABLE = Letters("p q pi piVariable P Pr")  # p(x) and p(y) are two functions
+
+# Indices and counts
+INDICES = Letters("i j k l")  # what is said of x_i is said of x_1 too, and a sum over one needs no limits
+SEQUENCE_INDICES = Letters("i j k")  # to declare x_i is to declare the sequence x
+NEW_INDICES = Letters("i j k l r")  # for a sum that is written with dots, in the order of choice
+COUNTS = Letters("i j k m n N")  # positive whole numbers
+CLOCKS = Letters("t n")  # what grows, in a statement with order terms
+ARM_INDEX = "a"  # a statement about theta_a is one about each arm
+ARM_COUNT = "K"
+
+# Variables
+VARIABLES = Letters("x y z u v w")  # not parameters: they may be negative, and may be a random variable's value
+PROPORTION_VARIABLES = Letters("x y z u p theta lambda mu psi", "any")  # what f ∝ g is a function of
+COMPLEX = Letters("i z w")  # in a section that speaks of complex numbers
+INTEGRATION_CONSTANTS = Letters("C c K")
+PARTICULAR_POINTS = Marks("hat star bar")  # f(x*) = 0 does not define f
+INCREMENT = "Delta"  # Δx may be one quantity
+
+# What is random
+RANDOM = Letters("U W X Y Z", "number")  # random in any expectation
+CAPITALS = Letters(" ".join(ascii_uppercase), "number")  # random, unless they also stand outside the expectation
+RANDOM_AS_LAST_RESORT = Letters("x y z", "number")
+ESTIMATES = Marks("bar hat tilde")  # may be random
+ERRORS = Marks("epsilon")  # may be random; y = a + b x + ε is a model for data
+CONSTANT_EVEN_ALONE = Letters("a b c d k m n mu sigma alpha beta", "any")  # as in Var(c) = 0
+CONSTANT_IN_A_MEAN = Letters(
+    "a b c d h i j k m n p q r s t alpha beta gamma delta theta kappa lambda mu nu rho sigma tau"
+)
+MOMENTS = Letters("mu sigma", "any")  # may be the mean and the deviation of a variable that has no law
+
+# The parameters of laws
+DEVIATIONS = Letters("sigma tau omega s", "any")  # never negative, unlike the X of X^2
+VARIANCES = Letters("s2 sigma2 tau2 ssq sigmasq tausq", "any")  # N(mu, sigma2) has a variance
+PRECISIONS = Letters("tau lambda", "any")  # N(mu, tau) may have a precision
+MEANS = Letters("mu", "any")  # NB(mu, k) has a mean first
+SIZES = Letters("k r phi kappa")  # NB(m, k) may have a size second
+
+
+def default_sort(name: str) -> Sort:
+    """The sort of a name that is declared with none: x_i is the general term of a sequence, and x a number."""
+    parts = split_name(name)
+    return Sort("sequence" if len(parts.subscripts) == 1 and parts.last in SEQUENCE_INDICES else "number")
+
+
+def general_term(stem: str) -> str:
+    """The name under which a sequence is declared."""
+    return f"{stem}_i"
+
+
+def sequence_stem(general: str) -> str:
+    """The x of the general term x_i."""
+    return general[:-2]

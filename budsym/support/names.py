@@ -1,0 +1,45 @@
+"""The one place where a name such as `phat_t_1` is taken apart into its stem and its subscripts."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+_PLAIN = re.compile(r"[^\W_]+(?:_[^\W_]+)+")
+
+
+class Name(NamedTuple):
+    """`Name("phat", ("t", "1"))` is written `phat_t_1`."""
+
+    stem: str
+    subscripts: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "_".join((self.stem, *self.subscripts))
+
+    @property
+    def last(self) -> str:
+        """The last subscript, which is the arm in a trial's names; nothing if there is none."""
+        return self.subscripts[-1] if self.subscripts else ""
+
+    @property
+    def before_last(self) -> str:
+        """The name without its last subscript, as the phat_t of phat_t_1 is; nothing if there is none."""
+        return str(Name(self.stem, self.subscripts[:-1])) if self.subscripts else ""
+
+    def with_last(self, subscript: object) -> str:
+        """The name with another last subscript."""
+        return str(Name(self.stem, (*self.subscripts[:-1], str(subscript))))
+
+
+@lru_cache(maxsize=4096)
+def split_name(text: str) -> Name:
+    """The parts of a name. One that is more than letters, digits and subscripts, as f_X(x) is, is all stem."""
+    if not _PLAIN.fullmatch(text):
+        return Name(text)
+    stem, *subscripts = text.split("_")
+    return Name(stem, tuple(subscripts))
+
+
+def stem_of(text: str) -> str:
+    """The phat of phat_t_1."""
+    return split_name(text).stem
