@@ -116,7 +116,7 @@ def tokenize(text: str, vocabulary: Vocabulary) -> list[Token]:
     tokens = close_intervals(tokens)
     tokens = attach_accents(split_words(tokens, vocabulary) if latex else tokens)
     require_one_font(tokens, vocabulary)
-    return [*pair_sized_bars(tokens), Token("end", "", len(text))]
+    return [*pair_sized_bars(tokens), Token("end", "", len(text), end=len(text))]
 
 
 def _scan(text: str, vocabulary: Vocabulary, latex: bool) -> Iterator[Token]:
@@ -125,7 +125,7 @@ def _scan(text: str, vocabulary: Vocabulary, latex: bool) -> Iterator[Token]:
     while at < len(text):
         end, found = _next(text, at, vocabulary, word, latex)
         for kind, value, *font in found:
-            yield Token(kind, value, at, spaced, *font)
+            yield Token(kind, value, at, spaced, "".join(font), end)
             spaced = False
         at, spaced = end, not found or found[-1][0] == "gap" or found[-1][1] == LEFT_BLANK
 

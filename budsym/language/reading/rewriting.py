@@ -31,7 +31,7 @@ def expand_macros(tokens: list[Token], vocabulary: Vocabulary, scan: Callable[[s
                 scanned = arguments[int(piece) - 1] if index % 2 else list(scan(piece))
             except FormulaError as error:
                 raise FormulaError(f"in the macro \\{token.text}: {error}", token.at) from None
-            body += [replace(part, at=token.at, spaced=True) for part in scanned]
+            body += [replace(part, at=token.at, end=token.end, spaced=True) for part in scanned]
         pending += body[::-1]
     return done
 
@@ -61,7 +61,7 @@ def split_words(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
             result.append(token)
         elif text not in vocabulary.stems:
             result += [
-                Token("word", letter, token.at + offset, token.spaced and not offset)
+                Token("word", letter, token.at + offset, token.spaced and not offset, end=token.at + offset + 1)
                 for offset, letter in enumerate(text)
             ]
         elif vocabulary.operands.issuperset(text[:-1]) and text[-1] in vocabulary.stems - ({"o"} - vocabulary.operands):
@@ -79,12 +79,14 @@ def attach_accents(tokens: list[Token]) -> list[Token]:
     while pending:
         token = pending.pop()
         if token.kind == "combining" and result and result[-1].kind in ("word", "letter"):
-            result[-1] = replace(result[-1], kind="letter", text=result[-1].text + token.text)
+            result[-1] = replace(result[-1], kind="letter", text=result[-1].text + token.text, end=token.end)
         elif token.kind == "command" and token.text in ACCENTS:
+            following = pending[-1:-4:-1]
             letter, *rest = _macro_argument(pending, token) or [token]
             if letter.kind not in ("word", "letter") or (rest and rest[0].text != "_"):
                 raise FormulaError("an accent goes on a single letter", token.at)
-            result.append(replace(token, kind="letter", text=letter.text + token.text))
+            end = following[-1].end if following[0].is_sign("{") and not rest else letter.end
+            result.append(replace(token, kind="letter", text=letter.text + token.text, end=end))
             pending += rest[::-1]
         else:
             result.append(token)

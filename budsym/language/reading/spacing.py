@@ -82,9 +82,9 @@ def without_gaps(tokens: list[Token], latex: bool) -> list[Token]:
             if size == "wide" and not inside and _is_label(row) and _may_end(kept, related):
                 skip_to += len(row)
             elif size == "wide" and latex and not inside and kept and kept[-1].text == ";":
-                kept.append(Token("sign", BREAK, token.at))  # as firm as a new row, and no firmer
+                kept.append(Token("sign", BREAK, token.at, end=token.end))  # as firm as a new row, and no firmer
             elif _separates(kept, row, size, related and not inside, latex):
-                kept.append(Token("sign", ",", token.at, spaced=True))
+                kept.append(Token("sign", ",", token.at, spaced=True, end=token.end))
                 related = False
             else:
                 kept += [part for part in gap if part.text == "&"]

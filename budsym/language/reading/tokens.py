@@ -23,6 +23,7 @@ class Token:
     at: int
     spaced: bool = False  # something blank comes before it
     font: str = ""  # upright, script or operator
+    end: int = 0  # the offset just past it in the text
 
     def is_sign(self, *texts: str) -> bool:
         return self.kind == "sign" and self.text in texts
