@@ -1,25 +1,26 @@
 """Normal forms of sines, cosines and arctangents."""
 
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import flint
 import sympy as sp
 
+from budsym.algebra.arithmetic import Arithmetic
 from budsym.algebra.quotient import Quotient
 from budsym.algebra.ring import to_rational
 from budsym.algebra.space import Range
-
-if TYPE_CHECKING:
-    from budsym.algebra.field import Field
 
 _MAX_MULTIPLE, _MAX_TERMS = 24, 400
 _HALF = flint.fmpq(1, 2)
 Turn = tuple[Quotient, Quotient]  # a cosine and a sine
 
 
-def cosine_and_sine(field: "Field", x: Quotient) -> Turn:
-    """By the addition formulas, in the largest angles of which all that are met are whole multiples."""
+def cosine_and_sine(field: Arithmetic, x: Quotient) -> Turn:
+    """The normal forms of cos x and sin x.
+
+    The addition formulas write them in the largest angles of which all that are met are whole multiples.
+    """
     parts = [_multiple(field, coefficient, direction) for coefficient, direction in field.split(x)]
     if any(abs(count) > _MAX_MULTIPLE for _, count in parts) or prod(abs(n) + 1 for _, n in parts) > _MAX_TERMS:
         return _generators(field, x)
@@ -31,7 +32,7 @@ def cosine_and_sine(field: "Field", x: Quotient) -> Turn:
     return cosine, sine
 
 
-def _multiple(field: "Field", coefficient: Any, direction: Quotient) -> tuple[Turn, int]:
+def _multiple(field: Arithmetic, coefficient: Any, direction: Quotient) -> tuple[Turn, int]:
     generator = field.ring.as_generator(direction.top) if direction.bottom.is_one() else None
     if generator and generator.expression is sp.pi:
         exact = [function(to_rational(coefficient) * sp.pi) for function in (sp.cos, sp.sin)]
@@ -45,7 +46,7 @@ def _multiple(field: "Field", coefficient: Any, direction: Quotient) -> tuple[Tu
     return _generators(field, direction.scaled(unit)), int((coefficient / unit).p)
 
 
-def _generators(field: "Field", x: Quotient) -> Turn:
+def _generators(field: Arithmetic, x: Quotient) -> Turn:
     known = field.has(sp.sin, x)
     cosine, sine = field.opaque(sp.cos, x), field.opaque(sp.sin, x)
     if not known:
@@ -53,7 +54,8 @@ def _generators(field: "Field", x: Quotient) -> Turn:
     return cosine, sine
 
 
-def arctangent(field: "Field", x: Quotient) -> Quotient:
+def arctangent(field: Arithmetic, x: Quotient) -> Quotient:
+    """The normal form of atan x, which uses its oddness and atan x + atan(1/x) = ±π/2."""
     if field.is_zero(x):
         return field.zero
     if x.top.leading_coefficient() < 0:

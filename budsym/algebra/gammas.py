@@ -1,18 +1,16 @@
 """Normal forms of the gamma function and its logarithmic derivatives."""
 
 from math import factorial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import flint
 import sympy as sp
 
+from budsym.algebra.arithmetic import Arithmetic
 from budsym.algebra.quotient import Quotient
 from budsym.algebra.ring import NEGATIVE
 from budsym.algebra.space import POSITIVE, REAL
 from budsym.algebra.special import Binomial
-
-if TYPE_CHECKING:
-    from budsym.algebra.field import Field
 
 _MAX_SHIFT = 200
 _CLEARANCE = 4  # how far 1/Γ is shifted up, in the hope of leaving its zeros behind
@@ -25,7 +23,7 @@ class Gammas:
     Arguments that differ by a whole number are brought to one of them that is provably positive.
     """
 
-    def __init__(self, field: "Field", order: int | None) -> None:
+    def __init__(self, field: Arithmetic, order: int | None) -> None:
         self._field, self._order = field, order
         self._known: dict[str, tuple[Quotient, Quotient]] = {}  # that argument and its value, by the least argument
 
@@ -45,7 +43,7 @@ class Gammas:
         return value
 
     def binomial(self, m: Quotient, k: Quotient) -> Quotient:
-        """By 1/Γ(x) = x/Γ(x + 1), which holds at the poles too."""
+        """The normal form of a binomial coefficient, by 1/Γ(x) = x/Γ(x + 1), which holds at the poles too."""
         field, one = self._field, self._field.one
         value, shifted = one, []
         for x in (k + one, m - k + one):

@@ -1,5 +1,6 @@
 """The derivation, as a list of its stages."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -77,8 +78,11 @@ def derive_model(model: ModelSource = "qvf", *, statistics: StatisticsSource = N
 @lru_cache(maxsize=32)
 def _derive(model: Model) -> Derivation:
     require_symbolic_size(model)
-    if not model.is_bud:
-        return derive_from_score(model, scope_notes(model))
+    derivation = _derive_bud(model) if model.is_bud else derive_from_score(model, scope_notes(model))
+    return replace(derivation, _derived_by=derive_model)
+
+
+def _derive_bud(model: Model) -> Derivation:
     notation = Notation(model)
     limits = Limits(notation)
     history = None if model.family.density else History(notation)

@@ -1,8 +1,9 @@
 """The record of a derivation."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -90,6 +91,7 @@ class Derivation(Typeset):
     _on_request: tuple[Step, ...] = field(default=(), repr=False, compare=False)
     _linearised: "Mapping[str, Linearised]" = field(default_factory=dict, repr=False, compare=False)
     statistics: Mapping[str, dict[str, Any]] = field(default_factory=dict, repr=False, compare=False)
+    _derived_by: "Callable[..., Derivation] | None" = field(default=None, repr=False, compare=False)
 
     @property
     def obstacle(self) -> str:
@@ -172,15 +174,10 @@ class Derivation(Typeset):
         return _typeset(self.steps)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # It holds functions, and deriving it again is quick.
+        """Pickle the call that made it: it holds functions, and deriving it again is quick."""
+        assert self._derived_by is not None
         statistics = {name: to_text(self[name].equations[0].args[1]) for name in self.statistics}
-        return _derived_again, (self.model, statistics)
-
-
-def _derived_again(model: Model, statistics: dict[str, str]) -> Derivation:
-    from budsym.trials.derive.driver import derive_model  # which imports this module
-
-    return derive_model(model, statistics=statistics)
+        return partial(self._derived_by, statistics=statistics), (self.model,)
 
 
 def subject(equation: Term) -> str:

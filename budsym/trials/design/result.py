@@ -1,22 +1,19 @@
 """A design's figures."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from budsym.support.display import Row
-from budsym.trials.design.tables import answer_tables, caption, design_row
-from budsym.trials.model.rule_files import BUD
-from budsym.trials.model.scenario import Floats, plain
+from budsym.trials.design.record import DesignRecord
+from budsym.trials.design.tables import answer_tables, caption, design_rows
+from budsym.trials.model.scenario import plain
 from budsym.trials.scenarios.output import Tabulated, figure, html_tables, short
-from budsym.trials.simulate.summary import Simulation
 
 _COUNTS = ("n", "sample_size")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Design(Tabulated):
+class Design(DesignRecord, Tabulated):
     """Arrays have the scenarios' axes first, and then the arms' or the treatments'.
 
     What needs `n` is None without it. `sample_size` is the trial's total, rounded up, and NaN for a treatment
@@ -29,34 +26,6 @@ class Design(Tabulated):
     the same trial with equal probabilities for all arms.
     """
 
-    model: str
-    theta: Floats
-    h: Floats | None
-    n: Floats | None
-    alpha: Floats
-    target_power: Floats
-    rho: Floats
-    cov_allocation: Floats
-    cov_randomization: Floats
-    power: Floats | None
-    sample_size: Floats
-    expected_patients: Floats | None
-    patients_range: Floats | None  # the two ends of a 95% range, last
-    conjectured: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    rule: str = BUD
-    lower_bound: Floats = field(default_factory=lambda: np.empty(0))
-    eigenvalues: Floats = field(default_factory=lambda: np.empty(0))
-    statistics: dict[str, dict[str, Any]] = field(default_factory=dict)
-    alternative: str = "greater"
-    outcome_means: Floats = field(default_factory=lambda: np.empty(0))  # θ, unless the family is a density
-    variances: Floats = field(default_factory=lambda: np.empty(0))  # V(θ), or for a density 1/I(θ)
-    mean_outcome: Floats = field(default_factory=lambda: np.empty(0))  # of a patient
-    expected_outcome: Floats | None = None  # of all n together
-    equal_randomization: dict[str, Any] = field(default_factory=dict)
-    simulation: Simulation | Any = None
-
     def to_dict(self) -> dict[str, Any]:
         found = {each.name: plain(getattr(self, each.name), each.name in _COUNTS) for each in fields(self)}
         equal = {key: plain(value, key in _COUNTS) for key, value in self.equal_randomization.items()}
@@ -64,7 +33,7 @@ class Design(Tabulated):
 
     def rows(self) -> list[Row]:
         """One for each scenario. A key ends in its arm's number, and `equal_` marks equal randomization."""
-        return [design_row(self, index) for index in np.ndindex(self.rho.shape[:-1])]
+        return design_rows(self)
 
     def _gist(self) -> str:
         if self.rho.ndim > 1:

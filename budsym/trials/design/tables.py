@@ -1,22 +1,21 @@
 """A design's figures as flat rows and as tables, with the answer first."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from budsym.support.display import Row
+from budsym.trials.design.record import DesignRecord
 from budsym.trials.model.rule_files import BUD
 from budsym.trials.model.scenario import describe_test, plain
 from budsym.trials.scenarios.output import TextTable, by_arm, figure, listed, summary_table
 from budsym.trials.simulate.tables import method, simulated_figures, simulation_table
 
-if TYPE_CHECKING:
-    from budsym.trials.design.result import Design
-
 _MAX_ARMS_IN_A_MATRIX = 6
 
 
-def design_row(design: "Design", index: tuple[int, ...] = ()) -> Row:
+def design_row(design: DesignRecord, index: tuple[int, ...] = ()) -> Row:
+    """The figures of the scenario at `index`, as one flat row."""
     shape, equal = design.rho.shape, design.equal_randomization
 
     def at(values: Any) -> Any:
@@ -44,30 +43,35 @@ def design_row(design: "Design", index: tuple[int, ...] = ()) -> Row:
     return row | {"model": design.model}
 
 
-def limits_of_a_trial(design: "Design") -> Row:
-    """Under the keys of a simulation's figures."""
+def design_rows(design: DesignRecord) -> list[Row]:
+    """One row for each scenario."""
+    return [design_row(design, index) for index in np.ndindex(design.rho.shape[:-1])]
+
+
+def limits_of_a_trial(design: DesignRecord) -> Row:
+    """The asymptotic figures, under the keys of a simulation's figures."""
     return design_row(design) | by_arm("type_one_error", [float(design.alpha)] * len(design.sample_size), 1)
 
 
-def caption(design: "Design") -> str:
+def caption(design: DesignRecord) -> str:
     """The model, and what all the scenarios share."""
     parts = [design.model, *([f"theta = {listed(design.theta)}"] if design.theta.ndim == 1 else ())]
     shared = {key: value for key in ("h", "n") if (value := getattr(design, key)) is not None and value.size == 1}
     return "; ".join(parts + [f"{key} = {value.item():.15g}" for key, value in shared.items()])
 
 
-def answer_tables(design: "Design") -> list[TextTable]:
+def answer_tables(design: DesignRecord) -> list[TextTable]:
     test = describe_test(design.alternative, design.alpha.item() if design.alpha.size == 1 else None)
     if design.rho.ndim > 1:
         target = f"; sample size for power {design.target_power.item():g}" if design.target_power.size == 1 else ""
-        return [summary_table(test + target, design.rows())]
+        return [summary_table(test + target, design_rows(design))]
     tables = [_answer(design, test), *_the_trial_itself(design), _allocation(design), _statistics(design)]
     return [table for table in tables if table.rows]
 
 
-def _answer(design: "Design", test: str) -> TextTable:
+def _answer(design: DesignRecord, test: str) -> TextTable:
     row, treatments = design_row(design), range(1, len(design.rho))
-    named = {arm: f", arm {arm}" * (len(treatments) > 1) for arm in treatments}
+    named = {arm: f", arm {arm}" if len(treatments) > 1 else "" for arm in treatments}
     target = f"total sample size for power {design.target_power:g}"
     lines = [(target + name, f"sample_size_{arm}", ".15g") for arm, name in named.items()]
     if design.n is None:
@@ -84,7 +88,7 @@ def _answer(design: "Design", test: str) -> TextTable:
     return TextTable(test, ("", "this design", "equal randomization"), tuple(rows))
 
 
-def _the_trial_itself(design: "Design") -> list[TextTable]:
+def _the_trial_itself(design: DesignRecord) -> list[TextTable]:
     if (trial := design.simulation) is None:
         return []
     own, equal = (
@@ -100,11 +104,11 @@ def _table(title: str, columns: dict[str, list[str]]) -> TextTable:
     return TextTable(title, tuple(columns), tuple(zip(*columns.values(), strict=True)))
 
 
-def _conjectured(design: "Design") -> str:
-    return " (conjectured)" * design.conjectured
+def _conjectured(design: DesignRecord) -> str:
+    return " (conjectured)" if design.conjectured else ""
 
 
-def _allocation(design: "Design") -> TextTable:
+def _allocation(design: DesignRecord) -> TextTable:
     columns = {
         "arm": [str(arm) for arm in range(len(design.rho))],
         "theta": [f"{mean:.10g}" for mean in design.theta],
@@ -119,12 +123,12 @@ def _allocation(design: "Design") -> TextTable:
     return _table("Allocation", columns)
 
 
-def _statistics(design: "Design") -> TextTable:
+def _statistics(design: DesignRecord) -> TextTable:
     values = tuple((name, figure(each["limit"]), figure(each["variance"])) for name, each in design.statistics.items())
     return TextTable("Statistics", ("statistic", "limit", f"variance, times n{_conjectured(design)}"), values)
 
 
-def detail_tables(design: "Design", index: tuple[int, ...] = ()) -> list[TextTable]:
+def detail_tables(design: DesignRecord, index: tuple[int, ...] = ()) -> list[TextTable]:
     """The gradients and the covariances in one scenario."""
     slopes = tuple(
         (name, key, figure(slope[index]))

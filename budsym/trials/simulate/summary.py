@@ -1,17 +1,17 @@
 """What a simulation or an enumeration found."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 from budsym.support.display import Row
 from budsym.trials.model.scenario import describe_test, plain
 from budsym.trials.scenarios.output import Tabulated, by_arm, html_tables, short
-from budsym.trials.simulate.laws import Floats
+from budsym.trials.simulate.record import SimulationRecord
 from budsym.trials.simulate.tables import assumptions, method, simulated_figures, simulation_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(Tabulated):
+class Simulation(SimulationRecord, Tabulated):
     """The trial after `n` patients. Covariances are multiplied by n; lists run from the control up.
 
     `power` is the rejection rate of each treatment's test. `untestable` is the fraction of trials in which
@@ -20,34 +20,6 @@ class Simulation(Tabulated):
     `type_one_error` outside a `Design`. `statistics` gives each statistic's `mean`, its `variance` times n, and
     their `standard_error`; they are NaN if it has no value in some trials, whose fraction is `undefined`.
     """
-
-    model: str
-    theta: Floats
-    h: float | None
-    n: int
-    alpha: float
-    prior_n: Floats | None
-    prior_mean: Floats | None
-    trials: int | None
-    seed: int | None
-    mean_allocation: Floats
-    cov_allocation: Floats
-    mean_randomization: Floats
-    cov_randomization: Floats
-    power: Floats
-    untestable: Floats
-    standard_error: dict[str, Floats]
-    type_one_error: Floats | None = None  # with both arms at the control's mean
-    allocation_distribution: Floats | None = None  # the probability of 0, 1, ..., n patients on arm 1
-    burn_in: int = 0
-    statistics: dict[str, dict[str, Any]] = field(default_factory=dict)
-    alternative: str = "greater"
-    laws: tuple[str, ...] = ()  # what each arm's outcomes are drawn from
-    patients_range: Floats | None = None  # by arm, the 2.5% and 97.5% quantiles of its patients
-
-    @property
-    def exact(self) -> bool:
-        return self.trials is None
 
     def to_dict(self) -> dict[str, Any]:
         return {each.name: plain(getattr(self, each.name)) for each in fields(self)} | {"exact": self.exact}

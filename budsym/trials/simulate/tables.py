@@ -1,20 +1,19 @@
 """A simulation's figures as a flat row and as a table, with the power first."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from budsym.support.display import Row
 from budsym.trials.model.scenario import plain
 from budsym.trials.scenarios.output import TextTable, by_arm, figure, listed
 from budsym.trials.simulate.laws import Floats
-
-if TYPE_CHECKING:
-    from budsym.trials.simulate.summary import Simulation
+from budsym.trials.simulate.record import SimulationRecord
 
 
-def simulated_figures(result: "Simulation", outcome_means: Floats | None = None) -> Row:
-    """A patient's arm is chosen before the outcome is drawn, so the expected total is Σ E(patients)·E(outcome)."""
+def simulated_figures(result: SimulationRecord, outcome_means: Floats | None = None) -> Row:
+    """The figures as one flat row, with their standard errors.
+
+    A patient's arm is chosen before the outcome is drawn, so the expected total is Σ E(patients)·E(outcome).
+    """
     n, errors = result.n, result.standard_error
     spread = np.sqrt(n * np.diag(result.cov_allocation))
     spread_error = n * np.diag(errors["cov_allocation"]) / (2 * np.where(spread > 0, spread, np.inf))
@@ -44,7 +43,7 @@ def simulated_figures(result: "Simulation", outcome_means: Floats | None = None)
     return row | {"exact": result.exact, "trials": result.trials, "seed": result.seed}
 
 
-def _lines(result: "Simulation") -> list[tuple[str, str, str]]:
+def _lines(result: SimulationRecord) -> list[tuple[str, str, str]]:
     """Each line's label, key and format."""
     arms = range(len(result.theta))
     rates = ["rejection rate" if theta == result.theta[0] else "power" for theta in result.theta]
@@ -58,7 +57,8 @@ def _lines(result: "Simulation") -> list[tuple[str, str, str]]:
     for name, found in result.statistics.items():
         lines.append((f"mean of {name}", f"mean_of_{name}", ".6g"))
         lines.append((f"n * variance of {name}", f"variance_of_{name}", ".6g"))
-        lines += [(f"trials in which {name} has no value", f"undefined_{name}", ".6g")] * bool(found["undefined"])
+        if found["undefined"]:
+            lines.append((f"trials in which {name} has no value", f"undefined_{name}", ".6g"))
     return lines
 
 
@@ -69,8 +69,8 @@ def _cell(row: Row, key: str, form: str) -> str:
     return " to ".join(figure(end, "" if isinstance(end, int) else ".1f") for end in ends if end is not None)
 
 
-def simulation_table(title: str, result: "Simulation", own: Row, beside: dict[str, Row]) -> TextTable:
-    """`own` has the result's figures, and `beside` more columns by heading, under the same keys."""
+def simulation_table(title: str, result: SimulationRecord, own: Row, beside: dict[str, Row]) -> TextTable:
+    """The table of a simulation's figures, `own`. `beside` has more columns by heading, under the same keys."""
     rows = tuple(
         (
             label,
@@ -84,11 +84,13 @@ def simulation_table(title: str, result: "Simulation", own: Row, beside: dict[st
     return TextTable(title, ("", *(("exact",) if result.exact else ("simulated", "standard error")), *beside), rows)
 
 
-def method(result: "Simulation") -> str:
+def method(result: SimulationRecord) -> str:
     return "exact, with every path counted" if result.exact else f"{result.trials:,} trials, seed {result.seed}"
 
 
-def assumptions(result: "Simulation") -> list[str]:
+def assumptions(result: SimulationRecord) -> list[str]:
     prior = "uniform" if result.prior_n is None else f"size {listed(result.prior_n)}; mean {listed(result.prior_mean)}"
-    first = [f"Burn-in: the first {result.burn_in} on each arm by turns"] * bool(result.burn_in)
-    return [f"Outcomes: {'; '.join(result.laws)}", f"Prior: {prior}", *first]
+    lines = [f"Outcomes: {'; '.join(result.laws)}", f"Prior: {prior}"]
+    if result.burn_in:
+        lines.append(f"Burn-in: the first {result.burn_in} on each arm by turns")
+    return lines
