@@ -131,10 +131,10 @@ def test_names_that_hide_the_model_s_own():
 
 
 def test_the_audit_confirms_nearly_all_of_the_papers_claims():
-    claims = [claim for claim in read_claims(paper_path()).claims[::6] if not claim.assumed]
+    claims = [claim for claim in read_claims(paper_path()).claims[::3] if not claim.assumed]
     answers = [answer for claim in claims for answer in both_answers(claim)]
     confirmed = answers.count(("proved", "holds")) + answers.count(("refuted", "fails"))
-    assert confirmed > 0.95 * len(answers) > 20
+    assert confirmed > 0.95 * len(answers) > 30
     assert any(claim.given for claim in claims)
 
 

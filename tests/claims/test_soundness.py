@@ -22,15 +22,15 @@ PROVED = [claim for claim in read_claims(paper_path()).claims if claim.expect ==
 
 
 def test_true_identities_are_never_refuted_and_mostly_proved():
-    verdicts = Counter(verdict(statement(seed, True)) for seed in range(100))
+    verdicts = Counter(verdict(statement(seed, True)) for seed in range(150))
     assert verdicts["refuted"] == 0
-    assert verdicts["proved"] > 90
+    assert verdicts["proved"] > 135
 
 
 def test_false_identities_are_never_proved_and_mostly_refuted():
-    verdicts = Counter(verdict(statement(seed, False)) for seed in range(100))
+    verdicts = Counter(verdict(statement(seed, False)) for seed in range(150))
     assert verdicts["proved"] == 0
-    assert verdicts["refuted"] > 90
+    assert verdicts["refuted"] > 135
 
 
 def flip_sign(node, scope):
@@ -103,9 +103,7 @@ def mutants_caught(claim):
 
 @pytest.mark.parametrize("part", range(4))
 def test_no_mutant_that_changes_the_value_is_proved(part):
-    # Every third claim, and every sixth of the slower ones with premises, to keep the run short.
-    claims = [claim for claim in PROVED[3 * part :: 12] if not (claim.given or claim.setting.model.family.density)]
-    claims += [claim for claim in PROVED if claim.given][2::6][part::4]
+    claims = [claim for claim in PROVED[part::4] if not claim.setting.model.family.density]
     assert sum(map(mutants_caught, claims)) > 2.5 * len(claims)
 
 

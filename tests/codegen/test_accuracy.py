@@ -12,13 +12,12 @@ from scipy.stats import norm
 from budsym import Model, derive_model
 
 sampled = cache(sample)
-OPTIMISED = ("bernoulli", "normal", "qvf")  # between them, every kind of condition; the benchmark optimises all
 
 
 @in_each_language
 @pytest.mark.parametrize("case", CASES)
 def test_relative_error_over_the_whole_domain(case, language, tmp_path):
-    module = Module(CASES[case][0](), language, tmp_path, ["-O2" if case in OPTIMISED else "-O0"])
+    module = Module(CASES[case][0](), language, tmp_path, ["-O2"])
     arguments, exact = sampled(case, 40)
     found = module.several(dict.fromkeys(exact, ()) | EXTRA, *arguments)
     for function, values in exact.items():

@@ -19,8 +19,8 @@ from budsym.report.notation import to_display
 
 
 def test_random_text_is_read_or_refused_cleanly():
-    read = sum(is_read(random_text(seed)) for seed in range(750))
-    assert 25 < read < 700
+    read = sum(is_read(random_text(seed)) for seed in range(1500))
+    assert 50 < read < 1400
 
 
 def test_both_printers_read_back_to_the_same_tree():
