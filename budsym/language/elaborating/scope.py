@@ -112,6 +112,10 @@ class Scope:
         """As `read`, but every clause is welcome, and `X, Y ~ law` gives each variable that law."""
         return [clause.tree for clause in self._resolved(_one_each(self._parse(text)), text)]
 
+    def resolve(self, term: Term) -> list[Term]:
+        """A term that was never text, tied to these names. As from `read`, there is one for each arm if it uses `a`."""
+        return [clause.tree for clause in self._resolved([Clause(term, "row")], "")]
+
     def unknown_names(self, text: str) -> list[str]:
         """The names that the text needs and the scope lacks, in order, as far as the text can be read."""
         missing: list[str] = []
