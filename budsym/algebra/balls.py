@@ -17,7 +17,7 @@ _MAX_EXACT_BITS = 100_000
 _CONSTANTS = {sp.pi: flint.arb.pi, sp.E: flint.arb.const_e, sp.EulerGamma: flint.arb.const_euler}
 
 
-class NotReal(Exception):
+class NotRealHere(Exception):
     """The expression is certainly not a real number here: an even root or a logarithm of a negative number."""
 
 
@@ -25,7 +25,7 @@ def evaluate(expression: sp.Expr, space: Space, point: Point, bits: int = 192) -
     """The value, or NaN where it is undefined."""
     try:
         return evaluate_real(expression, space, point, bits)
-    except NotReal:
+    except NotRealHere:
         return flint.arb.nan()
 
 
@@ -60,7 +60,7 @@ def _combine(part: sp.Expr, arguments: list[Value]) -> Value:
     if isinstance(part, Tabulated):
         return part.ball(*arguments)
     if part.func is sp.log and certain_sign(arguments[0]) == -1:
-        raise NotReal
+        raise NotRealHere
     return BY_HEAD[part.func].enclose(*arguments) if part.func in BY_HEAD else flint.arb.nan()
 
 
@@ -76,7 +76,7 @@ def _power(base: Value, exponent: Value) -> Value:
             return flint.arb(0, (flint.arb(base).abs_upper() ** count).upper())
     elif certain_sign(base) == -1:
         if exact and exponent.q % 2 == 0:
-            raise NotReal
+            raise NotRealHere
         return flint.arb.nan()  # by some conventions a negative number has odd roots
     return flint.arb(base) ** flint.arb(exponent)
 

@@ -11,6 +11,7 @@ import sympy as sp
 from budsym.algebra.balls import certain_sign, decimal, evaluate, is_finite
 from budsym.algebra.ring import to_rational
 from budsym.algebra.space import REAL, Point, Range, Space
+from budsym.support.names import stem_of
 
 _ROUND = tuple(
     sp.Rational(text) for text in "1 2 3 1/2 4 1/5 2/5 -1 5 0 -2 3/5 4/5 10 -1/2 1/4 -3 20 1/10 3/4 100".split()
@@ -117,8 +118,8 @@ def is_admissible(point: Point, space: Space) -> bool:
 
 
 def _has_twin(symbol: sp.Symbol, point: Point) -> bool:
-    """Equal values for both arms make a poor first example."""
-    stem = symbol.name.partition("_")[0]
+    """Whether a symbol with a like name has the same value. Equal values for both arms make a poor first example."""
+    stem = stem_of(symbol.name)
     return any(other != symbol and other.name.startswith(stem) and point[other] == point[symbol] for other in point)
 
 

@@ -6,7 +6,7 @@ from functools import partial, reduce
 from itertools import pairwise
 
 from budsym.audit import matrices, reals
-from budsym.audit.domain import EXPECTATIONS, Range
+from budsym.audit.domain import EXPECTATIONS, ValueSet
 from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
@@ -64,7 +64,7 @@ def _is_inexact(tree: Term) -> bool:
 
 def _at_a_kink(frame: Frame, parts: list[Term], variable: Term) -> bool:
     """Exactly at one, and not at an end of the range, where a one-sided derivative may be meant."""
-    span, x = frame.domain.ranges.get(variable.value, Range()), frame.scalar(variable)
+    span, x = frame.domain.ranges.get(variable.value, ValueSet()), frame.scalar(variable)
     if not all(reals.compare(x, frame.scalar(end), frame.bits) for end in (span.low, span.high)):
         return False
     for part in critical_parts(parts):

@@ -7,13 +7,14 @@ from math import inf, log2
 
 from budsym.audit import functions, means, rough
 from budsym.audit.domain import Domain
-from budsym.audit.expectations import Joint
+from budsym.audit.expectations import NumericJoint
 from budsym.audit.frames import Frame
-from budsym.audit.laws import LAWS, Law
+from budsym.audit.laws import LAWS, NumericLaw
 from budsym.audit.outcomes import loose, written_out
 from budsym.audit.reals import Real, Unclear
-from budsym.audit.relations import Finding, relation_at
-from budsym.audit.sequences import with_copies
+from budsym.audit.relations import Observation, relation_at
+from budsym.audit.sequences import general_terms, with_copies
+from budsym.language import letters
 from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 UNKNOWN_LAW = Apply("law", value="this law")
@@ -21,8 +22,8 @@ UNKNOWN_LAW = Apply("law", value="this law")
 
 def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
     """Parents come first. A variable with no law gets a table, whose values are sampled as symbols of their own."""
-    runs = {f"{stem}_{letter}": run for stem, run in domain.sequences.items() for letter in "ijk"}
-    general = {symbol for symbol in laws if symbol[-2:] in ("_i", "_j", "_k")}
+    runs = {symbol: run for stem, run in domain.sequences.items() for symbol in general_terms(stem)}
+    general = {symbol: index for symbol in laws if (index := general_terms(letters.sequence_stem(symbol)).get(symbol))}
     found: dict[str, Term] = {}
     lawless: list[Term] = []
     for symbol, law in laws.items():
@@ -37,16 +38,16 @@ def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
                 lawless.append(Symbol(symbol))
         found[symbol] = law = law or UNKNOWN_LAW
         for k, element in enumerate(runs.get(symbol, ())):
-            own = law.substitute({other: run[k] for other, run in runs.items()} | {symbol[-1]: Number(k)})
+            own = law.substitute({other: run[k] for other, run in runs.items()} | {general[symbol]: Number(k)})
             found[element.value] = UNKNOWN_LAW if domain.reach(own) & {*general, *runs} else own
     return replace(domain, laws=found, parameters=frozenset().union(*map(domain.reach, found.values())))
 
 
-def _law_here(frame: Frame, tree: Term) -> Law:
+def _law_here(frame: Frame, tree: Term) -> NumericLaw:
     tree = written_out(frame, tree, {})
     names = loose(frame.domain, tree) & frame.domain.laws.keys()
     try:
-        return Joint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
+        return NumericJoint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
     except (ArithmeticError, ValueError):
         raise Unclear("its numbers are too extreme") from None
 
@@ -72,7 +73,7 @@ def as_mean(side: Term) -> Term:
     return call("E", *side.args) if side.kind == "conditional" else call("E", side)
 
 
-def law_at(frame: Frame, left: Term, right: Term) -> Finding:
+def law_at(frame: Frame, left: Term, right: Term) -> Observation:
     """Whether a test function has the same mean under both laws. `left` is from `as_mean`."""
     if not loose(frame.domain, written_out(frame, right, {})) <= {
         "y#",

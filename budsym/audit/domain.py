@@ -13,7 +13,7 @@ EXPECTATIONS = ("E", "Var", "Cov", "P")
 
 
 @dataclass(frozen=True)
-class Range:
+class ValueSet:
     """An interval, its whole numbers if `whole`, or the finite set `values`."""
 
     low: Term = field(default=Apply("neg", (Symbol("oo"),)))
@@ -35,7 +35,7 @@ class Domain:
     each random variable, and `parameters` are the names behind these, on which any expectation may depend.
     """
 
-    ranges: Mapping[str, Range] = field(default_factory=dict)
+    ranges: Mapping[str, ValueSet] = field(default_factory=dict)
     definitions: Mapping[str, Term] = field(default_factory=dict)
     functions: Mapping[str, Term] = field(default_factory=dict)
     tabulated: Mapping[str, Callable[..., Real]] = field(default_factory=dict)

@@ -9,10 +9,10 @@ from math import exp, fsum, inf, isinf, log, log2, prod
 from typing import TypeVar
 
 from budsym.audit import functions, means, reals, rough
-from budsym.audit.formulas import Diverges, Formulas
+from budsym.audit.formulas import Diverges, RoughFormulas
 from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
-from budsym.audit.laws import Law
+from budsym.audit.laws import NumericLaw
 from budsym.audit.outcomes import BINDING, degree, loose, written_out
 from budsym.audit.reals import NoValue, Real, Unclear
 from budsym.audit.rough import Formula, Rough, Values
@@ -31,17 +31,17 @@ def expectation(frame: Frame, tree: Term) -> Real:
     tree = written_out(frame, tree, {})
     values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in loose(frame.domain, tree)}
     try:
-        return rough.real(Joint(frame).formulas.of(tree)(values))
+        return rough.real(NumericJoint(frame).formulas.of(tree)(values))
     except (ArithmeticError, ValueError):
         raise Unclear("its numbers are too extreme") from None
 
 
-class Joint:
+class NumericJoint:
     """The variables' joint law, with the parameters that a frame gives."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame, self._domain = frame, frame.domain
-        self.formulas = Formulas(frame, self._expectation)
+        self.formulas = RoughFormulas(frame, self._expectation)
         self._law = cache(lambda symbol: written_out(frame, frame.domain.laws[symbol], {}))
         self._make_law = cache(lambda symbol: self._remembered(self.formulas.law(self._law(symbol)), symbol))
         self._likelihood = cache(self._new_likelihood)
@@ -182,7 +182,7 @@ class Joint:
                     found.append((self.formulas.of(part), node.kind == "chain"))
         return list(dict.fromkeys(found))
 
-    def _rule(self, law: Law, power: int) -> list[tuple[float, Rough]]:
+    def _rule(self, law: NumericLaw, power: int) -> list[tuple[float, Rough]]:
         """Places and weights that are exact for a polynomial, so that a mean over a whole sample stays cheap."""
         places = [law.centre + (k - power // 2) * (law.spread + law.whole) for k in range(power + 1)]
         places = [round(place) for place in places] if law.whole else places

@@ -7,7 +7,7 @@ from math import inf
 
 from budsym.audit import laws, rough
 from budsym.audit.frames import Frame
-from budsym.audit.laws import Law
+from budsym.audit.laws import NumericLaw
 from budsym.audit.outcomes import loose
 from budsym.audit.reals import NotReal, NoValue, Unclear
 from budsym.audit.rough import Blurred, Formula, Rough, Values
@@ -20,7 +20,7 @@ class Diverges(NotReal):
     """An expectation does not converge absolutely."""
 
 
-class Formulas:
+class RoughFormulas:
     """`expectation` makes the formula of a call of E."""
 
     def __init__(self, frame: Frame, expectation: Callable[[Term], Formula]) -> None:
@@ -75,13 +75,13 @@ class Formulas:
         links = parts if tree.kind == "all" else list(map(link, pairwise(parts), tree.value.split()))
         return lambda values: reduce(rough.multiply, [each(values) for each in links])
 
-    def law(self, tree: Term) -> Callable[[Values], Law]:
+    def law(self, tree: Term) -> Callable[[Values], NumericLaw]:
         arguments = {keyword.value: self.of(keyword.args[0]) for keyword in tree.args}
         formula = arguments.pop("formula", None)
         if formula is None and tree.value not in laws.LAWS:
             raise Unclear(f"the audit has no density for {tree.value}")
 
-        def at(values: Values) -> Law:
+        def at(values: Values) -> NumericLaw:
             given = {key: argument(values) for key, argument in arguments.items()}
             if any(error > 1e-12 * max(abs(value), 1) for value, error in given.values()):
                 raise Blurred("a law's parameter is blurred")

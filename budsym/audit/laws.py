@@ -10,7 +10,7 @@ from budsym.audit.rough import EPSILON, Blurred, Rough
 Terms = tuple[float, ...]
 
 
-class Law(NamedTuple):
+class NumericLaw(NamedTuple):
     """`terms` add up to the logarithm of z's density. It is given z and its distance from `high`.
 
     Laws with one `key` have the same z. `centre` and `spread` say roughly where its mass is.
@@ -26,7 +26,7 @@ class Law(NamedTuple):
     shift: float = 0.0
     scale: float = 1.0
 
-    def moved(self, shift: float, scale: float) -> "Law":
+    def moved(self, shift: float, scale: float) -> "NumericLaw":
         return self._replace(shift=shift + scale * self.shift, scale=scale * self.scale)
 
     def log_density(self, z: float, gap: float) -> Rough:
@@ -70,94 +70,96 @@ def _log_gamma_modulus(x: float, y: float) -> float:
     return 2 * (stirling.real - sum(log(abs(complex(x + k, y))) for k in range(16)))
 
 
-def _binomial(size: float, p: float) -> Law:
+def _binomial(size: float, p: float) -> NumericLaw:
     n = round(size)
     _require(abs(size - n) < 1e-13 * (1 + n), n >= 0, 0 <= p <= 1 + 4 * EPSILON)
 
     def terms(z: float, gap: float) -> Terms:
         return lgamma(n + 1), -lgamma(z + 1), -lgamma(gap + 1), _times_log(z, p), _times_log(gap, 1 - p)
 
-    return Law(("binomial", n, p), terms, 0, n, round(n * p), sqrt(abs(n * p * (1 - p))), True)
+    return NumericLaw(("binomial", n, p), terms, 0, n, round(n * p), sqrt(abs(n * p * (1 - p))), True)
 
 
-def _poisson(rate: float) -> Law:
+def _poisson(rate: float) -> NumericLaw:
     _require(rate >= 0)
 
     def terms(z: float, gap: float) -> Terms:
         return _times_log(z, rate), -rate, -lgamma(z + 1)
 
-    return Law(("poisson", rate), terms, 0, inf, round(rate), sqrt(rate), True)
+    return NumericLaw(("poisson", rate), terms, 0, inf, round(rate), sqrt(rate), True)
 
 
-def _negative_binomial(size: float, p: float) -> Law:
+def _negative_binomial(size: float, p: float) -> NumericLaw:
     _require(size > 0, 0 < p <= 1)
 
     def terms(z: float, gap: float) -> Terms:
         return lgamma(size + z), -lgamma(size), -lgamma(z + 1), size * log(p), _times_log(z, 1 - p)
 
-    return Law(("pascal", size, p), terms, 0, inf, round(size * (1 - p) / p), sqrt(size * (1 - p)) / p, True)
+    return NumericLaw(("pascal", size, p), terms, 0, inf, round(size * (1 - p) / p), sqrt(size * (1 - p)) / p, True)
 
 
-def _discrete_uniform(low: float, high: float) -> Law:
+def _discrete_uniform(low: float, high: float) -> NumericLaw:
     _require(low % 1 == high % 1 == 0, (n := high - low) >= 0)
-    return Law(("discrete", n), lambda z, gap: (-log(n + 1),), 0, n, n // 2, n / 3, True, low)
+    return NumericLaw(("discrete", n), lambda z, gap: (-log(n + 1),), 0, n, n // 2, n / 3, True, low)
 
 
-def _located(key: str, terms: Callable[[float, float], Terms], location: float, scale: float) -> Law:
+def _located(key: str, terms: Callable[[float, float], Terms], location: float, scale: float) -> NumericLaw:
     _require(scale > 0)
-    return Law(key, terms, shift=location, scale=scale)
+    return NumericLaw(key, terms, shift=location, scale=scale)
 
 
-def _normal(mean: float, variance: float) -> Law:
+def _normal(mean: float, variance: float) -> NumericLaw:
     return _located("normal", lambda z, gap: (-z * z / 2, -log(2 * pi) / 2), mean, sqrt(max(variance, 0)))
 
 
-def _gamma(shape: float, rate: float) -> Law:
+def _gamma(shape: float, rate: float) -> NumericLaw:
     _require(shape > 0, rate > 0)
-    law = Law(("gamma", shape), lambda z, gap: ((shape - 1) * log(z), -z, -lgamma(shape)), 0, inf, shape)
+    law = NumericLaw(("gamma", shape), lambda z, gap: ((shape - 1) * log(z), -z, -lgamma(shape)), 0, inf, shape)
     return law._replace(spread=sqrt(1 + shape), scale=1 / rate)
 
 
-def _inverse_gamma(shape: float, scale: float) -> Law:
+def _inverse_gamma(shape: float, scale: float) -> NumericLaw:
     _require(shape > 0, scale > 0)
-    law = Law(("inverse", shape), lambda z, gap: (-(shape + 1) * log(z), -1 / z, -lgamma(shape)), 0, inf, 1 / shape)
+    law = NumericLaw(
+        ("inverse", shape), lambda z, gap: (-(shape + 1) * log(z), -1 / z, -lgamma(shape)), 0, inf, 1 / shape
+    )
     return law._replace(spread=1 / shape / sqrt(1 + shape), scale=scale)
 
 
-def _beta(a: float, b: float) -> Law:
+def _beta(a: float, b: float) -> NumericLaw:
     _require(a > 0, b > 0)
     constant, spread = _log_beta(a, b), sqrt(a * b / (a + b + 1)) / (a + b)
-    return Law(
+    return NumericLaw(
         ("beta", a, b), lambda z, gap: ((a - 1) * log(z), (b - 1) * log(gap), *constant), 0, 1, a / (a + b), spread
     )
 
 
-def _uniform(low: float, high: float) -> Law:
+def _uniform(low: float, high: float) -> NumericLaw:
     _require(low < high)
     return _beta(1, 1).moved(low, high - low)
 
 
-def _log_normal(mean: float, variance: float) -> Law:
+def _log_normal(mean: float, variance: float) -> NumericLaw:
     _require(variance > 0)
 
     def terms(z: float, gap: float) -> Terms:
         return -(log(z) ** 2) / (2 * variance), -log(z), -log(2 * pi * variance) / 2
 
-    return Law(("log-normal", variance), terms, 0, inf, 1, sqrt(variance), scale=exp(mean))
+    return NumericLaw(("log-normal", variance), terms, 0, inf, 1, sqrt(variance), scale=exp(mean))
 
 
-def _pearson(power: float, tilt: float) -> Law:
+def _pearson(power: float, tilt: float) -> NumericLaw:
     """With density proportional to exp(tilt*atan(z))/(1 + z^2)^power."""
     _require(power > 0.5)
     constant = (_log_gamma_modulus(power, tilt / 2), -2 * lgamma(power), *_log_beta(power - 0.5, 0.5), 60.0, -60.0)
-    law = Law(("pearson", power, tilt), lambda z, gap: (tilt * atan(z), -power * log1p(z * z), *constant))
+    law = NumericLaw(("pearson", power, tilt), lambda z, gap: (tilt * atan(z), -power * log1p(z * z), *constant))
     return law._replace(centre=(mode := tilt / (2 * power)), spread=sqrt((1 + mode * mode) / power))
 
 
-def _ghs(shape: float, angle: float) -> Law:
+def _ghs(shape: float, angle: float) -> NumericLaw:
     _require(shape > 0, abs(angle) < pi / 2)
     constant = ((shape - 2) * log(2), -log(pi), -lgamma(shape), shape * log(cos(angle)), 60.0, -60.0)
-    law = Law(("ghs", shape, angle), lambda z, gap: (_log_gamma_modulus(shape / 2, z / 2), angle * z, *constant))
+    law = NumericLaw(("ghs", shape, angle), lambda z, gap: (_log_gamma_modulus(shape / 2, z / 2), angle * z, *constant))
     return law._replace(centre=shape * tan(angle), spread=sqrt(shape) / cos(angle))
 
 
@@ -176,7 +178,7 @@ def _normal_form(mean: float, v_0: float, v_1: float, v_2: float) -> tuple[str, 
     return "binomial" if v_2 < 0 else "pascal", (slope - v_1) / (2 * v_2), slope
 
 
-def _nef(mean: float, v_0: float, v_1: float, v_2: float) -> Law:
+def _nef(mean: float, v_0: float, v_1: float, v_2: float) -> NumericLaw:
     kind, origin, unit = _normal_form(mean, v_0, v_1, v_2)
     m = (mean - origin) / unit
     standard = {
@@ -190,14 +192,14 @@ def _nef(mean: float, v_0: float, v_1: float, v_2: float) -> Law:
     return standard[kind]().moved(origin, unit)
 
 
-def _beta_prime(a: float, b: float) -> Law:
+def _beta_prime(a: float, b: float) -> NumericLaw:
     _require(a > 0, b > 0)
     constant = _log_beta(a, b)
-    law = Law(("prime", a, b), lambda z, gap: ((a - 1) * log(z), -(a + b) * log1p(z), *constant), 0, inf, a / b)
+    law = NumericLaw(("prime", a, b), lambda z, gap: ((a - 1) * log(z), -(a + b) * log1p(z), *constant), 0, inf, a / b)
     return law._replace(spread=a / b * sqrt(1 / a + 1 / b))
 
 
-def _conjugate(mean: float, size: float, v_0: float, v_1: float, v_2: float) -> Law:
+def _conjugate(mean: float, size: float, v_0: float, v_1: float, v_2: float) -> NumericLaw:
     _require(size > 0)
     kind, origin, unit = _normal_form(mean, v_0, v_1, v_2)
     m = (mean - origin) / unit
@@ -212,15 +214,15 @@ def _conjugate(mean: float, size: float, v_0: float, v_1: float, v_2: float) -> 
     return standard[kind]().moved(origin, unit)
 
 
-def on_interval(terms: Callable[[float, float], Terms], low: float, high: float) -> Law:
+def on_interval(terms: Callable[[float, float], Terms], low: float, high: float) -> NumericLaw:
     """A law of which nothing is known but its density."""
     _require(low < high)
     if high - low < inf:
-        return Law(terms, terms, low, high, (low + high) / 2, (high - low) / 4)
-    return Law(terms, terms, low, high, low + 1 if low > -inf else min(high - 1, 0))
+        return NumericLaw(terms, terms, low, high, (low + high) / 2, (high - low) / 4)
+    return NumericLaw(terms, terms, low, high, low + 1 if low > -inf else min(high - 1, 0))
 
 
-LAWS: Mapping[str, Callable[..., Law]] = {
+LAWS: Mapping[str, Callable[..., NumericLaw]] = {
     "bernoulli": lambda p: _binomial(1, p),
     "binomial": _binomial,
     "poisson": _poisson,

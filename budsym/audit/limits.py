@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache, partial, reduce
 
 from budsym.audit import functions, reals, trends
-from budsym.audit.domain import Range
+from budsym.audit.domain import ValueSet
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ROUGH, LeftOut, NoLimit, NotReal, NoValue, Real, Unclear, compare, size
 from budsym.language.terms import Term
@@ -18,7 +18,7 @@ class NeverReal(NotReal):
 
 def limit(frame: Frame, tree: Term) -> Real:
     body, variable, point = tree.args[0], tree.args[1].value, frame.scalar(tree.args[2])
-    span = frame.domain.ranges.get(variable, Range())
+    span = frame.domain.ranges.get(variable, ValueSet())
     sides = [
         side
         for side, end in ((1, span.high), (-1, span.low))

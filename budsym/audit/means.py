@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from itertools import count, pairwise
 from math import cosh, exp, fsum, inf, isfinite, sinh
 
-from budsym.audit.laws import Law
+from budsym.audit.laws import NumericLaw
 from budsym.audit.reals import Unclear
 from budsym.audit.rough import FAILURES, Blurred, Rough, add, negate
 
@@ -18,7 +18,7 @@ _LEVELS = 7
 _MAX_TERMS = 6_000
 
 
-def mean(law: Law, f: Integrand, cuts: Sequence[float] = (), kinked: bool = False) -> Rough:
+def mean(law: NumericLaw, f: Integrand, cuts: Sequence[float] = (), kinked: bool = False) -> Rough:
     if law.whole:
         return _summed(law, f, kinked)
     if not cuts and law.high == inf and law.key != "laplace":  # one piece takes a third of the nodes
@@ -38,7 +38,7 @@ def _weighted(f: Integrand, z: float, log_density: Rough, weight: float) -> Roug
     return weight * value, weight * (error + abs(value) * (2 * blur + _SAFETY))
 
 
-def _summed(law: Law, f: Integrand, kinked: bool) -> Rough:
+def _summed(law: NumericLaw, f: Integrand, kinked: bool) -> Rough:
     """Outward from the centre. Once a smooth function's terms are negligible, ever sparser ones are looked at."""
     if law.spread > _MAX_TERMS / 40:
         raise Blurred("there are too many terms")
@@ -72,7 +72,7 @@ def _summed(law: Law, f: Integrand, kinked: bool) -> Rough:
     return fsum(value for value, _ in terms), fsum(error for _, error in terms) + 1e-13 * max(nearby)
 
 
-def _node(law: Law, a: float, b: float, s: float) -> tuple[float, float, float]:
+def _node(law: NumericLaw, a: float, b: float, s: float) -> tuple[float, float, float]:
     """A place between a and b, its distance from the top of the support, and its weight."""
     if b - a == inf:
         distance = law.spread * exp(1.5 * sinh(s))
@@ -84,7 +84,7 @@ def _node(law: Law, a: float, b: float, s: float) -> tuple[float, float, float]:
     return z, gap, distance * 3 * cosh(s) * (1 - share)
 
 
-def _node_of_support(law: Law, s: float) -> tuple[float, float, float]:
+def _node_of_support(law: NumericLaw, s: float) -> tuple[float, float, float]:
     if law.low == -inf:
         return law.centre + law.spread * sinh(sinh(s)), inf, law.spread * cosh(sinh(s)) * cosh(s)
     rate = 1.5 * min(law.spread / (law.centre - law.low), 1)
@@ -93,7 +93,7 @@ def _node_of_support(law: Law, s: float) -> tuple[float, float, float]:
 
 
 @lru_cache(maxsize=16)
-def _nodes(law: Law, *ends: float) -> Nodes:
+def _nodes(law: NumericLaw, *ends: float) -> Nodes:
     """Between the ends, or on the whole support. An inner mean is taken many times under one law."""
 
     @cache
@@ -130,7 +130,7 @@ def _integrated(f: Integrand, node: Nodes) -> Rough:
     raise Blurred("the quadrature does not settle")
 
 
-def edges(law: Law, parts: Iterable[tuple[Integrand, bool]]) -> list[float]:
+def edges(law: NumericLaw, parts: Iterable[tuple[Integrand, bool]]) -> list[float]:
     """The zeros of the parts, inner ones first. One marked as an event's must be monotone between earlier zeros."""
     halves = ((law.low, law.centre), (law.centre, law.high))
     grid = {law.centre, *(_node(law, *half, k / 2)[0] for half in halves for k in range(-7, 8))}

@@ -14,11 +14,11 @@ from itertools import pairwise
 from math import inf
 
 from budsym.audit import matrices, reals, trends
-from budsym.audit.domain import Range
+from budsym.audit.domain import ValueSet
 from budsym.audit.frames import Frame
 from budsym.audit.matrices import Value
 from budsym.audit.reals import ONE, ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, size
-from budsym.audit.relations import Finding
+from budsym.audit.relations import Observation
 from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 _LITTLE = ("o", "o_P")
@@ -88,7 +88,7 @@ class _Equation:
         self._at, self._right_at = cache(self._frame_at), cache(self._right_side)
 
     def _frame_at(self, depth: int) -> Frame:
-        time = trends.large(depth, self._frame.domain.ranges.get(self._clock, Range()).whole)
+        time = trends.large(depth, self._frame.domain.ranges.get(self._clock, ValueSet()).whole)
         return self._frame.to(self._precision * trends.bits_for(self._frame, depth)).varying({self._clock: time})
 
     def _right_side(self, depth: int, bound: Real) -> Value:
@@ -116,17 +116,17 @@ class _Equation:
             found.append(_Entry(x, gap, freedom, rigid, frame.bits))
         return found
 
-    def finding(self) -> Finding:
+    def finding(self) -> Observation:
         doubt = None
         for choice in _CHOICES if self._ours else _CHOICES[:1]:
             try:
                 if failure := self._failure(cache(partial(self._entries, choice))):
-                    return Finding(False, f"as {self._clock} grows, {failure}")
+                    return Observation(False, f"as {self._clock} grows, {failure}")
             except Unclear as reason:
                 doubt = reason
         if doubt or self._lenient:
             raise doubt or Unclear("a term that vanishes may do so more slowly than any that was tried")
-        return Finding(True, f"as {self._clock} grows, the sides stay within the order terms")
+        return Observation(True, f"as {self._clock} grows, the sides stay within the order terms")
 
     def _failure(self, entries: Callable[[int], list[_Entry]]) -> str | None:
         unreal = 0
@@ -182,7 +182,7 @@ class _Equation:
         raise Unclear("the order terms may or may not be enough")
 
 
-def order_at(frame: Frame, left: Term, right: Term, clock: str) -> Finding:
+def order_at(frame: Frame, left: Term, right: Term, clock: str) -> Observation:
     with suppress(Unclear):
         return _Equation(frame, left, right, clock, 1).finding()
     return _Equation(frame, left, right, clock, 3).finding()

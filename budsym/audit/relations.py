@@ -17,7 +17,7 @@ _MAX_BITS = 12_000
 
 
 @dataclass(frozen=True)
-class Finding:
+class Observation:
     """Sides that cannot be told apart count as equal, and `tolerance` is then the most by which they may differ."""
 
     holds: bool
@@ -25,7 +25,7 @@ class Finding:
     tolerance: Real = ZERO
 
 
-def relation_at(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
+def relation_at(frame: Frame, left: Term, sign: str, right: Term) -> Observation:
     """Raises the precision until the answer is clear, or raises Unclear or LeftOut."""
     if sign == "~=" and _unsigned(right).kind != "number":
         left, right = right, left
@@ -51,13 +51,13 @@ def _value(frame: Frame, tree: Term) -> Value | NotReal:
         return reason
 
 
-def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
+def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Observation:
     first, second = _value(frame, left), _value(frame, right)
     if isinstance(first, NotReal) or isinstance(second, NotReal):
         which, reason, other = ("left", first, second) if isinstance(first, NotReal) else ("right", second, first)
         if isinstance(other, NotReal) or (isinstance(other, float) and not isinstance(reason, NoLimit)):
             raise Unclear("neither side is a real number")
-        return Finding(False, f"only the {which} side has no real value ({reason})")
+        return Observation(False, f"only the {which} side has no real value ({reason})")
     tolerance: Real = ZERO
     for x, y in matrices.paired(first, second):
         if sign == "~=" and not isinstance(x, float):
@@ -67,7 +67,7 @@ def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
         else:
             order, wanted = reals.compare(x, y, frame.bits), _SIGNS[sign.replace("~", "")]
         if order is not None and order not in wanted:
-            return Finding(False, _described(x, y, frame.bits))
+            return Observation(False, _described(x, y, frame.bits))
         if order is None:
             gap = reals.absolute(reals.subtract(x, y, frame.bits))
             scale = frame.scale(left, right)
@@ -75,7 +75,7 @@ def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Finding:
             if sign not in ("=", "<=", ">=") or not close or frame.bits < 32 + 4 * scale:
                 raise Unclear("the sides cannot be told apart")
             tolerance = max(tolerance, gap, key=size)
-    return Finding(True, _described(x, y, frame.bits), tolerance)
+    return Observation(True, _described(x, y, frame.bits), tolerance)
 
 
 def _described(x: Real, y: Real, bits: int) -> str:

@@ -8,11 +8,16 @@ from budsym.audit.domain import Domain
 from budsym.audit.frames import Frame
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.sums import whole
+from budsym.language import letters
 from budsym.language.terms import Number, Symbol, Term
 
 _LENGTH = 14
-_LETTERS = "ijk"
 _VARYING = ("diff", "subs", "limit", "integrate", "bracket")
+
+
+def general_terms(stem: str) -> dict[str, str]:
+    """The names under which a sequence may be declared, such as x_i and x_j, each with its index."""
+    return {f"{stem}_{index}": index for index in letters.SEQUENCE_INDICES}
 
 
 def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Term]) -> Domain:
@@ -23,15 +28,15 @@ def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Term]) -
         return domain
     declared = {}
     for stem in stems:
-        symbols = [f"{stem}_{letter}" for letter in _LETTERS if f"{stem}_{letter}" in domain.ranges]
+        symbols = [symbol for symbol in general_terms(stem) if symbol in domain.ranges]
         taken = any(f"{stem}_{k}" in table for k in range(_LENGTH) for table in (domain.ranges, domain.definitions))
         if len(symbols) == 1 and not taken and symbols[0] not in used:
             declared[symbols[0]] = stem
     if not declared:
         return domain
-    letters = {symbol[-1] for symbol in declared}
+    indices = {general_terms(stem)[symbol] for symbol, stem in declared.items()}
     renamings = [
-        {symbol: Symbol(f"{stem}_{k}") for symbol, stem in declared.items()} | dict.fromkeys(letters, Number(k))
+        {symbol: Symbol(f"{stem}_{k}") for symbol, stem in declared.items()} | dict.fromkeys(indices, Number(k))
         for k in range(_LENGTH)
     ]
     if (copied := with_copies(domain, list(declared), renamings)) is None:

@@ -5,13 +5,13 @@ from fractions import Fraction
 from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import NoValue, Unclear
-from budsym.audit.relations import Finding, relation_at
+from budsym.audit.relations import Observation, relation_at
 from budsym.language.terms import Apply, Number, Symbol, Term, call, indefinite_integrals
 
 _START = "#start"
 
 
-def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: Fraction | Term) -> Finding:
+def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: Fraction | Term) -> Observation:
     """The two sides are in the same ratio here and at the variable's `other` value."""
     place = Number(other) if isinstance(other, Fraction) else other
     pairs = (left, right), (right, left)
@@ -19,7 +19,7 @@ def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: F
     return relation_at(frame, first, "=", second)
 
 
-def increments_at(frame: Frame, left: Term, right: Term) -> Finding:
+def increments_at(frame: Frame, left: Term, right: Term) -> Observation:
     """The sides of an equation with indefinite integrals change alike over a short step from here."""
     integrals = indefinite_integrals(left) + indefinite_integrals(right)
     variable = integrals[0].args[1]

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from budsym.cli.console import print_json, prose, say, table
-from budsym.trials.scenarios.output import Tabulated, TextTable, one_line
+from budsym.trials.scenarios.output import TabularResult, TextTable, one_line
 from budsym.trials.scenarios.table import ScenarioTable, remarks, text_table
 
 _BAD_INPUT = 2
@@ -22,7 +22,7 @@ def _aside(lines: Iterable[str]) -> None:
         print(f"budsym: {one_line(line)}", file=sys.stderr)
 
 
-def print_csv(result: Tabulated, asides: Iterable[str] = ()) -> None:
+def print_csv(result: TabularResult, asides: Iterable[str] = ()) -> None:
     print(result.to_csv(), end="")
     _aside(asides)
 

@@ -65,7 +65,7 @@ def source_files(
 
 def render_program(program: Program, language: str) -> dict[str, str]:
     backend = import_module(f"budsym.codegen.{language}")
-    printer: CodePrinter = backend.Printer(program)
+    printer: CodePrinter = backend.PRINTER(program)
     for function in program.functions:
         if printer.taken.fullmatch(public := printer.public(function)):
             raise InputError(f"statistic {function.name}: generated code needs this name ({public}); choose another")

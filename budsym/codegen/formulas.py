@@ -14,6 +14,7 @@ from budsym.codegen import stable
 from budsym.codegen.covariances import define_covariances
 from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.support.errors import InputError
+from budsym.support.names import is_subscripted
 from budsym.trials.derive.indices import J, instantiate
 from budsym.trials.derive.limits import Limits
 from budsym.trials.derive.notation import History, Notation
@@ -146,7 +147,7 @@ class Formulas:
         n = self.notation
         slopes = [self.tree(arm.slope) for arm in n.limit_arms]
         self.definitions |= define_covariances(n.engine, slopes)
-        spelt = ((n.spelling(key), key) for key in self.definitions if key.startswith(("C_", "E_")))
+        spelt = ((n.spelling(key), key) for key in self.definitions if is_subscripted(key, "C", "E"))
         self._spelt |= {sp.Symbol(old, real=True): sp.Symbol(new) for old, new in spelt if old != new}
 
     def drift(self) -> tuple[list[sp.Symbol], list[Term]]:

@@ -7,7 +7,7 @@ import sympy as sp
 from budsym.algebra.space import UNIT
 from budsym.codegen import domain
 from budsym.codegen.formulas import Formulas
-from budsym.codegen.program import Function
+from budsym.codegen.program import GeneratedFunction
 from budsym.codegen.sharing import Sharing
 from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
 from budsym.trials.derive.delta_method import Linearised
@@ -47,14 +47,16 @@ class Functions:
         shape: tuple[int, ...] = (),
         extra: Sequence[str] = (),
         conditions: Sequence[Term] = (),
-    ) -> Function:
+    ) -> GeneratedFunction:
         wanted = [*dict.fromkeys([*self._conditions, *conditions])]
         sharing = Sharing(self._formulas.definitions, [*wanted, *outputs])
         checks, results = (tuple(map(sharing.rewrite, trees)) for trees in (wanted, outputs))
         arguments = (*self._arguments, *extra)
-        return Function(title, summary, arguments, tuple(sharing.assignments), domain.needed(checks), results, shape)
+        return GeneratedFunction(
+            title, summary, arguments, tuple(sharing.assignments), domain.needed(checks), results, shape
+        )
 
-    def all(self) -> tuple[Function, ...]:
+    def all(self) -> tuple[GeneratedFunction, ...]:
         labels = range(self._arms)
         shares = [
             self._function(f"rho_{a}", f"The limit of arm {a}'s share of patients.", [Symbol(f"rho_{a}")])
@@ -71,7 +73,7 @@ class Functions:
         recursion += [self._gradient()] if recursion and formulas.model.is_bud else []
         return (*shares, self.rho(), *spreads, *recursion, self.power(), self.sample_size())
 
-    def statistic(self, title: str, g: Linearised, variance: sp.Expr | None) -> list[Function]:
+    def statistic(self, title: str, g: Linearised, variance: sp.Expr | None) -> list[GeneratedFunction]:
         formulas, needs = self._formulas, self._formulas.conditions(g.conditions)
         found = [self._function(title, f"The limit of {title}.", formulas.named("entry", [g.limit]), conditions=needs)]
         if variance is not None:
@@ -80,11 +82,11 @@ class Functions:
             found.append(self._function(f"var_{title}", summary, formulas.named("entry", [variance]), conditions=needs))
         return found
 
-    def rho(self) -> Function:
+    def rho(self) -> GeneratedFunction:
         shares = [Symbol(f"rho_{arm}") for arm in range(self._arms)]
         return self._function("rho", "The limits of all arms' shares, the control first.", shares, (self._arms,))
 
-    def _variance(self, subject: str) -> Function:
+    def _variance(self, subject: str) -> GeneratedFunction:
         summary = f"The limit of n times the variance of arm 1's {_SUBJECTS[subject]}{self._conjectured}."
         return self._function(
             f"var_{subject}", summary, [Symbol(f"{subject}_1_1")], conditions=self._formulas.stability
@@ -94,7 +96,7 @@ class Functions:
         labels = range(self._arms)
         return [Symbol(f"{subject}_{min(a, b)}_{max(a, b)}") for a in labels for b in labels]
 
-    def _covariance(self, subject: str) -> Function:
+    def _covariance(self, subject: str) -> GeneratedFunction:
         summary = f"The limit of n times all arms' {subject} covariances{self._conjectured}."
         return self._function(
             f"cov_{subject}",
@@ -104,12 +106,12 @@ class Functions:
             conditions=self._formulas.stability,
         )
 
-    def covariances(self) -> Function:
+    def covariances(self) -> GeneratedFunction:
         """Both at once, since they share most of their work."""
         entries = [entry for subject in _SUBJECTS for entry in self._entries(subject)]
         return self._function("covariances", "", entries, (len(_SUBJECTS), self._arms, self._arms))
 
-    def _drift(self) -> Function:
+    def _drift(self) -> GeneratedFunction:
         state, drift = self._formulas.drift()
         probabilities, means = state[: self._arms - 1], [state[-1], *state[self._arms - 1 : -1]]
         is_bud = self._formulas.model.is_bud
@@ -120,7 +122,7 @@ class Functions:
         summary = "The drift of the recursion at a state." + " It needs h > 0." * is_bud
         return self._function("drift", summary, drift, (len(drift),), list(map(str, state)), conditions)
 
-    def _matrices(self) -> list[Function]:
+    def _matrices(self) -> list[GeneratedFunction]:
         limits, stability = self._formulas.limits, self._formulas.stability
         return [
             self._function(
@@ -137,22 +139,24 @@ class Functions:
             )
         ]
 
-    def _gradient(self) -> Function:
+    def _gradient(self) -> GeneratedFunction:
         entries = self._formulas.named("grad_f", list(self._formulas.limits.gradient(1)))
         summary = "The gradient of arm 1's share in the state. It needs h > 0."
         return self._function("grad_f", summary, entries, (len(entries),), conditions=[_POSITIVE_H])
 
-    def _per_treatment(self, title: str, summary: str, outputs: list[Term], extra: dict[str, Term]) -> Function:
+    def _per_treatment(
+        self, title: str, summary: str, outputs: list[Term], extra: dict[str, Term]
+    ) -> GeneratedFunction:
         shape = () if self._arms == 2 else (self._arms - 1,)
         return self._function(title, summary, outputs, shape, list(extra), list(extra.values()))
 
-    def power(self) -> Function:
+    def power(self) -> GeneratedFunction:
         values: list[sp.Expr] = [self._formulas.limits.power(arm) for arm in range(1, self._arms)]
         extra = {"n": domain.between(_N, _ZERO, Symbol("oo")), "alpha": domain.between(_ALPHA, _SMALLEST_ALPHA, _ONE)}
         summary = "The power of the one-sided Wald test against the control, with n patients in all."
         return self._per_treatment("power", summary, self._formulas.named("entry", values), extra)
 
-    def sample_size(self) -> Function:
+    def sample_size(self) -> GeneratedFunction:
         treated, formulas = range(1, self._arms), self._formulas
         sizes = formulas.named("entry", [formulas.limits.sample_size(arm) for arm in treated])
         effects = (relation(Symbol(f"theta_{arm}"), Symbol("theta_0"), ">") for arm in treated)

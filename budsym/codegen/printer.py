@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from budsym.algebra.functions import BY_NAME
-from budsym.codegen.program import Function, Program
+from budsym.codegen.program import GeneratedFunction, Program
 from budsym.language.printing.text import ATOM, TextPrinter
 from budsym.language.terms import Term, call
 from budsym.support.errors import InputError
@@ -30,7 +30,7 @@ class CodePrinter(TextPrinter):
         """For the templates."""
         return {"code": self, "identifier": self.identifier}
 
-    def public(self, function: Function) -> str:
+    def public(self, function: GeneratedFunction) -> str:
         return f"{self.program.name}_{function.name}"
 
     def identifier(self, text: str) -> str:

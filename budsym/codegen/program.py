@@ -21,7 +21,7 @@ _SINGLE = ("neg", "div", "pow", "call")
 
 
 @dataclass(frozen=True)
-class Function:
+class GeneratedFunction:
     """Straight-line code. Every output is NaN unless all `conditions` hold."""
 
     name: str
@@ -64,7 +64,7 @@ class Function:
 class Program:
     name: str  # safe as a file name and as an identifier
     header: tuple[str, ...]  # paragraphs, safe inside any comment
-    functions: tuple[Function, ...]
+    functions: tuple[GeneratedFunction, ...]
 
     def uses(self, language: str, text: str) -> bool:
         """Whether some function that it calls is spelt with this text, and so needs an import or a helper."""

@@ -12,6 +12,7 @@ from budsym.codegen.formulas import Formulas
 from budsym.language.arrays import compute
 from budsym.language.terms import Apply, Number, Symbol, Term, relation
 from budsym.support.errors import InputError
+from budsym.support.names import Name, is_subscripted, split_name
 from budsym.trials.derive.equilibrium import NOT_SMOOTH, REGULAR
 from budsym.trials.derive.record import Derivation
 from budsym.trials.model.model import Model
@@ -27,7 +28,7 @@ class ScoreFormulas(Formulas):
         self._start(model, limits)
         self.has_limit_law, self.has_recursion = not regime.obstacle, not (regime.obstacle or model.family.density)
         n = self.notation
-        rest = [symbol for symbol in n.definitions if symbol not in self._spelt and not symbol.name.startswith("rho_")]
+        rest = [each for each in n.definitions if each not in self._spelt and not is_subscripted(each.name, "rho")]
         if self._weights is None or any(n.definitions[symbol].has(Tabulated) for symbol in rest):
             what = "limit shares have" if self._weights is None else "covariance has"
             raise InputError(
@@ -36,7 +37,7 @@ class ScoreFormulas(Formulas):
             )
         assert derivation._history is not None
         self._history = history = derivation._history
-        self._spelt |= {each: sp.Symbol(each.name.replace("_t_", "_")) for each in (*history.phat[1:], *history.mean)}
+        self._spelt |= {each: _without_time(each) for each in (*history.phat[1:], *history.mean)}
         self.definitions |= {symbol.name: self.tree(n.definitions[symbol]) for symbol in rest}
         for arm, weight in enumerate(self._weights):
             self.definitions[f"odds_{arm}"] = self.tree(weight)
@@ -79,3 +80,9 @@ class ScoreFormulas(Formulas):
             self.definitions[f"V_t_{arm}"] = stable.variance(outcome, self.spelt(history.mean[arm]))
         self.definitions["p_0"] = self.tree(history.phat[0])
         return list(map(self.spelt, state)), self.named("drift", list(self._derivation["drift"].formula))
+
+
+def _without_time(symbol: sp.Symbol) -> sp.Symbol:
+    """The phat_1 that generated code has for phat_t_1."""
+    name = split_name(symbol.name)
+    return sp.Symbol(str(Name(name.stem, (name.last,))))

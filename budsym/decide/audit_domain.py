@@ -163,9 +163,9 @@ def _leaves_and_calls(tree: Term) -> tuple[Term, ...]:
 
 
 @lru_cache(maxsize=2_000)
-def _range(span: Range, hidden: frozenset[sp.Symbol]) -> audit.Range:
+def _range(span: Range, hidden: frozenset[sp.Symbol]) -> audit.ValueSet:
     ends = _tree(span.low, hidden), _tree(span.high, hidden)
-    return audit.Range(*ends, span.closed_low, span.closed_high, span.whole, tuple(map(_fraction, span.values)))
+    return audit.ValueSet(*ends, span.closed_low, span.closed_high, span.whole, tuple(map(_fraction, span.values)))
 
 
 @lru_cache(maxsize=200)

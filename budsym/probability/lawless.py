@@ -12,7 +12,7 @@ from budsym.support.errors import Undecided
 Symbols = Mapping[str, sp.Expr]  # what each variable is called where the expectation stands
 
 
-class Unknown(sp.Function):
+class UnknownMean(sp.Function):
     """E(body | given), as a function of the given variables' values and then of the body's constants."""
 
     is_real = True
@@ -32,7 +32,7 @@ def _stand_in(name: str | int) -> sp.Symbol:
 @cache
 def _unknown(body: sp.Expr, given: tuple[str, ...]) -> Any:
     # SymPy orders and caches by class name, so each needs its own.
-    return type(f"E_{_unknown.cache_info().currsize}", (Unknown,), {"body": body, "given": given})
+    return type(f"E_{_unknown.cache_info().currsize}", (UnknownMean,), {"body": body, "given": given})
 
 
 def by_rules(f: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
@@ -49,14 +49,14 @@ def by_rules(f: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
 
 def _of_product(product: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
     for inner in (factor.as_base_exp()[0] for factor in sp.Mul.make_args(product)):
-        if not (isinstance(inner, Unknown) and set(given) < set(inner.given)):
+        if not (isinstance(inner, UnknownMean) and set(given) < set(inner.given)):
             continue
         if inner.args[1 : 1 + len(inner.given)] != tuple(symbols[name] for name in inner.given):
             continue  # it is taken at a fixed value
         unseen = [symbol for name, symbol in symbols.items() if name not in inner.given]
         if unseen and product.has(*unseen):
             return by_rules(by_rules(product, symbols, inner.given), symbols, given)
-        if not (product / inner).has(Unknown):
+        if not (product / inner).has(UnknownMean):
             names = {_stand_in(name): symbol for name, symbol in symbols.items()}
             fixed = {_stand_in(index): value for index, value in enumerate(inner.args[1 + len(inner.given) :])}
             return by_rules(product / inner * inner.body.xreplace(names | fixed), symbols, given)

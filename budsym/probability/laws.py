@@ -14,7 +14,7 @@ from budsym.language.elaborating.scope import Scope
 
 X = sp.Dummy("x", real=True)
 _VARIANCE = "(v_0 + v_1*{0} + v_2*{0}^2)"
-_COEFFICIENTS = dict.fromkeys(("v_0", "v_1", "v_2"), "real")
+VARIANCE_COEFFICIENTS = dict.fromkeys(("v_0", "v_1", "v_2"), "real")
 _COUNTS = "integer [0, oo)"
 
 
@@ -103,10 +103,12 @@ LAWS = {
     "cauchy": Law({"location": "real", "scale": "positive"}, "real", "1/(pi*scale*(1 + ((x - location)/scale)^2))"),
     "laplace": Law({"location": "real", "scale": "positive"}, "real", "exp(-abs(x - location)/scale)/(2*scale)"),
     # The density exp(ψ·x − b(ψ)) has mean θ = b′(ψ) and variance V = b″(ψ), so dψ/dθ = 1/V.
-    "nef": Law({"mean": "real", **_COEFFICIENTS}, "", scores={"mean": f"(x - mean)/{_VARIANCE.format('mean')}"}),
+    "nef": Law(
+        {"mean": "real", **VARIANCE_COEFFICIENTS}, "", scores={"mean": f"(x - mean)/{_VARIANCE.format('mean')}"}
+    ),
     # exp(size·(mean·ψ − b(ψ))) in ψ, and so that over V in θ.
     "conjugate": Law(
-        {"mean": "real", "size": "positive", **_COEFFICIENTS},
+        {"mean": "real", "size": "positive", **VARIANCE_COEFFICIENTS},
         "",
         scores={"x": f"(size*(mean - x) - v_1 - 2*v_2*x)/{_VARIANCE.format('x')}"},
     ),

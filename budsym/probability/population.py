@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from budsym.language import letters
 from budsym.language.terms import Term
 
 
@@ -19,7 +20,8 @@ class RandomVariable:
 
     @property
     def stem(self) -> str:
-        return self.name.rpartition("_")[0]
+        """The x of a sequence x_i."""
+        return letters.sequence_stem(self.name)
 
 
 @dataclass(frozen=True)

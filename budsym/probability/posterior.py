@@ -7,7 +7,7 @@ import sympy as sp
 from budsym.algebra.field import known_sign
 from budsym.algebra.space import Space
 from budsym.probability.distribution import Distribution
-from budsym.probability.laws import LAWS
+from budsym.probability.laws import LAWS, VARIANCE_COEFFICIENTS
 
 _CANDIDATES = ("beta", "gamma", "inverse_gamma", "normal")
 
@@ -15,7 +15,7 @@ _CANDIDATES = ("beta", "gamma", "inverse_gamma", "normal")
 def law_with_score(score: sp.Expr, x: sp.Symbol, prior: Distribution, space: Space) -> Distribution | None:
     """Two densities on one interval that have the same score are the same. SymPy's solution is only a suggestion."""
     for key in ["conjugate"] if prior.key == "conjugate" else _CANDIDATES:
-        kept = {name: value for name, value in prior.arguments.items() if name.startswith("v_")}
+        kept = {name: value for name, value in prior.arguments.items() if name in VARIANCE_COEFFICIENTS}
         unknowns = {name: sp.Dummy(name) for name in LAWS[key].parameters if name not in kept}
         general = Distribution(key, kept | unknowns)
         if general.support != prior.support:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from budsym.language.terms import Apply, Number, Relation, Symbol, Term, relation
+from budsym.support.names import is_subscripted, pieces_of
 from budsym.trials.model.model import Model
 
 _LETTERS, _RUNNING = "ab", "j"
@@ -24,12 +25,12 @@ class Arms:
 
     def _parts(self, text: str) -> list[tuple[str, bool]]:
         """A name's pieces, and whether each is an arm. The first 0 of n_0_a is a time."""
-        first = len(text) if text in self._shared or "(" in text else 2 if text.startswith("n_0_") else 1
-        return [(part, place >= first and part in self._labels) for place, part in enumerate(text.split("_"))]
+        first = len(text) if text in self._shared or "(" in text else 2 if is_subscripted(text, "n_0") else 1
+        return [(part, place >= first and part in self._labels) for place, part in enumerate(pieces_of(text))]
 
     def spelling(self, letter: str) -> str:
         """As in a derivation, ours gets a bar if a parameter has the name."""
-        return letter + "bar" * (letter in self.parameters)
+        return f"{letter}bar" if letter in self.parameters else letter
 
     def stem(self, text: str) -> str:
         """The name without its arms."""

@@ -9,6 +9,7 @@ from itertools import count
 from budsym.language.alphabet import GREEK, NOTATION
 from budsym.language.printing.text import ATOM, PRODUCT, binding
 from budsym.language.terms import Apply, Symbol, Term, relation
+from budsym.support.names import pieces_of
 
 # Widths in ems, a little above those of Latin Modern.
 _LETTER, _CAPITAL, _DIGIT, _OPERATOR, _RELATION, _BRACKETS, _SCRIPT = 0.56, 0.8, 0.5, 1.25, 1.35, 1.5, 0.82
@@ -57,7 +58,7 @@ def width(node: Term) -> float:
         scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1) + 0.3 * (kind == "transpose")
         base = node.args[0]
         if kind == "pow" and base.kind == "name":  # the exponent stands above any subscript
-            return max(parts[0], _name_width(base.value.split("_")[0]) + _SCRIPT * scripts)
+            return max(parts[0], _name_width(pieces_of(base.value)[0]) + _SCRIPT * scripts)
         return _operand_width(base, ATOM) + _SCRIPT * scripts
     between = {"add": _OPERATOR, "chain": _RELATION + ("->" in node.value)}.get(kind, 0.05)
     terms = (part.args[0] if kind == "add" and part.kind == "neg" else part for part in node.args)
@@ -88,7 +89,7 @@ def _name_width(text: str) -> float:
         return _name_width(text.split("^")[0]) + 1.2
     if text.startswith(("sample_size_", "eigenvalues", "stationary_point")):
         return 1
-    stem, *subscripts = text.split("_")
+    stem, *subscripts = pieces_of(text)
     below = sum(3 if part == "next" else len(part) for part in subscripts) + 0.6 * max(len(subscripts) - 1, 0)
     return _stem_width(stem) + 0.45 * below
 
@@ -114,7 +115,7 @@ class Breaker:
 
     def __init__(self, line_width: float, taken: set[str]) -> None:
         self.width = line_width
-        stems = {text.split("_")[0] for text in taken}
+        stems = {pieces_of(text)[0] for text in taken}
         stem = next((letter for letter in "TUXBLHG" if letter not in stems), "part")
         self._names: Iterator[str] = (f"{stem}_{index}" for index in count(1))
 

@@ -9,8 +9,8 @@ from budsym.claims.files import Claim
 from budsym.claims.results import Result, Verification
 from budsym.language.printing.layout import to_tree
 from budsym.language.terms import Apply, Symbol, Term, call, relation
-from budsym.report.glossary import Glossary, Meaning
-from budsym.report.results import Statement
+from budsym.report.glossary import Glossary, GlossaryEntry
+from budsym.report.results import StatedResult
 from budsym.report.typesetting import Display, Typesetter
 from budsym.report.wording import Wording
 from budsym.report.working import short_steps
@@ -44,7 +44,7 @@ class SetResult:
     step: Step
     display: Display
     where: Display
-    meanings: tuple[Meaning, ...]
+    meanings: tuple[GlossaryEntry, ...]
 
     @property
     def is_implicit(self) -> bool:
@@ -114,7 +114,7 @@ def _score(model: Model) -> list[Term]:
 
 
 def set_results_and_working(
-    derivation: Derivation, typesetter: Typesetter, found: Sequence[Statement] = (), wanted: Iterable[str] = ()
+    derivation: Derivation, typesetter: Typesetter, found: Sequence[StatedResult] = (), wanted: Iterable[str] = ()
 ) -> tuple[dict[str, SetResult], dict[str, SetStep]]:
     """Some results, and then the derivation in smaller type. Only what is cited, or is `wanted`, has a number."""
     stated = {key: statement.step.name for statement in found for key in statement.holds}

@@ -14,7 +14,7 @@ from budsym.language.printing.text import to_text
 from budsym.language.terms import Symbol, Term, relation
 from budsym.report.breaking import width
 from budsym.report.condensing import matrix
-from budsym.report.glossary import Glossary, Meaning, outcomes_in_words
+from budsym.report.glossary import Glossary, GlossaryEntry, outcomes_in_words
 from budsym.report.notation import spliced
 from budsym.report.typesetting import Display, Typesetter
 from budsym.report.wording import Wording
@@ -39,14 +39,14 @@ class Example:
 
 
 @dataclass(frozen=True)
-class Finding:
+class ErratumEntry:
     """`meanings` are of the symbols that no earlier finding has. `example` is None if the formulas say it all."""
 
     result: Result
     given: Display
     compared: Display
     where: Display
-    meanings: tuple[Meaning, ...]
+    meanings: tuple[GlossaryEntry, ...]
     example: Example | None
 
 
@@ -56,7 +56,7 @@ class Findings:
         self._claims = {claim.id: claim for claim in claims}
         self._glossary = Glossary(typesetter)
 
-    def errors(self) -> list[list[Finding]]:
+    def errors(self) -> list[list[ErratumEntry]]:
         """Each distinct error, and then those of its consequences that no earlier one has."""
         verification, groups = self._verification, []
         shown: set[str] = set()
@@ -66,7 +66,7 @@ class Findings:
             groups.append([self(result) for result in (verification[error], *heirs)])
         return groups
 
-    def __call__(self, result: Result) -> Finding:
+    def __call__(self, result: Result) -> ErratumEntry:
         claim, trees, pack = self._claims[result.id], result.trees, self._typesetter.packed
         wording, given = Wording(claim), trees.get("given", ())
         printed = trees.get("broken") or trees["read_as"]
@@ -83,7 +83,7 @@ class Findings:
         own = {read_name(each.name) for each in (*claim.setting.symbols, *claim.setting.abbreviations)}
         own |= {found for premise in given for found in premise.args[0].names()}
         meanings = self._glossary.new(used, claim.setting.model, wording, own) if result.model else ()
-        return Finding(
+        return ErratumEntry(
             result,
             pack(list(map(wording, given))),
             self._typesetter.compared({label: list(map(wording, group)) for label, group in sides.items() if group}),

@@ -12,7 +12,7 @@ _SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\t
 
 
 @dataclass(frozen=True)
-class Finding:
+class FlaggedLink:
     result: LinkResult
     rows: tuple[str, ...]  # to be typeset; none if the text is not plain mathematics
     mended_rows: tuple[str, ...]
@@ -29,7 +29,9 @@ def typeset(sides: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def document_report(verification: DocumentVerification, style: Style) -> str:
-    findings = [Finding(result, typeset(result.sides), typeset(result.mended_sides)) for result in verification.flagged]
+    findings = [
+        FlaggedLink(result, typeset(result.sides), typeset(result.mended_sides)) for result in verification.flagged
+    ]
     unchecked = [result for result in verification.claims if result.verdict in ("supported", "undecided", "unread")]
     typesetter = style.typesetter(set())
     return style.render("document", typesetter, verification=verification, findings=findings, unchecked=unchecked)

@@ -1,12 +1,12 @@
 """What the model's symbols mean, in words, for a report to say where it first uses each."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.report.typesetting import Typesetter
+from budsym.support.names import Name, split_name
 from budsym.trials.model.catalogue import BUILT_IN
 from budsym.trials.model.model import Model
 
@@ -78,7 +78,7 @@ _OUTCOMES = {"bernoulli": "Bernoulli", "poisson": "Poisson", "ghs": "generalised
 
 
 @dataclass(frozen=True)
-class Meaning:
+class GlossaryEntry:
     """Both typeset. The words start with a verb."""
 
     symbol: str
@@ -90,7 +90,7 @@ class Glossary:
 
     def __init__(self, typesetter: Typesetter) -> None:
         self._typesetter = typesetter
-        self._given: set[Meaning] = set()
+        self._given: set[GlossaryEntry] = set()
 
     def new(
         self,
@@ -98,20 +98,20 @@ class Glossary:
         model: Model,
         wording: Callable[[Term], Term] = lambda tree: tree,
         own: Set[str] = frozenset(),
-    ) -> tuple[Meaning, ...]:
+    ) -> tuple[GlossaryEntry, ...]:
         """The meanings of the model's symbols in these trees. `own` names are the user's."""
         found = ((wording(symbol), self._typesetter.prose(words)) for symbol, words in _meanings(trees, model, own))
         return self._first_time(found)
 
     def new_ranges(
         self, trees: Iterable[Term], ranges: Mapping[str, str], wording: Callable[[Term], Term]
-    ) -> tuple[Meaning, ...]:
+    ) -> tuple[GlossaryEntry, ...]:
         names = {text for tree in trees for text in tree.names()}
         spans = ((key, self._typesetter.span(span)) for key, span in ranges.items() if key in names)
         return self._first_time((wording(Symbol(key)), f"lies in {span}") for key, span in spans)
 
-    def _first_time(self, found: Iterable[tuple[Term, str]]) -> tuple[Meaning, ...]:
-        meanings = dict.fromkeys(Meaning(self._typesetter.inline(symbol), words) for symbol, words in found)
+    def _first_time(self, found: Iterable[tuple[Term, str]]) -> tuple[GlossaryEntry, ...]:
+        meanings = dict.fromkeys(GlossaryEntry(self._typesetter.inline(symbol), words) for symbol, words in found)
         new = tuple(meaning for meaning in meanings if meaning not in self._given)
         self._given |= set(new)
         return new
@@ -135,11 +135,20 @@ def _meanings(trees: Iterable[Term], model: Model, own: Set[str]) -> Iterator[tu
         elif node in _COEFFICIENTS.args and model.family.name == "qvf" and node.value not in own:
             yield _COEFFICIENTS, "are the coefficients of the variance as a quadratic in the mean"
         elif node.kind == "name" and node.value not in skipped:
-            key = re.sub(r"_(\d+|[abj])$", "_a", node.value)
-            key = key if key in known else re.sub(r"_(\d+|[abj])_(\d+|[abj])$", "", node.value)
+            key = _key_of(node.value, known)
             if key in known:
                 yield Symbol(key), known[key].format(first=first)
-                pending += [Symbol("t")] * (" t " in known[key])
+                if " t " in known[key]:
+                    pending.append(Symbol("t"))
+
+
+def _key_of(text: str, known: Mapping[str, str]) -> str:
+    """The name under which the glossary has a symbol: rho_a for rho_1, and C for the entry C_1_2."""
+    name = split_name(text)
+    arms = [part for part in name.subscripts[-2:] if part.isdigit() or part in ("a", "b", "j")]
+    if name.last in arms and name.with_last("a") in known:
+        return name.with_last("a")
+    return str(Name(name.stem, name.subscripts[:-2])) if len(arms) == 2 else text
 
 
 def outcomes_in_words(family: str) -> str:

@@ -7,6 +7,7 @@ from budsym.language.printing.text import ATOM, PRODUCT
 from budsym.language.reading.parser import parse
 from budsym.language.reading.tokens import Vocabulary
 from budsym.language.terms import Apply, Number, Symbol, Term, term_of
+from budsym.support.names import pieces_of, stem_of
 from budsym.trials.model.arm_arrays import OTHER
 
 _OWN_SYMBOLS = {"eigenvalues": r"\lambda", "stationary_point": "W^{*}"}
@@ -46,7 +47,7 @@ def _has_fraction(node: Term) -> bool:
 def _reread(text: str) -> Term:
     called = frozenset(re.findall(r"([A-Za-z]\w*'*)\(", text))
     names = frozenset(re.findall(r"[A-Za-z]\w*", text)) - called
-    stems = frozenset(word.rstrip("'").split("_")[0] for word in names | called)
+    stems = frozenset(stem_of(word.rstrip("'")) for word in names | called)
     return parse(text, Vocabulary(stems=stems, names=names, operands=stems - called, functions=called))[0].tree
 
 
@@ -77,8 +78,8 @@ class _DisplayPrinter(LatexPrinter):
     def name(self, node: Term) -> str:
         if found := _IN_A_BLOCK.fullmatch(node.value):
             whole, block, arms = found.groups()
-            below = ",".join(arms.split("_")[1:])
-            return self(Symbol(whole)) + f"^{{{block}}}" * bool(block) + f"_{{{below}}}" * bool(below)
+            below = ",".join(pieces_of(arms)[1:])
+            return self(Symbol(whole)) + (f"^{{{block}}}" if block else "") + (f"_{{{below}}}" if below else "")
         if node.value.endswith(OTHER):
             return super().name(Symbol(node.value.removesuffix(OTHER) + "_a")).removesuffix("a}") + "1-a}"
         if "(" in node.value:  # a statistic's variance or limit, which is named by its text

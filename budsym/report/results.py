@@ -30,7 +30,7 @@ _ARITHMETIC = {
 
 
 @dataclass(frozen=True)
-class Statement:
+class StatedResult:
     """`holds` names the steps whose equations are all here."""
 
     step: Step
@@ -45,7 +45,7 @@ def redundant_steps(derivation: Derivation) -> tuple[str, ...]:
     return f"{kind}_allocation", f"{kind}_randomization"
 
 
-def statements(derivation: Derivation, line_width: float) -> Iterator[Statement]:
+def statements(derivation: Derivation, line_width: float) -> Iterator[StatedResult]:
     arms, condenser = Arms(derivation.model), Condenser(derivation.model, line_width)
     steps = {step.name: step for step in derivation}
     variances = [f"{kind}_{of}" for of in ("allocation", "randomization") for kind in ("var", "cov")]
@@ -71,7 +71,7 @@ def statements(derivation: Derivation, line_width: float) -> Iterator[Statement]
             pool = [(key, each) for key, each in pool if arms.stem(subject(each)) not in used]
         if equations:
             holds = tuple(before - {key for key, _ in pool})
-            yield Statement(step, condenser.merged(equations), condenser.merged(needed), holds)
+            yield StatedResult(step, condenser.merged(equations), condenser.merged(needed), holds)
 
 
 def _every_share(step: Step, model: Model, arms: Arms) -> list[Term]:

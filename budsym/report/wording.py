@@ -8,6 +8,7 @@ from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Term
 from budsym.report.escaping import is_plain_mathematics
 from budsym.support.errors import InputError
+from budsym.support.names import split_name
 
 _ARM = re.compile(r"(?<![A-Za-z\\])a(?![A-Za-z])")
 
@@ -25,9 +26,9 @@ class Wording:
         if node.kind not in ("name", "index"):
             return None
         key = "".join(to_text(node).split())
-        stem, _, arm = key.rpartition("_")
-        if key not in self._latex and arm.isdigit() and f"{stem}_a" in self._latex:
-            return _ARM.sub(arm, self._latex[f"{stem}_a"])
+        name = split_name(key)
+        if key not in self._latex and name.last.isdigit() and name.with_last("a") in self._latex:
+            return _ARM.sub(name.last, self._latex[name.with_last("a")])
         return self._latex.get(key)
 
     def __call__(self, tree: Term) -> Term:

@@ -43,3 +43,23 @@ def split_name(text: str) -> Name:
 def stem_of(text: str) -> str:
     """The phat of phat_t_1."""
     return split_name(text).stem
+
+
+def has_subscript(text: str) -> bool:
+    """Whether there is a subscript anywhere in the name, as there is in x_1, x_[i+1] and f_X(x)."""
+    return "_" in text
+
+
+def is_subscripted(text: str, *bases: str) -> bool:
+    """Whether the name is one of the bases with more subscripts of any kind, as p_t_1 and p_t_{1-a} are p_t."""
+    return text.startswith(tuple(f"{base}_" for base in bases))
+
+
+def last_subscript(text: str) -> str:
+    """The last subscript, of any kind, as the {1-a} of p_t_{1-a} is; nothing if there is none."""
+    return text.rpartition("_")[2] if has_subscript(text) else ""
+
+
+def pieces_of(text: str) -> list[str]:
+    """The stem and each subscript, for layout. Unlike `split_name`, it takes apart any text, such as Sigma^py_1_2."""
+    return text.split("_")

@@ -12,7 +12,7 @@ from budsym.algebra.derivative import derivative, smoothness
 from budsym.algebra.functions import BY_NAME, CATALOGUE
 from budsym.algebra.space import Space
 from budsym.codegen.driver import render_program
-from budsym.codegen.program import Function, Program
+from budsym.codegen.program import GeneratedFunction, Program
 from budsym.language.arrays import compute
 from budsym.language.elaborating.expressions import read_expression
 from budsym.language.elaborating.scope import Scope
@@ -88,7 +88,9 @@ def test_the_prover_proves_and_refutes_with_it(function):
 def generated(language, folder):
     """A function of a name and a point, from one module that calls every function."""
     anywhere = (relation(Symbol("x"), Symbol("x")),)
-    functions = (Function(f"f_{each.name}", "", ("x",), (), anywhere, (tree_of(each),), ()) for each in CATALOGUE)
+    functions = (
+        GeneratedFunction(f"f_{each.name}", "", ("x",), (), anywhere, (tree_of(each),), ()) for each in CATALOGUE
+    )
     files = render_program(Program("every", ("",), tuple(functions)), language)
     for file, text in files.items():
         (folder / file).write_text(text)

@@ -7,7 +7,7 @@ import pytest
 from auditing import audit
 
 from budsym.audit import functions, reals
-from budsym.audit.domain import Domain, Range
+from budsym.audit.domain import Domain, ValueSet
 from budsym.audit.opinion import Assertion, over_domain
 from budsym.language.elaborating.scope import ELEMENTARY
 from budsym.language.terms import Number, Symbol, call
@@ -224,7 +224,7 @@ def test_a_failure_of_its_own_is_no_opinion():
     def broken(x, bits):
         raise ZeroDivisionError
 
-    domain = Domain({"x": Range()}, tabulated={"f": broken})
+    domain = Domain({"x": ValueSet()}, tabulated={"f": broken})
     assert over_domain(Assertion(call("f", Symbol("x")), "=", Number(0)), domain).answer == "unclear"
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from budsym.algebra.functions import CATALOGUE
 from budsym.codegen.printer import CodePrinter
-from budsym.codegen.program import Function
+from budsym.codegen.program import GeneratedFunction
 from budsym.language.terms import Number, Term, call
 
 _KEYWORDS = (
@@ -32,7 +32,7 @@ _IN_VECTORS = {"positive_power", "abs", "sign", "floor", "when"}
 _MOST_OUTPUTS_IN_VECTORS = 4  # more are slow to compile, and bound by memory
 
 
-class Printer(CodePrinter):
+class CPrinter(CodePrinter):
     language, key, files, infinity = "C", "c", (".c", ".h"), "HUGE_VAL"
     reserved = re.compile("|".join(" ".join([_KEYWORDS, _IN_HEADERS, _MACROS, _HELPERS, _OURS, *_CALLED]).split()))
     taken = re.compile("|".join(f"{_KEYWORDS} {_IN_HEADERS}".split()))
@@ -67,5 +67,8 @@ class Printer(CodePrinter):
         return self.call(call("square", *node.args[:1])) if squared else super().pow(node)
 
 
-def _vectorises(function: Function) -> bool:
+def _vectorises(function: GeneratedFunction) -> bool:
     return function.calls <= _IN_VECTORS and len(function.outputs) <= _MOST_OUTPUTS_IN_VECTORS
+
+
+PRINTER = CPrinter  # what the driver takes from each language

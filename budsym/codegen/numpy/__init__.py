@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from budsym.codegen.domain import as_between
 from budsym.codegen.numpy.in_place import in_place
 from budsym.codegen.printer import CodePrinter
-from budsym.codegen.program import Function
+from budsym.codegen.program import GeneratedFunction
 from budsym.language.printing.text import ATOM
 from budsym.language.terms import Number, Term
 
@@ -19,7 +19,7 @@ _GLOBALS = "np special Any Callable ArrayLike NDArray Result Block Outputs"
 _NEEDED_BY_SHORTCUTS = {"math", "type", "float", "ArithmeticError", "ValueError"}
 
 
-class Printer(CodePrinter):
+class NumpyPrinter(CodePrinter):
     language, key, files, infinity = "NumPy", "numpy", (".py",), "np.inf"
     reserved = re.compile("|".join([*keyword.kwlist, "np", "special", "formula", "inside", "Block", "Outputs"]))
     taken = re.compile("|".join([*keyword.kwlist, *filter(str.isidentifier, vars(builtins)), *_GLOBALS.split()]))
@@ -41,10 +41,10 @@ class Printer(CodePrinter):
             "if_all": _if_all,
         }
 
-    def public(self, function: Function) -> str:
+    def public(self, function: GeneratedFunction) -> str:
         return function.name
 
-    def _has_shortcut(self, function: Function) -> bool:
+    def _has_shortcut(self, function: GeneratedFunction) -> bool:
         """Whether Python's own arithmetic can give the result, which for one point is several times as fast."""
         local = {*function.arguments, *dict(function.assignments), "formula"}
         hiding = local.union(each.name for each in self.program.functions) & _NEEDED_BY_SHORTCUTS
@@ -65,7 +65,7 @@ def _if_all(conditions: Iterable[str], indent: int) -> str:
     return f"{margin}if (\n{margin}    {joint.join(parts)}\n{margin}):"
 
 
-class _PlainPrinter(Printer):
+class _PlainPrinter(NumpyPrinter):
     """For Python's floats. Where NumPy would give an infinity or a NaN, these do the same or raise."""
 
     infinity = "math.inf"
@@ -100,3 +100,6 @@ class _PlainPrinter(Printer):
 
     def any(self, node: Term) -> str:
         return f"({' or '.join(map(self, node.args))})"
+
+
+PRINTER = NumpyPrinter  # what the driver takes from each language

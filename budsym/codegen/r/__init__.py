@@ -9,7 +9,7 @@ from budsym.language.terms import Term
 _RESERVED = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_.* count inside"
 
 
-class Printer(CodePrinter):
+class RPrinter(CodePrinter):
     language, key, files, infinity = "R", "r", (".R",), "Inf"
     reserved = re.compile("|".join(_RESERVED.split()))
     taken = re.compile("rep_len|seq_along")
@@ -25,3 +25,6 @@ class Printer(CodePrinter):
 
     def pow(self, node: Term) -> str:
         return "^".join(self.raised(node))
+
+
+PRINTER = RPrinter  # what the driver takes from each language

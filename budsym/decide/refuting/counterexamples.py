@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import flint
 import sympy as sp
 
-from budsym.algebra.balls import NotReal, certain_sign, evaluate, evaluate_real, is_finite
+from budsym.algebra.balls import NotRealHere, certain_sign, evaluate, evaluate_real, is_finite
 from budsym.algebra.points import ROUND_POINTS, is_admissible, points, rational_value
 from budsym.algebra.space import Condition, Point, Space, satisfies
 from budsym.algebra.special import Tabulated
@@ -126,7 +126,7 @@ class CounterexampleSearch:
             if unreal and sound and is_finite(evaluate(other.value, space, point, bits)):
                 try:
                     evaluate_real(side.value, space, point, bits)
-                except NotReal:
+                except NotRealHere:
                     values = "not a real number", digits_of(other.value, space, point)
                     return Witness(point, *(values if side is link.left else values[::-1]))
         return None

@@ -16,11 +16,11 @@ from budsym.decide.lowering.context import Context
 from budsym.decide.refuting.counterexamples import FULL_SEARCH, CounterexampleSearch
 from budsym.decide.relations.outcome import Outcome, decide_exactly, open_conditions
 from budsym.decide.relations.short_sequences import decide_over_sequences, has_sequences
+from budsym.language import letters
 from budsym.language.printing.layout import show
 from budsym.language.terms import Symbol, Term
 from budsym.support.errors import Undecided
-
-_USUAL_VARIABLES = ("x", "y", "z", "u", "p", "theta", "lambda", "mu", "psi")
+from budsym.support.names import has_subscript
 
 
 def decide_proportion(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
@@ -40,7 +40,7 @@ def decide_proportion(link: Comparison, context: Context, case: Space, example: 
             raise Undecided(
                 f"it fails as a function of {_listed(failing)}, but {_listed(others)} may be meant; {advice}"
             )
-        if "_" in failing[0].name or context.scope.derived & context.symbols_behind(link.left.tree):
+        if has_subscript(failing[0].name) or context.scope.derived & context.symbols_behind(link.left.tree):
             raise Undecided(f"it fails as a function of {_listed(failing)}, but may be meant across an index; {advice}")
         return refutations[failing[0]] or Outcome("undecided")
     assumptions = [f"as a function of {x.name}" for x in likely]
@@ -77,7 +77,7 @@ def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], lis
     drawn = [each for each in context.population.variables if within([Symbol(each.name)]) & (left | right)]
     evident = within(node.args[0] for node in densities) or within(Symbol(each.name) for each in drawn)
     laws = [*(node.args[1] for node in densities), *(tree for each in drawn for tree in each.arguments.values())]
-    usual = {symbol for symbol in shared if symbol.name.partition("_")[0] in _USUAL_VARIABLES}
+    usual = {symbol for symbol in shared if symbol.name in letters.PROPORTION_VARIABLES}
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
         likely = evident & kernel & within(laws) or evident & kernel or evident
         if sides[1].kind == "density":

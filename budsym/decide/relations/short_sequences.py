@@ -14,6 +14,7 @@ from budsym.decide.refuting.counterexamples import CounterexampleSearch
 from budsym.decide.relations.outcome import NO_POINT, Outcome, open_conditions
 from budsym.language.printing.layout import describe_condition
 from budsym.support.errors import Undecided
+from budsym.support.names import is_subscripted
 
 _LENGTHS, _MAX_TERMS, _FIRST_LOOK = 8, 12, 3
 
@@ -70,9 +71,7 @@ def _ambiguity(link: Comparison, space: Space) -> str:
     symbols = space.reach([*_parts(link), *space.positive, *ends]) | space.definitions.keys()
     for element in elements:
         for symbol in sorted(symbols, key=str):
-            if symbol == element.symbol or (
-                isinstance(symbol, sp.Dummy) and symbol.name.startswith(f"{element.stem}_")
-            ):
+            if symbol == element.symbol or (isinstance(symbol, sp.Dummy) and is_subscripted(symbol.name, element.stem)):
                 return f"it depends on which element of the sequence {element.stem}, if any, {symbol.name} is"
     return ""
 

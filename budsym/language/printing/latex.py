@@ -3,9 +3,11 @@
 import re
 
 from budsym.algebra.functions import CATALOGUE
-from budsym.language.alphabet import ACCENTS, FUNCTION_LETTERS, GREEK, NOTATION
+from budsym.language import letters
+from budsym.language.alphabet import ACCENTS, GREEK, NOTATION
 from budsym.language.printing.text import ATOM, PRODUCT, Spelt, TextPrinter, binding, is_moment, limit_side, to_text
 from budsym.language.terms import Term
+from budsym.support.names import has_subscript, is_subscripted, split_name, stem_of
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx", "->": r"\longrightarrow"}
 _RELATIONS |= {"~": r"\sim", "∝": r"\propto", "|": r"\mid"}
@@ -18,10 +20,11 @@ _TALL = ("integrate", "limit", "binomial", "cases", "bracket", *_SERIES)
 
 
 def latex_name(name: str) -> str:
+    """A name in LaTeX. One that is more than letters, digits and subscripts is set upright as it stands."""
     if name in NOTATION:
         return NOTATION[name]
-    stem, *subscripts = name.split("_")
-    if name.startswith("sample_size_"):
+    stem, subscripts = split_name(name)
+    if subscripts and is_subscripted(name, "sample_size"):
         return rf"\hat{{t}}_{{{subscripts[-1]}}}"
     parts = ["t+1" if part == "next" else part if part.isdigit() else _letter(part) for part in subscripts]
     return _letter(stem) + (f"_{{{','.join(parts)}}}" if parts else "")
@@ -32,7 +35,7 @@ def _letter(stem: str) -> str:
         base = stem.removesuffix(accent)
         if base != stem and (len(base) == 1 or base in GREEK):
             return f"\\{accent}{{{_letter(base)}}}"
-    return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
+    return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else _upright(stem)
 
 
 def is_tall(node: Term) -> bool:
@@ -77,7 +80,7 @@ def _would_apply(before: Term, factor: Term, text: str) -> bool:
         return spreads and before.args[0].kind == "add" and factor.kind == "name"
     if before.kind not in ("name", "element"):
         return before.value in ("log", "ln")
-    return factor.kind not in ("add", "pow") and before.value.split("_")[0] in FUNCTION_LETTERS
+    return factor.kind not in ("add", "pow") and before.value in letters.FUNCTIONS
 
 
 class LatexPrinter(TextPrinter):
@@ -101,7 +104,8 @@ class LatexPrinter(TextPrinter):
         index = self(node.args[0])
         # In braces, a comma or two letters side by side would make two subscripts, and a bracket an order statistic.
         doubtful = re.search(r"^(\\left)?\(|[A-Za-z}] [\\\w]|,", index)
-        return _letter(node.value) + (f"_[{index}]" if doubtful else f"_{{{index}}}")
+        stem = f"{{{latex_name(node.value)}}}" if split_name(node.value).subscripts else _letter(node.value)
+        return stem + (f"_[{index}]" if doubtful else f"_{{{index}}}")
 
     def all(self, node: Term) -> str:
         return r",\, ".join(map(self, node.args))
@@ -162,7 +166,7 @@ class LatexPrinter(TextPrinter):
         stem = function.rstrip("'")
         if function in _OPERATORS:
             head = f"\\{_OPERATORS[function]}"
-        elif len(stem.split("_")[0]) == 1 or stem in GREEK or function in _CALLS:
+        elif len(stem_of(stem)) == 1 or stem in GREEK or function in _CALLS:
             head = _CALLS.get(function) or latex_name(stem) + function[len(stem) :]
         else:
             head = rf"\operatorname{{{stem}}}" + function[len(stem) :]
@@ -201,7 +205,8 @@ class LatexPrinter(TextPrinter):
         return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body, PRODUCT)}"
 
     def derivative(self, node: Term) -> str:
-        if node.args[0].value in FUNCTION_LETTERS:  # ∂f/∂x would suggest that a free f varies with x
+        if node.args[0].value in letters.FUNCTIONS and not has_subscript(node.args[0].value):
+            # ∂f/∂x would suggest that a free f varies with x.
             return rf"\operatorname{{diff}}({', '.join(map(self, node.args))})"
         return self.leibniz(node, f" {self.operand(node.args[0], PRODUCT)}")
 

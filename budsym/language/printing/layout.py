@@ -10,6 +10,7 @@ from budsym.algebra.indexed import Element, Total
 from budsym.algebra.space import Condition, Range
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Number, Symbol, Term, call
+from budsym.support.names import pieces_of
 
 _CONSTANTS = {sp.pi: "pi", sp.oo: "oo", sp.E: "e"}
 _SIGNS = {"!=": "≠", ">=": "≥", ">": ">"}
@@ -83,7 +84,7 @@ def _joined(coefficient: int, factors: list[Term]) -> Term:
 
 
 def _stem_rank(node: Term) -> int:
-    stems = [name.partition("_")[0] for name in node.names()]
+    stems = [pieces_of(name)[0] for name in node.names()]
     return max((_STEM_ORDER.index(stem) if stem in _STEM_ORDER else len(_STEM_ORDER) for stem in stems), default=-1)
 
 

@@ -8,6 +8,7 @@ import sympy as sp
 from budsym.algebra.derivative import derivative
 from budsym.algebra.field import factored
 from budsym.algebra.space import POSITIVE, REAL, UNIT, Range, Space
+from budsym.support.names import Name, split_name
 from budsym.trials.derive.engine import Engine, run_engine
 from budsym.trials.derive.gain import CURVATURE, curvature_weight
 from budsym.trials.derive.indices import Arm, J, instantiate
@@ -51,8 +52,8 @@ class Notation:
     def spelling(self, name: str) -> str:
         """Where a parameter has one of our names, it keeps it and ours gets a bar."""
         while name in self._taken:
-            stem, mark, subscripts = name.partition("_")
-            name = f"{stem}bar{mark}{subscripts}"
+            stem, subscripts = split_name(name)
+            name = str(Name(f"{stem}bar", subscripts))
         return name
 
     def symbol(self, name: str, span: Range) -> sp.Symbol:

@@ -1,6 +1,5 @@
 """The record of a derivation."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -18,6 +17,7 @@ from budsym.language.printing.text import to_text
 from budsym.language.terms import Term
 from budsym.support.display import Row, Typeset
 from budsym.support.errors import InputError, located, suggestion
+from budsym.support.names import split_name
 from budsym.trials.model.model import Model
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ class Derivation(Typeset):
         for step in reversed((*self.steps, *self._on_request)):
             chosen |= set(step.uses).intersection(_SHORTHAND) if step.name in chosen else set()
         shown = {name for step in chosen for equation in self[step].equations for name in equation.names()}
-        if any(re.fullmatch(r"D_\d+", name) for name in shown):
+        if any(name.before_last == "D" and name.last.isdigit() for name in map(split_name, shown)):
             chosen.add("variance")
         return [step for step in (*self.steps, *self._on_request) if step.name in chosen] if names else list(self.steps)
 

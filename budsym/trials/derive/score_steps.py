@@ -9,6 +9,7 @@ from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
 from budsym.language.printing.layout import describe_condition, show, summed, to_tree
 from budsym.language.terms import Apply, Symbol, Term
+from budsym.support.names import is_subscripted
 from budsym.trials.derive.equations import UNSHOWN, column, definitions, entries, equation
 from budsym.trials.derive.limit_steps import CLT
 from budsym.trials.derive.notation import Notation
@@ -27,7 +28,7 @@ def _named(n: Notation, *stems: str) -> tuple[Term, ...]:
         symbol
         for stem in dict.fromkeys([*spelt, *stems])
         for symbol in n.definitions
-        if symbol.name.split("_")[0] == stem
+        if symbol.name == stem or is_subscripted(symbol.name, stem)
     )
     return definitions(n, [symbol for symbol in found if not n.definitions[symbol].has(Tabulated)])
 

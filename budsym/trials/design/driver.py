@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from budsym.codegen.formulas import Formulas
 from budsym.codegen.functions import Functions
-from budsym.codegen.program import Function
+from budsym.codegen.program import GeneratedFunction
 from budsym.support.errors import InputError
 from budsym.support.workers import Progress
 from budsym.trials.derive.driver import scope_notes
@@ -199,7 +199,7 @@ def _broadcast(values: dict[str, Floats]) -> dict[str, Floats]:
 
 
 @lru_cache(maxsize=8)
-def _functions(model: Model) -> tuple[Function, ...]:
+def _functions(model: Model) -> tuple[GeneratedFunction, ...]:
     inputs = (
         [f"{stem}_{arm}" for arm in range(model.arms) for stem in ("V", "D", "gamma")] if model.family.density else []
     )

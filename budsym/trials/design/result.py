@@ -7,13 +7,13 @@ from budsym.support.display import Row
 from budsym.trials.design.record import DesignRecord
 from budsym.trials.design.tables import answer_tables, caption, design_rows
 from budsym.trials.model.scenario import plain
-from budsym.trials.scenarios.output import Tabulated, figure, html_tables, short
+from budsym.trials.scenarios.output import TabularResult, figure, html_tables, short
 
 _COUNTS = ("n", "sample_size")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Design(DesignRecord, Tabulated):
+class Design(DesignRecord, TabularResult):
     """Arrays have the scenarios' axes first, and then the arms' or the treatments'.
 
     What needs `n` is None without it. `sample_size` is the trial's total, rounded up, and NaN for a treatment

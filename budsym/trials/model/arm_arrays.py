@@ -10,6 +10,7 @@ import numpy as np
 
 from budsym.language.arrays import compute
 from budsym.language.terms import Symbol, Term, call
+from budsym.support.names import is_subscripted
 
 OWN, OTHER = "_a", "_{1-a}"
 Values = Mapping[str, Any]  # arrays, and functions such as V_a
@@ -42,7 +43,7 @@ def _called(function: str, parts: list[Any], values: Values) -> Any:
         while parts:
             result = np.where(parts.pop(), parts.pop(), result)
         return result
-    if function.startswith("V_"):
+    if is_subscripted(function, "V"):
         if OTHER in function:
             return _swapped(values[function.replace(OTHER, OWN)](_swapped(parts[0])))
         return values[function](parts[0])

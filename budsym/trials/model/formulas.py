@@ -13,6 +13,7 @@ from budsym.language.elaborating.scope import ELEMENTARY, Scope
 from budsym.language.errors import FormulaError
 from budsym.language.terms import Term, call
 from budsym.support.errors import InputError
+from budsym.support.names import is_subscripted, last_subscript
 from budsym.trials.model.arm_arrays import RELATIONS
 from budsym.trials.model.symbols import THETA
 
@@ -41,7 +42,7 @@ class _Builder(Builder):
     """Conditions become formulas in `sign`, whose zeros are where the formula may jump."""
 
     def _call(self, node: Term) -> Any:
-        if node.value.startswith("V_"):
+        if is_subscripted(node.value, "V"):
             if len(node.args) != 1:
                 raise FormulaError("V takes one argument", node.at)
             return variance_function(node.value)(self.scalar(node.args[0]))
@@ -122,13 +123,13 @@ def with_arms_of_v(tree: Term, default: str) -> Term:
     if tree.kind != "call" or tree.value != "V":
         return tree
     names = tree.names()
-    if any(name.startswith(("phat_t_", "p_t_", "target_")) for name in names):
+    if any(is_subscripted(name, "phat_t", "p_t", "target") for name in names):
         raise FormulaError("V takes a mean, and not a share or a probability", tree.at)
-    arms = {name.rpartition("_")[2] for name in names if name.startswith(("ytilde_t_", "theta_"))}
+    arms = {last_subscript(name) for name in names if is_subscripted(name, "ytilde_t", "theta")}
     return call(f"V_{arms.pop() if len(arms) == 1 else default}", *tree.args, at=tree.at)
 
 
 def with_plain_v(tree: Term) -> Term:
     """For a reader."""
     tree = tree.map(with_plain_v)
-    return call("V", *tree.args) if tree.kind == "call" and tree.value.startswith("V_") else tree
+    return call("V", *tree.args) if tree.kind == "call" and is_subscripted(tree.value, "V") else tree

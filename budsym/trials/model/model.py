@@ -12,6 +12,7 @@ from budsym.language.elaborating.expressions import read_number
 from budsym.language.printing.layout import describe_range, show
 from budsym.support.display import Displayed, Row
 from budsym.support.errors import InputError, located, suggestion
+from budsym.support.names import split_name
 from budsym.trials.model.catalogue import BUILT_IN, FamilySource, load_family
 from budsym.trials.model.family import Family
 from budsym.trials.model.keywords import spelt
@@ -140,7 +141,8 @@ class Model(Displayed):
             return self
         values = {name: [given.get(name, item) for item in items] for name, items in self.values}
         for key in given.keys() - values.keys():
-            name, _, arm = key.rpartition("_")
+            parts = split_name(key)
+            name, arm = parts.before_last, parts.last
             if int(arm) >= self.arms:
                 raise InputError(f"{key}: the arms are numbered from 0 to {self.arms - 1}")
             values[name][int(arm)] = given[key]

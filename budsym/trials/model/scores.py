@@ -14,6 +14,7 @@ from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.support.errors import InputError
+from budsym.support.names import is_subscripted
 from budsym.trials.model.arm_arrays import OTHER, OWN
 from budsym.trials.model.formulas import FUNCTIONS, to_sympy, with_arms_of_v, with_plain_v
 from budsym.trials.model.symbols import H
@@ -54,7 +55,7 @@ class ScoreRule:
 
     @property
     def pools_arms_in_v(self) -> bool:
-        calls = (part for part in self._parts() if part.kind == "call" and part.value.startswith("V_"))
+        calls = (part for part in self._parts() if part.kind == "call" and is_subscripted(part.value, "V"))
         return any(len(call.names() & {MEAN + OWN, MEAN + OTHER}) != 1 for call in calls)
 
     def formula_of(self, tree: Term) -> sp.Expr:

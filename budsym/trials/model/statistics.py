@@ -11,6 +11,7 @@ from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.terms import Term
 from budsym.support.errors import InputError, located
+from budsym.support.names import split_name
 from budsym.trials.model.formulas import FUNCTIONS, to_sympy, with_arms_of_v
 from budsym.trials.model.model import Model
 from budsym.trials.model.scores import MEAN, SHARE
@@ -34,9 +35,9 @@ class Statistic:
     formula: sp.Expr
 
     def variables(self, stem: str) -> dict[int, sp.Symbol]:
-        """By arm."""
-        found = {symbol.name.rpartition("_"): symbol for symbol in self.formula.free_symbols}
-        return dict(sorted((int(arm), symbol) for (own, _, arm), symbol in found.items() if own == stem))
+        """Its symbols with this stem, such as phat_t, by arm."""
+        found = {split_name(symbol.name): symbol for symbol in self.formula.free_symbols}
+        return dict(sorted((int(name.last), symbol) for name, symbol in found.items() if name.before_last == stem))
 
 
 def read_statistics(given: StatisticsSource, model: Model) -> tuple[Statistic, ...]:
@@ -69,9 +70,11 @@ def _read(key: str, text: str, model: Model) -> Statistic:
     labels = range(model.arms)
     symbols = [sp.Symbol(f"{stem}_{a}", positive=True) for stem in (SHARE, PROBABILITY, "rho", "sigma") for a in labels]
     symbols += [sp.Symbol(f"{stem}_{a}", real=True) for stem in (MEAN, "theta") for a in labels]
-    symbols += [sp.Symbol("h", positive=True)] * model.uses_h
+    if model.uses_h:
+        symbols.append(sp.Symbol("h", positive=True))
     values = constants(model) | {symbol.name: symbol for symbol in symbols}
-    aliases = {f"{stem[:-2]}_{a}": f"{stem}_{a}" for stem in RANDOM for a in labels if f"{stem[:-2]}_{a}" not in values}
+    without_time = {split_name(stem).with_last(a): f"{stem}_{a}" for stem in RANDOM for a in labels}
+    aliases = {alias: name for alias, name in without_time.items() if alias not in values}
     try:
         trees = Scope(values, FUNCTIONS, aliases, arms=model.arms).read(text)
         if len(trees) > 1:

@@ -42,7 +42,7 @@ class TextTable:
     rows: tuple[tuple[str, ...], ...]
 
 
-class Tabulated(Displayed):
+class TabularResult(Displayed):
     """A result with a row for each scenario."""
 
     def to_csv(self) -> str:

@@ -11,11 +11,12 @@ import numpy as np
 
 from budsym.support.display import Row
 from budsym.support.errors import InputError, Undecided
+from budsym.support.names import split_name
 from budsym.trials.model import scenario as checks
 from budsym.trials.model.keywords import option
 from budsym.trials.model.model import Model, as_model
 from budsym.trials.scenarios.columns import KEYWORDS, Columns
-from budsym.trials.scenarios.output import EQUAL_COLUMNS, Tabulated, TextTable, as_given, html_tables, summary_table
+from budsym.trials.scenarios.output import EQUAL_COLUMNS, TabularResult, TextTable, as_given, html_tables, summary_table
 from budsym.trials.scenarios.reading import MAX_SCENARIOS, Scenario, ScenarioSource, read_scenarios
 
 P = ParamSpec("P")
@@ -25,7 +26,7 @@ _SHARED = ("theta_0", "theta_1", "h", "n", "alpha", "alternative", "target_power
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ScenarioTable(Tabulated):
+class ScenarioTable(TabularResult):
     """`results` has each scenario's `Design` or `Simulation`, or None where `errors` says why there is none."""
 
     model: str
@@ -164,8 +165,9 @@ def tabulate(
 
 
 def _arm_count(scenarios: list[Scenario], from_the_option: int) -> int:
-    columns = {key for each in scenarios for key in each.given if key.startswith("theta_")}
-    arms = {*range(from_the_option), *(int(key[6:]) for key in columns if key[6:].isdigit())}
+    columns = {split_name(key) for each in scenarios for key in each.given}
+    numbered = (int(name.last) for name in columns if name.before_last == "theta" and name.last.isdigit())
+    arms = {*range(from_the_option), *numbered}
     missing = [arm for arm in range(max([1, *arms]) + 1) if arm not in arms]
     if missing:
         unreadable = next((each.unreadable for each in scenarios if each.unreadable), None)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from budsym.trials.simulate.laws import Floats, Law
+from budsym.trials.simulate.laws import Floats, MorrisLaw
 
 _TINY = 1e-300
 
@@ -14,7 +14,7 @@ _TINY = 1e-300
 class ConjugateArm:
     """An outcome is shift + scale·X with X drawn from `law`. The prior mean is that of X."""
 
-    law: Law
+    law: MorrisLaw
     shift: float
     scale: float
     curvature: float  # v_2

@@ -23,7 +23,7 @@ _VARIANCES: dict[str, Callable[[Any, float], Any]] = {
 
 
 @dataclass(frozen=True)
-class Law:
+class MorrisLaw:
     """The base family of this kind, to a convolution power, with this mean."""
 
     kind: str

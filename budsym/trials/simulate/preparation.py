@@ -17,7 +17,7 @@ from budsym.trials.model.scores import MEAN, SHARE
 from budsym.trials.model.statistics import StatisticsSource, constants, read_statistics
 from budsym.trials.simulate.conjugate import ConjugateArm
 from budsym.trials.simulate.grid import GridArm
-from budsym.trials.simulate.laws import Floats, Law
+from budsym.trials.simulate.laws import Floats, MorrisLaw
 from budsym.trials.simulate.scored import Policy
 from budsym.trials.simulate.statistics import Statistics
 from budsym.trials.simulate.tabulate import grid_arm
@@ -189,7 +189,7 @@ def _conjugate_arms(model: Model, means: Floats, sizes: Floats, centres: Floats)
         shift, scale = float(morris.shift), float(morris.scale)
         if morris.kind == "normal":
             shift = float(means[arm])  # sums about the mean keep their digits
-        law = Law(morris.kind, float(morris.power), float(means[arm] - shift) / scale)
+        law = MorrisLaw(morris.kind, float(morris.power), float(means[arm] - shift) / scale)
         centre, weight = float(centres[arm] - shift) / scale, float(model.weights[arm])
         with np.errstate(all="ignore"):
             variances = weight * scale**2 * law.variance(np.array([law.mean, centre]))

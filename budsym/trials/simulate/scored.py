@@ -8,6 +8,7 @@ import numpy as np
 
 from budsym.language.terms import Term
 from budsym.support.errors import InputError
+from budsym.support.names import split_name
 from budsym.trials.model.arm_arrays import value_of
 from budsym.trials.model.keywords import option
 from budsym.trials.simulate.conjugate import ConjugateArm
@@ -58,7 +59,7 @@ class Policy:
         state = {key: values[key][arm, trial] for key in ("phat_t_a", "ytilde_t_a") if key in self.uses}
         if values["phat_t_a"] is not None and not values["phat_t_a"][:, trial].all():
             advice = f"; {option('burn_in')} gives each arm patients first"
-        where = "".join(f", {key[:-1]}{arm} = {number:.4g}" for key, number in state.items())
+        where = "".join(f", {split_name(key).with_last(arm)} = {number:.4g}" for key, number in state.items())
         return InputError(
             f"rule {self.name}: the {what} of arm {arm} {cause} after {t} patients{where}, "
             f"so there are no probabilities{advice}"

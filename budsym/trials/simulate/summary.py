@@ -5,13 +5,13 @@ from typing import Any
 
 from budsym.support.display import Row
 from budsym.trials.model.scenario import describe_test, plain
-from budsym.trials.scenarios.output import Tabulated, by_arm, html_tables, short
+from budsym.trials.scenarios.output import TabularResult, by_arm, html_tables, short
 from budsym.trials.simulate.record import SimulationRecord
 from budsym.trials.simulate.tables import assumptions, method, simulated_figures, simulation_table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(SimulationRecord, Tabulated):
+class Simulation(SimulationRecord, TabularResult):
     """The trial after `n` patients. Covariances are multiplied by n; lists run from the control up.
 
     `power` is the rejection rate of each treatment's test. `untestable` is the fraction of trials in which

@@ -26,7 +26,7 @@ MOMENTS = {"plim": 1, "avar": 1, "acov": 2}  # with their numbers of arguments
 
 
 @dataclass(frozen=True)
-class Meaning:
+class LimitQuantity:
     """What a name stands for, what it needs of the rule and of the point, and what a reader is told."""
 
     value: sp.Expr
@@ -38,7 +38,7 @@ class Meaning:
 class DeltaMethod:
     def __init__(self, derivation: Derivation) -> None:
         self.derivation, self._space = derivation, derivation._space
-        self.meanings: dict[str, Meaning] = {}
+        self.meanings: dict[str, LimitQuantity] = {}
         self.arrows: dict[Term, frozenset[str]] = {}  # the names that each limit law stands on
         named = (*self._space.ranges, *self._space.definitions)
         self.variables = frozenset(symbol for symbol in named if symbol.name.rpartition("_")[0] in RANDOM)
@@ -62,16 +62,16 @@ class DeltaMethod:
             )
         return linearise(g, limits)
 
-    def limit(self, g: sp.Expr) -> Meaning:
+    def limit(self, g: sp.Expr) -> LimitQuantity:
         found = self._linearised(g)
         level = NOT_SMOOTH
         if any(symbol.name.startswith("p_t_") for symbol in found.gradient) and self.derivation._regime:
             if self.derivation._regime.best == NOT_SMOOTH:
                 raise InputError(f"the probabilities need not converge, since {self.derivation.obstacle}")
             level = UNSTABLE
-        return Meaning(found.limit, level, found.conditions, tuple(map(describe_condition, found.conditions)))
+        return LimitQuantity(found.limit, level, found.conditions, tuple(map(describe_condition, found.conditions)))
 
-    def covariance(self, statistics: list[sp.Expr]) -> Meaning:
+    def covariance(self, statistics: list[sp.Expr]) -> LimitQuantity:
         """Of one statistic with itself, or of two."""
         found, limits = list(map(self._linearised, statistics)), self.derivation._limits
         assert limits is not None
@@ -85,12 +85,12 @@ class DeltaMethod:
             words += [f"{show(written)} has the gradient ({slopes}) in ({variables})"] * bool(g.gradient)
             words += [f"for {show(written)}, {DEGENERATE}"] * is_degenerate(g, limits)
         value = covariance(found[0], found[-1], limits)
-        return Meaning(value, REGULAR if needs_the_shares else NOT_SMOOTH, conditions, tuple(words))
+        return LimitQuantity(value, REGULAR if needs_the_shares else NOT_SMOOTH, conditions, tuple(words))
 
-    def behind(self, names: Iterable[str]) -> list[Meaning]:
+    def behind(self, names: Iterable[str]) -> list[LimitQuantity]:
         return [self.meanings[name] for name in sorted(names) if name in self.meanings]
 
-    def for_arrow(self, value: sp.Expr, right: Term) -> dict[str, Meaning]:
+    def for_arrow(self, value: sp.Expr, right: Term) -> dict[str, LimitQuantity]:
         limits = self.derivation._limits
         if limits is None:
             raise InputError(f"there is no limit, since {self.derivation.obstacle}")
@@ -140,7 +140,7 @@ class ModelScope(Scope):
                 raise FormulaError(f"a statistic is a plain formula, with no {part.value or part.kind}", part.at)
         return Builder(self).scalar(tree)
 
-    def _add(self, meanings: dict[str, Meaning]) -> None:
+    def _add(self, meanings: dict[str, LimitQuantity]) -> None:
         assert isinstance(self.values, dict)
         self.delta_method.meanings |= meanings
         self.values.update({name: meaning.value for name, meaning in meanings.items()})

@@ -9,7 +9,7 @@ from scipy import stats
 
 from budsym import Family, InputError, Model, design_trial, enumerate_trials, simulate_trials
 from budsym.trials.simulate.binary import BinaryTrials
-from budsym.trials.simulate.laws import Law
+from budsym.trials.simulate.laws import MorrisLaw
 from budsym.trials.simulate.moments import Moments
 from budsym.trials.simulate.preparation import prepare
 
@@ -57,7 +57,7 @@ def test_trials_agree_with_exact_enumeration(kernel, h, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["normal", "poisson", "gamma", "binomial", "negative-binomial", "ghs"])
 def test_each_law_has_its_variance_function_and_its_skewness(kind):
-    law = Law(kind, 3.0, 0.9)
+    law = MorrisLaw(kind, 3.0, 0.9)
     draws = law.draw(np.random.default_rng(1), 400_000)
     variance, slope = law.variance(np.array(0.9)), (law.variance(np.array(1.4)) - law.variance(np.array(0.4)))
     assert draws.mean() == pytest.approx(0.9, abs=0.01)

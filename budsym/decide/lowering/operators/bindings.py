@@ -19,6 +19,7 @@ from budsym.algebra.whole import is_whole
 from budsym.decide.lowering.caveats import Caveats
 from budsym.decide.lowering.theory import Theory
 from budsym.decide.proving.proof import find_gap
+from budsym.language import letters
 from budsym.language.elaborating.expressions import Builder
 from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
@@ -26,6 +27,16 @@ from budsym.language.printing.layout import show
 from budsym.language.terms import Term
 from budsym.probability.population import Population
 from budsym.support.errors import Undecided
+
+
+class _Capitalised:
+    """The names that start with a capital."""
+
+    def __contains__(self, name: str) -> bool:
+        return name[:1].isupper()
+
+
+RANDOM_SEQUENCES = _Capitalised()  # the terms of X_i or Yhat_i are never taken for constants in an expectation
 
 
 @dataclass(frozen=True)
@@ -134,7 +145,8 @@ class LocalBuilder(Builder):
         span = space.ranges[symbol]
         if any(space.ranges[other] != span for other in others):
             raise Undecided(f"the sequence {stem} is declared with two different ranges")
-        running = {symbol.name[-1], *(name for each in scope.sequences for name in scope.declarations_of(each))}
+        index = (letter for letter in letters.SEQUENCE_INDICES if symbol.name == f"{stem}_{letter}")
+        running = {*index, *(name for each in scope.sequences for name in scope.declarations_of(each))}
         if any(each.name in running for each in space.reach([span.low, span.high])):
             raise Undecided(f"budsym needs the same range for every element of {stem}")
         return sequence(stem, symbol, span)
@@ -228,9 +240,8 @@ class LocalBuilder(Builder):
 
     def unlawful_in(self, tree: Term) -> list[str]:
         """Names that look random, but are neither given a law nor taken as variables without one."""
-        sequences = {
-            name for stem in self.scope.sequences if stem[0].isupper() for name in self.scope.declarations_of(stem)
-        }
+        capitals = (stem for stem in self.scope.sequences if stem in RANDOM_SEQUENCES)
+        sequences = {name for stem in capitals for name in self.scope.declarations_of(stem)}
         found = (each for each in self.symbols_behind(tree) if each in self._theory.random or each.name in sequences)
         return sorted({symbol.name for symbol in found} - self.population.names)
 

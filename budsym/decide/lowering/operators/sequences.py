@@ -23,6 +23,7 @@ from budsym.decide.lowering.operators.sums import (
     written_out,
 )
 from budsym.decide.proving.proof import find_gap
+from budsym.language import letters
 from budsym.language.errors import FormulaError
 from budsym.language.terms import Term
 from budsym.support.errors import Undecided
@@ -135,7 +136,7 @@ class _Run:
 def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: LocalBuilder) -> sp.Expr:
     """A moment is a sum over set partitions of joint cumulants, and those of independent terms add."""
     element, space = builder.sequence(stem), builder.space
-    x = element.span.variable(f"{stem}_i")
+    x = element.span.variable(letters.general_term(stem))
     mean = cache(lambda f: mean_of(f, x))
 
     @cache
