@@ -1,6 +1,10 @@
-"""A statement with an arrow, as equations between its parts and the derived quantities."""
+"""Reads a limit law, such as `sqrt(t)*(phat_t_1 - rho_1) -> N(0, v)`, as equations that the checker can decide.
+
+Convergence itself is taken for granted. What is checked is that the stated limit and variance are the derived ones.
+"""
 
 from collections.abc import Set
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -8,62 +12,96 @@ from budsym.language.printing.layout import to_tree
 from budsym.language.printing.text import spelt
 from budsym.language.terms import Number, Symbol, Term, call, entry
 from budsym.support.errors import InputError
+from budsym.support.names import Name, split_name
+
+Equations = list[tuple[Term, Term]]  # each has a derived quantity on the left, and what the claim says on the right
 
 CONVERGES = "it converges, as the paper proves; only the limit is checked"
-_LIMITS = {"phat_t": "rho", "p_t": "rho", "ytilde_t": "theta", "sigma_t": "sigma"}
-_VARIANCES = {"phat_t": "allocation", "p_t": "randomization"}
 ARROW_USAGE = (
     "budsym reads an arrow as in phat_t_1 -> rho_1 or sqrt(t)*(phat_t_1 - rho_1) -> N(0, v), for a smooth formula "
     "in phat_t, p_t and ytilde_t; otherwise write limit(f, x, point) = value"
 )
+# The quantities that change as a trial runs, each with the name of its limit.
+_LIMITS = {"phat_t": "rho", "p_t": "rho", "ytilde_t": "theta", "sigma_t": "sigma"}
+_SHARES = {"phat_t": "allocation", "p_t": "randomization"}  # their variances are var_allocation and var_randomization
+_ASYMPTOTICALLY_NORMAL = (*_SHARES, "ytilde_t")
 
 
-def _is_normal(right: Term) -> bool:
+class _Coordinate(NamedTuple):
+    """One arm's share, probability, estimate or deviation, and the centre that a normal law subtracts from it."""
+
+    name: Name
+    centre: sp.Expr
+
+
+def _is_normal_law(right: Term) -> bool:
     return right.kind == "call" and right.value == "N" and len(right.args) == 2
 
 
-def _coordinate(value: sp.Expr, right: Term, t: sp.Symbol) -> tuple[str, str, sp.Expr] | None:
-    """The stem, the arm and the centre, if the arrow is about one quantity that has named limits."""
-    states = [
-        symbol
-        for symbol in value.free_symbols
-        if symbol.name.rpartition("_")[0] in _LIMITS and not isinstance(symbol, sp.Dummy)
-    ]
-    stem, _, arm = states[0].name.rpartition("_") if len(states) == 1 else ("", "", "")
-    scaled = _is_normal(right) and stem in (*_VARIANCES, "ytilde_t") and not value.is_Matrix
-    centre = sp.expand(states[0] - value / sp.sqrt(t)) if scaled else sp.S.Zero
-    moves = any(symbol == t or "_t_" in symbol.name for symbol in centre.free_symbols)
-    return (stem, arm, centre) if stem and (scaled and not moves if _is_normal(right) else value == states[0]) else None
+def _changes_with_time(value: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether the value holds t, or a quantity at time t such as phat_t_1."""
+    return any(symbol == t or "t" in split_name(symbol.name).subscripts[:-1] for symbol in value.free_symbols)
 
 
-def is_about_one_coordinate(value: sp.Expr, right: Term, t: sp.Symbol) -> bool:
-    return _coordinate(value, right, t) is not None
-
-
-def coordinate_equations(value: sp.Expr, right: Term, t: sp.Symbol) -> list[tuple[Term, Term]] | None:
-    """`phat_t_1 -> x` says that rho_1 = x, and `sqrt(t)*(phat_t_1 - x) -> N(0, v)` that var_allocation = v too."""
-    if (found := _coordinate(value, right, t)) is None:
+def _coordinate(left: sp.Expr, right: Term, t: sp.Symbol) -> _Coordinate | None:
+    """The one quantity x, if the limit law is `x -> limit` or `sqrt(t)*(x - centre) -> N(0, v)`."""
+    of_the_model = (symbol for symbol in left.free_symbols if not isinstance(symbol, sp.Dummy))
+    changing = [symbol for symbol in of_the_model if split_name(symbol.name).before_last in _LIMITS]
+    if len(changing) != 1:
         return None
-    stem, arm, centre = found
-    limit = Symbol(f"{_LIMITS[stem]}_{arm}")
-    if not _is_normal(right):
+    (x,) = changing
+    name = split_name(x.name)
+    if not _is_normal_law(right):
+        return _Coordinate(name, sp.S.Zero) if left == x else None
+    if name.before_last not in _ASYMPTOTICALLY_NORMAL or left.is_Matrix:
+        return None
+    centre = sp.expand(x - left / sp.sqrt(t))
+    return None if _changes_with_time(centre, t) else _Coordinate(name, centre)
+
+
+def is_about_one_coordinate(left: sp.Expr, right: Term, t: sp.Symbol) -> bool:
+    """Whether the limit law is about a single quantity, whose limit and variance have names of their own."""
+    return _coordinate(left, right, t) is not None
+
+
+def coordinate_equations(left: sp.Expr, right: Term, t: sp.Symbol) -> Equations | None:
+    """The equations for a limit law about a single quantity, or None for any other limit law.
+
+    `phat_t_1 -> x` says that rho_1 = x, and `sqrt(t)*(phat_t_1 - x) -> N(0, v)` that var_allocation = v too.
+    """
+    coordinate = _coordinate(left, right, t)
+    if coordinate is None:
+        return None
+    name = coordinate.name
+    limit = Symbol(f"{_LIMITS[name.before_last]}_{name.last}")
+    if not _is_normal_law(right):
         return [(limit, right)]
-    if stem not in _VARIANCES:
-        variance: Term = Symbol(f"eta_{arm}")
-    else:
-        index = int(arm) + 1
-        variance = Symbol(f"var_{_VARIANCES[stem]}") if arm == "1" else entry(f"cov_{_VARIANCES[stem]}", index, index)
-    return [(variance, right.args[1]), (limit, to_tree(centre)), (Number(0), right.args[0])]
+    return _normal_law_equations(limit, _variance_of(name), coordinate.centre, right)
 
 
-def statistic_of(
-    value: sp.Expr, right: Term, t: sp.Symbol, variables: Set[sp.Symbol]
-) -> tuple[sp.Expr, sp.Expr | None]:
-    """The g of `g -> x`; or the g and the centre c of `sqrt(t)*(g - c) -> N(0, v)`."""
-    g, centre = value, None
-    if _is_normal(right):
-        scaled = sp.powsimp(sp.expand_mul(sp.expand_power_base(value) / sp.sqrt(t), deep=False))
-        constant, g = sp.expand_mul(scaled, deep=False).as_independent(*variables, as_Add=True)
+def _variance_of(name: Name) -> Term:
+    """The derived quantity that is the asymptotic variance of one arm's share, probability or estimate."""
+    if name.before_last not in _SHARES:
+        return Symbol(f"eta_{name.last}")
+    share, arm = _SHARES[name.before_last], int(name.last)
+    return Symbol(f"var_{share}") if arm == 1 else entry(f"cov_{share}", arm + 1, arm + 1)
+
+
+def _normal_law_equations(limit: Term, variance: Term, centre: sp.Expr, law: Term) -> Equations:
+    """`sqrt(t)*(g - centre) -> N(m, v)` says that v is g's variance, that the centre is its limit, and that m = 0."""
+    stated_mean, stated_variance = law.args
+    return [(variance, stated_variance), (limit, to_tree(centre)), (Number(0), stated_mean)]
+
+
+def statistic_of(left: sp.Expr, right: Term, t: sp.Symbol, variables: Set[sp.Symbol]) -> tuple[sp.Expr, sp.Expr | None]:
+    """The statistic g and the centre c of `sqrt(t)*(g - c) -> N(0, v)`; or g and None, for `g -> x`.
+
+    g must be a formula in some of the `variables`, and neither g nor c may hold t.
+    """
+    g, centre = left, None
+    if _is_normal_law(right):
+        unscaled = sp.powsimp(sp.expand_mul(sp.expand_power_base(left) / sp.sqrt(t), deep=False))
+        constant, g = sp.expand_mul(unscaled, deep=False).as_independent(*variables, as_Add=True)
         centre = -constant
     if g.has(t) or g.free_symbols.isdisjoint(variables) or (centre is not None and centre.has(t)):
         raise InputError(ARROW_USAGE)
@@ -71,12 +109,13 @@ def statistic_of(
 
 
 def names_for(g: sp.Expr) -> tuple[str, str]:
-    """Of its limit in probability, and of its variance."""
+    """The names plim(g) and avar(g), under which a scope holds a statistic's limit and its variance."""
     return spelt(call("plim", to_tree(g))), spelt(call("avar", to_tree(g)))
 
 
-def statistic_equations(g: sp.Expr, centre: sp.Expr | None, right: Term) -> list[tuple[Term, Term]]:
+def statistic_equations(g: sp.Expr, centre: sp.Expr | None, right: Term) -> Equations:
+    """The equations for a limit law about the statistic g, as `statistic_of` took it apart."""
     limit, variance = map(Symbol, names_for(g))
     if centre is None:
         return [(limit, right)]
-    return [(variance, right.args[1]), (limit, to_tree(centre)), (Number(0), right.args[0])]
+    return _normal_law_equations(limit, variance, centre, right)
