@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from deciding import SYMBOLS, claim_of
+from deciding import SYMBOLS, claim_of, context_for
 
 from budsym import InputError
 from budsym.audit import reals
@@ -10,7 +10,6 @@ from budsym.audit.frames import Evaluation, Exhausted
 from budsym.audit.operators import OPERATORS
 from budsym.audit.opinion import Assertion, at_point, over_domain
 from budsym.audit.orders import ORDER_TERMS
-from budsym.claims.contexts import context_for
 from budsym.decide.audit_domain import Translation
 
 THOROUGH = 12_000

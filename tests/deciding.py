@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from budsym import InputError
-from budsym.claims import stages
-from budsym.claims.contexts import context_for
-from budsym.claims.files import Claim, Setting, frozen, premises
-from budsym.decide.lowering.declarations import Declaration
+from budsym.claims import answers, stages
+from budsym.claims.files import Claim, Entry, Setting, frozen, premises
+from budsym.claims.problems import problem_of
+from budsym.decide.lowering.problems import lowered
 from budsym.decide.second_opinion import opinions
-from budsym.decide.statement import decide_statement, read_statement
+from budsym.decide.statement import decide_statement
 from budsym.trials.model.model import as_model
 
 ROOT = Path(__file__).parents[1]
@@ -17,25 +17,35 @@ SYMBOLS = {"x": "real", "y": "real", "p": "positive", "q": "positive", "u": "(0,
 
 
 def claim_of(statement, model="qvf", symbols=None, at=None, given=()):
-    declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
+    entries = tuple(Entry(name, span, "symbols") for name, span in frozen(symbols or {}))
     return Claim(
         "test",
         statement,
-        Setting(as_model(model), declared),
+        Setting(as_model(model), entries),
         "the statement",
         at=frozen(at or {}),
         given=premises(given, "given"),
     )
 
 
+def context_for(claim):
+    return lowered(problem_of(claim)).context
+
+
 def decide(claim):
-    return stages.judge(claim, stages.read(claim))
+    read = stages.read(claim)
+    return stages.with_answer(read, answers.answer(read.problem)) if read.problem else read.result
+
+
+def explained(claim):
+    result = decide(claim)
+    if result.verdict != "refuted":
+        return result
+    return stages.with_explanation(result, answers.explanation(problem_of(claim), 3))
 
 
 def check(statement, model="qvf", symbols=SYMBOLS, at=None):
-    claim = claim_of(statement, model, symbols, at)
-    result = decide(claim)
-    return stages.add_explanation(claim, result) if result.verdict == "refuted" else result
+    return explained(claim_of(statement, model, symbols, at))
 
 
 def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
@@ -45,17 +55,16 @@ def verdict(statement, model="qvf", symbols=SYMBOLS, at=None):
 def unaudited(statement, model="qvf", **symbols):
     """The prover's own verdict, which no veto can mend."""
     try:
-        context = context_for(claim_of(statement, model, symbols))
-        decision = decide_statement(read_statement(statement, context), context, {}, audited=False)
+        return decision_on(claim_of(statement, model, symbols), audited=False).verdict
     except InputError:
         return "refused"
-    return decision.worst.worst.outcome.verdict
 
 
 def decision_on(claim, audited=True):
-    context = context_for(claim)
-    context = replace(context, space=context.space.fixed(context.point(claim.at)))
-    return decide_statement(read_statement(claim.statement, context), context, {}, audited)
+    found = lowered(problem_of(claim))
+    return decide_statement(
+        found.goal, replace(found.context, space=found.context.space.fixed(found.fixed)), {}, audited
+    )
 
 
 def both_answers(claim):
@@ -67,4 +76,4 @@ def both_answers(claim):
 
 
 def read_as(statement, model="qvf", symbols=SYMBOLS):
-    return stages.read(claim_of(statement, model, symbols)).read_as
+    return stages.read(claim_of(statement, model, symbols)).result.read_as

@@ -4,11 +4,11 @@ import random
 from dataclasses import replace
 
 import sympy as sp
-from deciding import claim_of
+from deciding import claim_of, context_for
 
 from budsym.algebra.functions import BY_NAME
 from budsym.claims import stages
-from budsym.claims.contexts import context_for, model_context
+from budsym.claims.preamble import model_preamble
 from budsym.decide.lowering.comparisons import comparisons_of
 from budsym.language.elaborating.scope import Scope
 from budsym.language.printing.latex import to_latex
@@ -59,7 +59,7 @@ def is_read(text):
     claim = claim_of(text, symbols={"x": "real"})
     try:
         context = context_for(claim)
-        trees = stages.read(claim).trees["read_as"]
+        trees = stages.read(claim).result.trees["read_as"]
         for tree in trees:
             for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
                 comparisons_of(context.rewrite(left), sign, context.rewrite(right), context)
@@ -73,7 +73,7 @@ def is_read(text):
 
 def wide_scope(model):
     """With every operator that can be read, a user's function f, and the sequences x_i and y_i."""
-    scope = model_context(claim_of("").setting).scope if model else Scope({})
+    scope = model_preamble(claim_of("").setting).scope if model else Scope({})
     operators = "sum product E Var Cov P indicator cases o o_P integrate bracket subs diff N binomial Beta f f' f''"
     scope = replace(scope, functions={**dict.fromkeys(operators.split()), **scope.functions})
     return scope.with_values({text: sp.Symbol(text) for text in "X Y a b m p y mu x_i y_i xbar".split()})

@@ -1,4 +1,4 @@
-"""What earlier checks of a document worked out: how each side is read, and what the workers answered.
+"""The cache: what earlier checks worked out, such as how a formula is read and what the answer to a problem is.
 
 An answer is filed under the whole of its question, which holds the premises in force and no line number. A file
 holds the answers for one document, setting and version of the code, as JSON under a checksum.
@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
-from functools import cache
+from functools import cache, lru_cache
 from hashlib import sha256
 from importlib import metadata
 from pathlib import Path
@@ -20,9 +20,8 @@ from typing import Any, TypeVar
 import sympy as sp
 
 import budsym
-from budsym.claims.results import Counterexample, Result
-from budsym.language.reading.readings import Reading
-from budsym.language.terms import Term, term_of
+from budsym.language.printing.text import Spelt, spelt
+from budsym.language.terms import Span, Symbol, Term, term_of
 from budsym.support.files import DRAFT_PREFIX, replace_file
 from budsym.support.machine import cache_folder
 from budsym.support.workers import Worker
@@ -32,50 +31,66 @@ MAX_FILES, MAX_BYTES = 200, 50_000_000
 _OLD_ANSWERS = 2_000  # kept beside those in use, for an edit that is undone or a run that is interrupted
 _OUR_FILE = re.compile(rf"[0-9a-f]{{64}}\.budsym|{re.escape(DRAFT_PREFIX)}[0-9a-f]{{16}}")
 _LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "numpy", "scipy")
-_CLASSES = {each.__name__: each for each in (Result, Counterexample, Reading)}
 
 
-class Answers:
-    """Each as JSON, under the digest of its question."""
+class Cache:
+    """Answers as JSON, each under the digest of its question. With no earlier ones, it lasts for one check.
 
-    def __init__(self, earlier: dict[str, str]) -> None:
-        self._earlier, self._used = earlier, dict[str, str]()
-        self.is_new, self.asked = not earlier, 0  # and how many questions have gone to a worker
+    Questions and answers are made of numbers, texts, tuples, dicts, terms and budsym's own dataclasses.
+    """
+
+    def __init__(self, earlier: dict[str, str] | None = None) -> None:
+        self._earlier, self._used = earlier or {}, dict[str, str]()
+        self.is_new = not earlier
+        self.asked = 0  # how many questions have gone to a worker
 
     def recalled(self, question: object, work_out: Callable[[], T], worker: Worker | None = None) -> T:
-        """Nothing is kept of work in which the worker died or failed, since that may not happen again."""
-        key = _digest(question)
+        """The answer that is on file, or else that of `work_out`, which may use the worker.
+
+        Nothing is kept of work in which the worker died or failed, since that may not happen again.
+        """
+        try:
+            key = _digest(question)
+        except RecursionError:
+            return work_out()
         if text := self._used.get(key) or self._earlier.get(key):
             with suppress(ValueError, LookupError, TypeError, RecursionError):
-                answer, self._used[key] = _restored(json.loads(text)), text
+                answer = _restored(json.loads(text))
+                self._used[key] = text
                 return answer
-        self.asked += worker is not None
-        failures, answer = worker and worker.failures, work_out()
-        with suppress(RecursionError):
-            if not worker or worker.failures == failures:
-                self._used[key] = json.dumps(_plain(answer))
+        if worker:
+            self.asked += 1
+        failures = worker.failures if worker else 0
+        answer = work_out()
+        if not worker or worker.failures == failures:
+            with suppress(RecursionError):
+                self._used[key] = json.dumps(_plain(answer, with_places=True))
         return answer
 
     def to_keep(self, is_complete: bool) -> dict[str, str]:
+        """The answers that were used, and the others too: all of them after an interrupted check, else the latest."""
         unused = [item for item in self._earlier.items() if item[0] not in self._used]
         return dict(unused[-_OLD_ANSWERS:] if is_complete else unused) | self._used
 
 
 @contextmanager
-def answers_for(subject: object, is_wanted: bool) -> Iterator[Answers]:
-    """`subject` holds all that the answers depend on, apart from their questions. No fault of the cache is an error."""
+def cache_for(subject: object, is_wanted: bool) -> Iterator[Cache]:
+    """The cache on disk for a subject, which holds all that the answers depend on apart from their questions.
+
+    No fault of the cache is an error.
+    """
     folder = cache_folder() if is_wanted else None
     if folder is None:
-        yield Answers({})
+        yield Cache()
         return
     path = folder / f"{_digest((_version(), subject))}.budsym"
-    answers, is_complete = Answers(_read(path)), False
+    found, is_complete = Cache(_read(path)), False
     try:
-        yield answers
+        yield found
         is_complete = True
     finally:
         with suppress(OSError):
-            _write(path, answers.to_keep(is_complete))
+            _write(path, found.to_keep(is_complete))
 
 
 def _checksum(path: Path, body: bytes) -> bytes:
@@ -91,7 +106,7 @@ def _read(path: Path) -> dict[str, str]:
 
 
 def _write(path: Path, answers: dict[str, str]) -> None:
-    """For the user's eyes only, as the manuscript may be. The files that were used longest ago make room."""
+    """Write the file for the user's eyes only, as the manuscript may be. Those used longest ago make room."""
     body = json.dumps(answers).encode()
     if not answers or len(body) > MAX_BYTES // 2:
         return
@@ -107,7 +122,7 @@ def _write(path: Path, answers: dict[str, str]) -> None:
 
 @cache
 def _version() -> str:
-    """Of the code as it is on disk, since a checkout changes without its version number."""
+    """A digest of the libraries' versions and the code on disk, since a checkout changes without its version number."""
     package = Path(budsym.__file__).parent
     digest = sha256(repr([sys.version, *map(_version_of, _LIBRARIES)]).encode())
     for path in sorted(each for each in package.rglob("*") if each.suffix in (".py", ".toml") and each.is_file()):
@@ -126,30 +141,65 @@ def _digest(value: object) -> str:
     return sha256(json.dumps(_plain(value)).encode()).hexdigest()
 
 
-def _plain(value: Any) -> Any:
-    """As JSON's values, which are equal only if the originals are."""
+def _plain(value: Any, with_places: bool = False) -> Any:
+    """The value in JSON's types. Two such forms are equal only if the values are.
+
+    An answer is kept `with_places`: its terms' offsets, and its fields that play no part in equality.
+    """
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
-    if isinstance(value, Term):  # most of a file, so it is kept short
-        return {value.kind: value.value, "": [_plain(part) for part in value.args]}
+        return [_plain(item, with_places) for item in value]
+    if isinstance(value, Term):
+        return _plain_term(value, with_places)
     if isinstance(value, dict):
-        return {"dict": _plain(list(value.items()))}
+        return {"dict": _plain(list(value.items()), with_places)}
     if isinstance(value, frozenset):
-        return {"set": _plain(sorted(value, key=str))}
+        return {"set": _plain(sorted(value, key=str), with_places)}
     if is_dataclass(value):
-        compared = (each.name for each in fields(value) if each.compare)
-        return {type(value).__name__: [[name, _plain(getattr(value, name))] for name in compared]}
-    return {"text": sp.srepr(value)}
+        kept = [each.name for each in fields(value) if each.compare or with_places]
+        name = f"{type(value).__module__}:{type(value).__name__}"
+        return {name: [[field, _plain(getattr(value, field), with_places)] for field in kept]}
+    return {"text": _sympy_text(value) if isinstance(value, sp.Basic) else sp.srepr(value)}
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _sympy_text(value: sp.Basic) -> str:
+    return sp.srepr(value)
+
+
+def _plain_term(term: Term, with_places: bool) -> dict[str, Any]:
+    """Terms are most of a file, so their form is short: the arguments stand under an empty key."""
+    if isinstance(term.value, Spelt):
+        return {"spelt": _plain_term(term.value.tree, with_places)}
+    plain: dict[str, Any] = {term.kind: term.value, "": [_plain_term(part, with_places) for part in term.args]}
+    if with_places and term.span:
+        plain["@"] = [term.at, *term.span]
+    return plain
 
 
 def _restored(value: Any) -> Any:
+    """The value whose plain form this is. Lists come back as tuples."""
     if isinstance(value, list):
         return tuple(map(_restored, value))
     if not isinstance(value, dict):
         return value
     kind, content = next(iter(value.items()))
     if "" in value:
-        return term_of(kind, tuple(map(_restored, value[""])), content)
-    return dict(_restored(content)) if kind == "dict" else _CLASSES[kind](**dict(_restored(content)))
+        at, *span = value.get("@", [0])
+        return term_of(kind, _restored(value[""]), content, at, Span(*span) if span else None)
+    if kind == "spelt":
+        return Symbol(spelt(_restored(content)))
+    if kind == "set":
+        return frozenset(_restored(content))
+    values = dict(_restored(content))
+    return values if kind == "dict" else _dataclass_named(kind)(**values)
+
+
+def _dataclass_named(name: str) -> Any:
+    """One of budsym's dataclasses, from a module that is already loaded. A file can name nothing else."""
+    module, _, class_name = name.partition(":")
+    found = vars(sys.modules[module])[class_name]
+    if not (module.startswith("budsym.") and is_dataclass(found)):
+        raise TypeError(name)
+    return found

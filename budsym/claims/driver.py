@@ -1,8 +1,7 @@
 """Checking a file of claims, or one statement."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,18 +9,17 @@ from typing import Any
 from sympy import Basic
 
 from budsym.claims import stages
-from budsym.claims.files import Claim, ClaimsFile, Setting, frozen, paper_path, premises, read_claims
+from budsym.claims.cache import Cache
+from budsym.claims.files import Claim, ClaimsFile, Entry, Setting, frozen, paper_path, premises, read_claims
 from budsym.claims.results import Result, Verification
-from budsym.claims.team import team_for
-from budsym.decide.lowering.declarations import Declaration
-from budsym.language.printing.foreign import as_text, require_constants_free
+from budsym.claims.runner import Runner, require_time_limit, team_for
+from budsym.language.elaborating.from_sympy import as_formula, require_constants_free, shown
 from budsym.language.terms import Term
 from budsym.support.errors import InputError, Undecided
-from budsym.support.workers import Progress, Worker
+from budsym.support.workers import Progress
 from budsym.trials.model.model import ModelSource, as_model
 
 TIME_LIMIT = 30.0
-_SETUP_LIMIT = 120.0
 
 
 def verify_claims(
@@ -43,75 +41,75 @@ def check_statement(
     """Decide one statement. `symbols` maps new names to ranges, `given` lists premises, and `at` fixes values."""
     inputs = [statement, *(given if isinstance(given, list | tuple) else [given])]
     require_constants_free(inputs, [*inputs[1:], *map(str, symbols or {})])
-    declared = tuple(Declaration(name, span, "symbols") for name, span in frozen(symbols or {}))
+    formula = as_formula(statement)
+    entries = tuple(Entry(name, span, "symbols") for name, span in frozen(symbols or {}))
     claim = Claim(
         "check",
-        as_text(statement),
-        Setting(as_model(model), declared),
+        shown(formula),
+        Setting(as_model(model), entries),
         "the statement",
         at=frozen(at or {}),
-        given=premises(_as_texts(given), "given"),
+        given=premises(_as_formulas(given), "given"),
+        term=formula if isinstance(formula, Term) else None,
     )
     return _verify(ClaimsFile("", "", claim.setting, (claim,)), time_limit, None).claims[0]
 
 
-def _as_texts(given: Any) -> Any:
+def _as_formulas(given: Any) -> Any:
+    """The premises with terms for SymPy's expressions. Anything else is left for `premises` to accept or refuse."""
     if isinstance(given, list | tuple):
-        return list(map(_as_texts, given))
-    return as_text(given) if isinstance(given, Basic) else given
+        return list(map(_as_formulas, given))
+    return as_formula(given) if isinstance(given, Basic) else given
 
 
 def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> Verification:
-    if not 0 < time_limit <= 86_400:
-        raise InputError(f"the time limit must be above 0 and at most 86400 seconds, not {time_limit:g}")
-    with team_for(file) as team:
-        # Read everything first, so that a typing error in the last claim shows at once.
-        unjudged = dict(zip(file.claims, _raise_first_error(team.map(_read)), strict=True))
-        declared = _declarations(team.workers[0], file.setting)
-        results = team.map(lambda worker, claim: _judged(worker, claim, unjudged[claim], time_limit), progress)
-    return Verification(file.title, file.checked, _with_root_causes(file.claims, results), *declared, file.remarks)
+    """Read every claim, so that a typing error in the last one shows at once, and then decide each."""
+    require_time_limit(time_limit)
+    claims = _grouped_by_model(file)
+    with team_for(len(claims), Cache()) as team:
+        read = _without_errors(dict(zip(claims, team.map(_read, claims), strict=True)), file)
+        has_names = file.setting.symbols or file.setting.abbreviations
+        abbreviations, symbols = team.runners[0].call(stages.declarations, file.setting) if has_names else ((), {})
+        judged = team.map(lambda runner, claim: stages.judged(runner, read[claim], time_limit), claims, progress)
+    by_id = {result.id: result for result in judged}
+    results = _with_root_causes(file.claims, [by_id[claim.id] for claim in file.claims])
+    return Verification(file.title, file.checked, results, abbreviations, symbols, file.remarks)
 
 
-def _read(worker: Worker, claim: Claim) -> Result | InputError:
+def _grouped_by_model(file: ClaimsFile) -> list[Claim]:
+    """The claims in an order in which few workers have to derive each model.
+
+    The file's own model comes last, where an idle worker takes from, since every worker derives that one anyway.
+    """
+    groups: dict[Setting, list[Claim]] = {}
+    for claim in file.claims:
+        groups.setdefault(claim.setting, []).append(claim)
+    return [claim for setting in sorted(groups, key=lambda each: each == file.setting) for claim in groups[setting]]
+
+
+def _read(runner: Runner, claim: Claim) -> stages.ReadClaim | InputError:
     try:
-        return worker.call(stages.read, claim, seconds=_SETUP_LIMIT)
+        return runner.call(stages.read, claim)
     except InputError as error:
         return error
     except Undecided as error:
         return InputError(f"{claim.place}: its model and declarations could not be prepared: {error}")
 
 
-def _raise_first_error(readings: list[Result | InputError]) -> Iterator[Result]:
-    for reading in readings:
-        if isinstance(reading, InputError):
+def _without_errors(
+    readings: dict[Claim, stages.ReadClaim | InputError], file: ClaimsFile
+) -> dict[Claim, stages.ReadClaim]:
+    """The readings, if none is an error. Otherwise the error that comes first in the file is raised."""
+    read = {}
+    for claim in file.claims:
+        if isinstance(reading := readings[claim], InputError):
             raise reading
-        yield reading
-
-
-def _declarations(worker: Worker, setting: Setting) -> tuple[tuple[Term, ...], dict[str, str]]:
-    if not (setting.abbreviations or setting.symbols):
-        return (), {}
-    return worker.call(stages.declarations, setting, seconds=_SETUP_LIMIT)
-
-
-def _judged(worker: Worker, claim: Claim, result: Result, time_limit: float) -> Result:
-    if claim.assumed:
-        return result
-    try:
-        worker.call(stages.prepare, claim, seconds=_SETUP_LIMIT)  # after a restart; not the claim's time
-        result = worker.call(stages.judge, claim, result, seconds=time_limit)
-    except Undecided as reason:
-        return replace(result, reason=str(reason))
-    except RuntimeError as failure:
-        return replace(result, reason=f"the algebra failed on it ({str(failure).strip().splitlines()[-1][:200]})")
-    if result.verdict == "refuted":
-        with suppress(Undecided, RuntimeError):
-            return worker.call(stages.add_explanation, claim, result, seconds=min(time_limit, 10))
-    return result
+        read[claim] = reading
+    return read
 
 
 def _with_root_causes(claims: tuple[Claim, ...], results: list[Result]) -> tuple[Result, ...]:
-    """Follow `caused_by` through the findings, to those that have no cause among them."""
+    """The results, each with the findings that its `caused_by` leads back to and that have no cause themselves."""
     refuted = {result.id for result in results if result.is_finding}
     causes = {claim.id: [cause for cause in claim.caused_by if cause in refuted] for claim in claims}
 

@@ -7,13 +7,16 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from budsym.decide.lowering.declarations import Declaration
+from budsym.language import letters
+from budsym.language.elaborating.premises import Written
+from budsym.language.terms import Term
 from budsym.support.errors import InputError, located, suggestion
 from budsym.support.files import shipped
 from budsym.support.tables import Table, read_table
 from budsym.trials.model.catalogue import load_family
 from budsym.trials.model.model import Model
 from budsym.trials.model.rule_files import BUD, built_in_name, load_rule
+from budsym.trials.theory.subject import TrialSubject
 
 VERDICTS = ("proved", "refuted", "supported", "undecided", "assumed")
 IMPORTANCE = ("design", "proof", "slip")
@@ -40,18 +43,35 @@ Pairs = tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True)
+class Entry:
+    """One line of a table of symbols, abbreviations or macros, as the user wrote it."""
+
+    name: str
+    value: Any
+    place: str
+
+
+@dataclass(frozen=True)
 class Setting:
     """The model and the user's own names."""
 
     model: Model
-    symbols: tuple[Declaration, ...] = ()
-    abbreviations: tuple[Declaration, ...] = ()
+    symbols: tuple[Entry, ...] = ()
+    abbreviations: tuple[Entry, ...] = ()
     macros: Pairs = ()
     own_model: bool = False  # the claim's rather than the file's, so some declarations may not apply
+
+    @property
+    def subject(self) -> TrialSubject:
+        """The model, as the subject of a problem that uses its names."""
+        names = (entry.name.strip() for entry in (*self.symbols, *self.abbreviations))
+        return TrialSubject(self.model, has_own_b=letters.CUMULANT_FUNCTION in names)
 
 
 @dataclass(frozen=True)
 class Claim:
+    """One [[claim]] of a file, or a single statement, before it is read. The fields are the file's keys."""
+
     id: str
     statement: str
     setting: Setting
@@ -65,8 +85,13 @@ class Claim:
     at: Pairs = ()
     example: Pairs = ()
     basis: str = ""
-    given: tuple[Declaration, ...] = ()  # the file's premises, and then its own
+    given: tuple[Written, ...] = ()  # the file's premises, and then its own
     written_as: Pairs = ()  # the text's LaTeX for some names, for reports: the file's, and then its own
+    term: Term | None = None  # of a statement that was given in SymPy; `statement` then only shows it
+
+    @property
+    def written(self) -> Written:
+        return Written(self.term or self.statement, self.place)
 
 
 @dataclass(frozen=True)
@@ -81,6 +106,8 @@ class Remark:
 
 @dataclass(frozen=True)
 class ClaimsFile:
+    """The contents of a claims file. `checked` says which version of the text its claims were taken from."""
+
     title: str
     checked: str
     setting: Setting
@@ -89,10 +116,12 @@ class ClaimsFile:
 
 
 def paper_path() -> Path:
+    """The claims file of the paper, which comes with budsym."""
     return shipped("paper.toml")
 
 
 def frozen(values: Mapping[str, Any]) -> Pairs:
+    """A table as hashable pairs of a name and its text, or its tuple of texts."""
     return tuple(
         (str(name), tuple(map(str, value)) if isinstance(value, list | tuple) else str(value))
         for name, value in values.items()
@@ -104,19 +133,20 @@ def _setting(table: Table) -> Setting:
     _model_of.cache_clear()  # a family file may have changed since the last read
     return Setting(
         _model(table, {}),
-        _declarations(table, "symbols"),
-        _declarations(table, "abbreviations"),
-        tuple((_macro_name(macro), str(macro.value)) for macro in _declarations(table, "macros")),
+        _entries(table, "symbols"),
+        _entries(table, "abbreviations"),
+        tuple((_macro_name(macro), str(macro.value)) for macro in _entries(table, "macros")),
     )
 
 
-def read_preamble(path: Path) -> tuple[Setting, tuple[Declaration, ...], bool]:
+def read_preamble(path: Path) -> tuple[Setting, tuple[Written, ...], bool]:
     """The setting and the premises of a claims file, and whether it names a model."""
     table = read_table(path)
     return _setting(table), _given(table), any(key in table.values for key in _MODEL_KEYS)
 
 
 def read_claims(path: Path) -> ClaimsFile:
+    """Read a claims file, and check its keys and ids. Its formulas are not read yet."""
     table = read_table(path)
     setting = _setting(table)
     claims: dict[str, Claim] = {}
@@ -154,21 +184,21 @@ def _remarks(table: Table, claims: Mapping[str, Claim]) -> tuple[Remark, ...]:
     return tuple(remarks.values())
 
 
-def _declarations(table: Table, key: str) -> tuple[Declaration, ...]:
+def _entries(table: Table, key: str) -> tuple[Entry, ...]:
     return tuple(
-        Declaration(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {}))
+        Entry(name, value, f"{table.place(name)}, {key}") for name, value in frozen(table.typed(key, dict, {}))
     )
 
 
-def premises(given: object, place: str) -> tuple[Declaration, ...]:
-    """One text, or a list of them."""
-    texts = [given] if isinstance(given, str) else given
-    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+def premises(given: object, place: str) -> tuple[Written, ...]:
+    """The premises in one formula, or in a list of them."""
+    texts = [given] if isinstance(given, str | Term) else given
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str | Term) for text in texts):
         raise InputError(f"{place}: premises are a list of texts, as in ['X ~ Poisson(mu)', 'mu > 1']")
-    return tuple(Declaration("", text, place) for text in texts)
+    return tuple(Written(text, place) for text in texts)
 
 
-def _given(table: Table) -> tuple[Declaration, ...]:
+def _given(table: Table) -> tuple[Written, ...]:
     return premises(table.values.get("given", []), f"{table.place('given')}, given")
 
 
@@ -179,7 +209,7 @@ def _written_as(table: Table) -> Pairs:
     return frozen(written)
 
 
-def _macro_name(macro: Declaration) -> str:
+def _macro_name(macro: Entry) -> str:
     name = macro.name.strip().removeprefix("\\")
     if not re.fullmatch("[A-Za-z]+", name):
         raise InputError(f"{macro.place}: a macro's name is made of letters, and {macro.name!r} is not")
@@ -187,7 +217,10 @@ def _macro_name(macro: Declaration) -> str:
 
 
 def _model(table: Table, inherited: Mapping[str, Any]) -> Model:
-    """A claim that names its own family or rule leaves the file's parameters for that one behind."""
+    """The model of a file, or of a claim, which inherits the file's keys.
+
+    A claim that names its own family or rule does not inherit the file's parameters for that one.
+    """
     dropped = {"target"} if "rule" in table.values else set()
     dropped |= {"weights"} if "arms" in table.values else set()
     values = {key: inherited[key] for key in _MODEL_KEYS if key in inherited and key not in dropped} | table.values
@@ -213,6 +246,7 @@ def _model_of(
 
 
 def _choice(section: Table, key: str, choices: tuple[str, ...]) -> str:
+    """The key's value in lower case, which must be one of the choices, or empty."""
     value = section.text(key).lower()
     if value and value not in choices:
         raise section.error(key, f"{key} is one of {', '.join(choices)}, not {value!r}{suggestion(value, choices)}")

@@ -1,47 +1,101 @@
-"""The stages from a claim to its result. Each is a call in a worker, so that it can be timed."""
+"""The two stages from a claim to its result: read it, in a worker, and then have its problem decided."""
 
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
-import sympy as sp
-
-from budsym.algebra.space import Point
-from budsym.claims.contexts import context_for, contexts_for, declared_context, uses_model
+from budsym.claims.answers import Answer
 from budsym.claims.files import Claim, Setting
-from budsym.claims.results import Counterexample, Result
-from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.namesakes import refuse_trial_letters, silent_arms
-from budsym.decide.repairing.explanation import explain
-from budsym.decide.statement import DecidedStep, Decision, decide_statement, read_statement
-from budsym.language.elaborating.scope import read_name
-from budsym.language.errors import placed
-from budsym.language.printing.layout import describe_range, show
-from budsym.language.printing.text import to_text
+from budsym.claims.preamble import full_preamble
+from budsym.claims.problems import counts_arms, problem_of
+from budsym.claims.results import Result
+from budsym.claims.runner import Runner
+from budsym.decide.lowering.problems import declared, lowered
+from budsym.decide.lowering.textbook_letters import models_names_in, refuse_trial_letters
+from budsym.decide.repairing.explanation import Explanation
+from budsym.decide.second_opinion import misprint
+from budsym.decide.statement import as_relations
+from budsym.language import letters
+from budsym.language.printing.layout import describe_range
+from budsym.language.problem import Problem
 from budsym.language.terms import Symbol, Term, relation
-from budsym.support.errors import located
+from budsym.support.errors import InputError
+
+_MAX_EXPLANATION_SECONDS = 10
 
 
-def prepare(claim: Claim) -> None:
-    """Read the declarations, and derive the model if the claim needs it."""
-    context_for(claim)
+@dataclass(frozen=True)
+class ReadClaim:
+    """A claim's result before any deciding, and its problem. It has none if there is nothing to decide."""
+
+    result: Result
+    problem: Problem | None = None
+
+
+def read(claim: Claim) -> ReadClaim:
+    """Read the claim, and check that what will be shown as its reading means the same. This runs in a worker."""
+    result = _blank_result(claim)
+    if claim.assumed:
+        return ReadClaim(result)
+    problem = problem_of(claim)
+    context, goal = lowered(problem).context, lowered(problem).goal
+    given = tuple(premise.term for premise in problem.premises)
+    has_arm_count = counts_arms(claim, problem)
+    with problem.origin.blamed():
+        as_relations(goal)
+        refuse_trial_letters(context, (*goal, *given), {each.name for each in problem.declarations}, has_arm_count)
+    if has_arm_count and not models_names_in(context, goal):  # nothing else shows that it is about the trial
+        problem = replace(problem, guesses=(f"{letters.ARM_COUNT} = {context.scope.arms}, the number of arms",))
+    result = replace(result, model=result.model if problem.subject else "", trees={"given": given, "read_as": goal})
+    with problem.origin.blamed():
+        fault = next(filter(None, (misprint(term, context) for term in goal)), None)
+    return ReadClaim(replace(result, reason=fault.reason)) if fault else ReadClaim(result, problem)
+
+
+def judged(runner: Runner, claim: ReadClaim, time_limit: float, explanation_limit: float | None = None) -> Result:
+    """The claim's result, with an explanation if it is refuted. Raises InputError if its problem has no meaning."""
+    if claim.problem is None:
+        return claim.result
+    result = with_answer(claim, runner.decide(claim.problem, time_limit))
+    if result.verdict != "refuted":
+        return result
+    seconds = explanation_limit or min(time_limit, _MAX_EXPLANATION_SECONDS)
+    return with_explanation(result, runner.explain(claim.problem, seconds))
+
+
+def with_answer(claim: ReadClaim, answer: Answer) -> Result:
+    """The claim's result, given the answer to its problem."""
+    if answer.verdict == "unread":
+        raise InputError(answer.reason)
+    guesses = claim.problem.guesses if claim.problem else ()
+    result = replace(
+        claim.result,
+        verdict=answer.verdict,
+        reason=answer.reason or None,
+        assumptions=answer.assumptions + guesses,
+        steps=answer.steps,
+    )
+    if example := answer.counterexample:
+        result = replace(result, counterexample=replace(example, point=result.at | example.point))
+    if answer.broken_step:
+        number, step = answer.broken_step
+        result = replace(result, broken_step=number, trees=result.trees | {"broken": (step,)})
+    return result
+
+
+def with_explanation(result: Result, explanation: Explanation) -> Result:
+    return replace(result, hints=explanation.hints, trees=result.trees | explanation.terms)
 
 
 def declarations(setting: Setting) -> tuple[tuple[Term, ...], dict[str, str]]:
-    """The abbreviations, and the range of each declared symbol."""
-    context = declared_context(setting)
-    names = [read_name(declaration.name) for declaration in setting.symbols]
-    ranges = {key: describe_range(context.space.ranges[context.scope.values[key]]) for key in names}
-    return tuple(relation(Symbol(key), item.tree) for key, item in context.abbreviations.items()), ranges
+    """A file's abbreviations as equations, and the range of each of its symbols in words. This runs in a worker."""
+    problem = full_preamble(setting).problem
+    context = declared(problem)
+    abbreviations = tuple(relation(Symbol(name), each.tree) for name, each in context.abbreviations.items())
+    symbols = {each.name: context.scope.values[each.name] for each in problem.declarations}
+    return abbreviations, {name: describe_range(context.space.ranges[symbol]) for name, symbol in symbols.items()}
 
 
-def _point(claim: Claim, key: str, context: Context) -> Point:
-    with located(key):
-        return context.point(claim.at + (claim.example if key == "example" else ()))
-
-
-def read(claim: Claim) -> Result:
-    """The result before any deciding."""
-    result = Result(
+def _blank_result(claim: Claim) -> Result:
+    return Result(
         claim.id,
         claim.source,
         claim.statement,
@@ -54,82 +108,3 @@ def read(claim: Claim) -> Result:
         basis=claim.basis or None,
         importance=claim.importance or None,
     )
-    if claim.assumed:
-        return result
-    context = context_for(claim)
-    with placed(claim.place, claim.statement):
-        trees = read_statement(claim.statement, context)
-        for key in ("at", "example"):
-            _point(claim, key, context)
-    given = tuple(tree for premise in claim.given for tree in _as_written(premise.value, context))
-    with placed(claim.place, claim.statement):
-        declared = {read_name(declaration.name) for declaration in claim.setting.symbols}
-        refuse_trial_letters(context, (*trees, *given), claim.statement, declared)
-    return replace(result, model=result.model if uses_model(context) else "", trees={"given": given, "read_as": trees})
-
-
-def _as_written(premise: str, context: Context) -> tuple[Term, ...]:
-    """The only names that the context lacks are the arguments of a function that the premise defines."""
-    arguments = {word: sp.Dummy(word) for word in context.scope.unknown_names(premise)}
-    return tuple(context.scope.with_values(arguments).read_premise(premise))
-
-
-@lru_cache(maxsize=1)
-def _decided(claim: Claim) -> Decision:
-    """Under the first convention that proves it. It is refuted only if it fails under all."""
-    decisions = []
-    for context in contexts_for(claim):
-        with placed(claim.place, claim.statement):
-            at = _point(claim, "at", context)
-            example = {key: value for key, value in _point(claim, "example", context).items() if key not in at}
-            context = context.within(context.space.fixed(at))
-            decisions.append(decide_statement(read_statement(claim.statement, context), context, example))
-        if decisions[-1].worst.worst.outcome.verdict == "proved":
-            break
-    return max(decisions, key=lambda decision: decision.worst.worst.rank)
-
-
-def judge(claim: Claim, result: Result) -> Result:
-    decision = _decided(claim)
-    silent = silent_arms(decision.context, (each.tree for each in decision.steps), claim.statement)
-    return replace(result_of(decision, result), assumptions=decision.assumptions + silent)
-
-
-def result_of(decision: Decision, result: Result) -> Result:
-    step, outcome = decision.worst, decision.worst.worst.outcome
-    number = decision.steps.index(step) + 1 if decision.steps[1:] else None
-    result = replace(
-        result,
-        verdict=outcome.verdict,
-        reason=(f"step {number}: " if number else "") + outcome.reason if outcome.reason else None,
-        assumptions=decision.assumptions,
-        steps=tuple(each.worst.outcome.verdict for each in decision.steps),
-    )
-    if outcome.witness is None:
-        return result
-    if conventions := decision.context.rewrite.conventions:
-        shown = " and ".join(map(str, conventions))
-        result = replace(result, reason=f"it fails under each convention for its laws; the values are for {shown}")
-    trees = result.trees | ({"broken": (step.tree,)} if number else {})
-    return replace(result, counterexample=_counterexample(step, result.at), broken_step=number, trees=trees)
-
-
-def _counterexample(step: DecidedStep, fixed: dict[str, str]) -> Counterexample:
-    link, witness = step.worst.link, step.worst.outcome.witness
-    assert link is not None and witness is not None
-    point = fixed | {symbol.name: _exact(value) for symbol, value in witness.point.items()}
-    entry = link.left.tree.kind == "index" and link.left.tree not in step.tree.args and step.tree.value == "="
-    of = witness.of or (f"entry ({', '.join(map(to_text, link.left.tree.args[1:]))})" if entry else "")
-    return Counterexample(point, witness.left, witness.right, of)
-
-
-def add_explanation(claim: Claim, result: Result, search_seconds: float = 3) -> Result:
-    """Kept apart from the verdict, which stands even if this runs out of time."""
-    trees, hints = explain(_decided(claim), search_seconds)
-    return replace(result, hints=hints, trees=result.trees | trees)
-
-
-def _exact(value: sp.Rational) -> str:
-    """As a decimal where a short one is exact."""
-    text = f"{float(value):.12g}"
-    return text if sp.Rational(text) == value else show(value)

@@ -1,5 +1,6 @@
 """One statement to its verdict: read it, and decide each link of each step."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,16 +15,19 @@ from budsym.decide.lowering.comparisons import Comparison, comparisons_of
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.law_statements import TILT
 from budsym.decide.lowering.operators.bindings import DividesByZero
+from budsym.decide.lowering.problems import lowerings
+from budsym.decide.lowering.rewriting import named_convention
 from budsym.decide.refuting.tables import with_tables
 from budsym.decide.relations.order_terms import decide_order
 from budsym.decide.relations.outcome import Outcome, decide_exactly
 from budsym.decide.relations.proportions import decide_proportion
 from budsym.decide.relations.short_sequences import decide_over_sequences, has_sequences
-from budsym.decide.second_opinion import evidence, misprint, veto
+from budsym.decide.second_opinion import evidence, veto
 from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition
-from budsym.language.terms import Term, indefinite_integrals, relation
-from budsym.support.errors import Undecided
+from budsym.language.problem import Problem
+from budsym.language.terms import Relation, Term, indefinite_integrals
+from budsym.support.errors import InputError, Undecided
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 
@@ -61,6 +65,10 @@ class Decision:
         return min(self.steps, key=lambda step: step.worst.rank)
 
     @property
+    def verdict(self) -> str:
+        return self.worst.worst.outcome.verdict
+
+    @property
     def assumptions(self) -> tuple[str, ...]:
         links = [decided for step in self.steps for decided in step.links]
         rewrite = self.context.rewrite
@@ -73,25 +81,37 @@ class Decision:
         return tuple(dict.fromkeys([*domain, *self.context.premises, *conventions, *stated]))
 
 
-def read_statement(text: str, context: Context) -> tuple[Term, ...]:
-    trees = tuple(context.scope.read(text))
-    for tree in trees:
-        if tree.kind != "chain":
-            raise FormulaError("this is an expression, and a claim needs a relation such as =", tree.at)
-    return trees
+def decide_problem(problem: Problem, audited: bool = True) -> Decision:
+    """Decide the problem under the first convention that proves it. It is refuted only if it fails under all."""
+    decisions = []
+    for each in lowerings(problem):
+        followed = map(named_convention, each.context.rewrite.conventions)
+        if problem.convention and any(map(problem.convention.conflicts_with, followed)):
+            continue
+        with problem.origin.blamed():
+            context = each.context.within(each.context.space.fixed(each.fixed))
+            decisions.append(decide_statement(each.goal, context, each.example, audited))
+        if decisions[-1].verdict == "proved":
+            break
+    if not decisions:
+        raise InputError(f"its law does not fit the convention {problem.convention}")
+    return max(decisions, key=lambda decision: decision.worst.worst.rank)
 
 
-def decide_statement(trees: tuple[Term, ...], context: Context, example: Point, audited: bool = True) -> Decision:
-    """`example` holds values to try first as a counterexample. Only tests of the prover do without the audit."""
-    for tree in trees if audited else ():
-        if fault := misprint(tree, context):
-            return Decision(context, (DecidedStep(tree, (Decided(None, fault, context.space),)),))
-    steps = (
-        decide_step(relation(left, right, sign), context, example, audited)
-        for tree in trees
-        for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False)
-    )
-    return Decision(context, tuple(steps))
+def decide_statement(goal: Iterable[Term], context: Context, example: Point, audited: bool = True) -> Decision:
+    """Decide each step of the goal. `example` holds values to try first as a counterexample."""
+    steps = (step for chain in as_relations(goal) for step in chain.steps())
+    return Decision(context, tuple(decide_step(step, context, example, audited) for step in steps))
+
+
+def as_relations(goal: Iterable[Term]) -> list[Relation]:
+    """The goal's terms, each of which must be a relation."""
+    relations = []
+    for term in goal:
+        if not isinstance(term, Relation):
+            raise FormulaError("this is an expression, and a claim needs a relation such as =", term.at)
+        relations.append(term)
+    return relations
 
 
 def decide_step(written: Term, context: Context, example: Point, audited: bool) -> DecidedStep:

@@ -23,12 +23,19 @@ class FormulaError(InputError):
 
 
 @contextmanager
+def pointing_into(text: str) -> Iterator[None]:
+    """A context in which an error in a formula shows the place in its text."""
+    try:
+        yield
+    except FormulaError as error:
+        raise error.pointing(text) from None
+
+
+@contextmanager
 def placed(place: str, text: str) -> Iterator[None]:
-    """An error raised inside names the place, and points into the text."""
-    with located(place):
+    """A context in which an input error names the place, and points into the text."""
+    with located(place), pointing_into(text):
         try:
             yield
-        except FormulaError as error:
-            raise error.pointing(text) from None
         except RecursionError:
             raise InputError("the formula is nested too deeply once its abbreviations are written out") from None

@@ -15,26 +15,26 @@ class Letters:
     """Some letters, and which subscripts a name may add to one and still count."""
 
     def __init__(self, letters: str, subscripts: Literal["none", "number", "any"] = "none") -> None:
-        self._letters, self._subscripts = dict.fromkeys(letters.split()), subscripts
+        self._letters, self._subscripts = tuple(letters.split()), subscripts
 
     def __contains__(self, name: str) -> bool:
         stem, subscripts = split_name(name)
-        if stem not in self._letters or not subscripts or self._subscripts == "any":
-            return stem in self._letters
-        return self._subscripts == "number" and len(subscripts) == 1 and subscripts[0].isdigit()
+        is_numbered = len(subscripts) == 1 and subscripts[0].isdigit()
+        subscripts_fit = not subscripts or self._subscripts == "any" or (self._subscripts == "number" and is_numbered)
+        return subscripts_fit and self._has_stem(stem)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._letters)
 
+    def _has_stem(self, stem: str) -> bool:
+        return stem in self._letters
 
-class Marks:
-    """The names that carry one of some marks or words, as xbar and thetahat do."""
 
-    def __init__(self, marks: str) -> None:
-        self._marks = tuple(marks.split())
+class Marks(Letters):
+    """The names that end in one of some marks or words, as xbar and thetahat do."""
 
-    def __contains__(self, name: str) -> bool:
-        return split_name(name).stem.endswith(self._marks)
+    def _has_stem(self, stem: str) -> bool:
+        return stem.endswith(self._letters)
 
 
 # Functions
@@ -49,26 +49,35 @@ COUNTS = Letters("i j k m n N")  # positive whole numbers
 CLOCKS = Letters("t n")  # what grows, in a statement with order terms
 ARM_INDEX = "a"  # a statement about theta_a is one about each arm
 ARM_COUNT = "K"
+RANDOM_COUNT = "N"  # the normal law, unless a premise gives it a law of its own
+ANY_ARM = Letters("a i j k")  # a range that is declared for theta_i may be meant for each arm's theta
 
 # Variables
 VARIABLES = Letters("x y z u v w")  # not parameters: they may be negative, and may be a random variable's value
 PROPORTION_VARIABLES = Letters("x y z u p theta lambda mu psi", "any")  # what f ∝ g is a function of
 COMPLEX = Letters("i z w")  # in a section that speaks of complex numbers
 INTEGRATION_CONSTANTS = Letters("C c K")
-PARTICULAR_POINTS = Marks("hat star bar")  # f(x*) = 0 does not define f
+PARTICULAR_POINTS = Marks("hat star bar", "any")  # f(x*) = 0 does not define f
 INCREMENT = "Delta"  # Δx may be one quantity
 
 # What is random
 RANDOM = Letters("U W X Y Z", "number")  # random in any expectation
 CAPITALS = Letters(" ".join(ascii_uppercase), "number")  # random, unless they also stand outside the expectation
 RANDOM_AS_LAST_RESORT = Letters("x y z", "number")
-ESTIMATES = Marks("bar hat tilde")  # may be random
-ERRORS = Marks("epsilon")  # may be random; y = a + b x + ε is a model for data
+ESTIMATES = Marks("bar hat tilde", "number")  # may be random
+ERRORS = Marks("epsilon", "number")  # may be random; y = a + b x + ε is a model for data
 CONSTANT_EVEN_ALONE = Letters("a b c d k m n mu sigma alpha beta", "any")  # as in Var(c) = 0
 CONSTANT_IN_A_MEAN = Letters(
     "a b c d h i j k m n p q r s t alpha beta gamma delta theta kappa lambda mu nu rho sigma tau"
 )
 MOMENTS = Letters("mu sigma", "any")  # may be the mean and the deviation of a variable that has no law
+
+# Beside a trial's model
+VARIANCE_FUNCTION = "V"  # in many books V(X) is the variance
+CUMULANT_FUNCTION = "b"  # unless the user declares it
+MODEL_MEANS = Letters("theta", "number")  # theta_1 is the model's, so no premise gives it a range
+MODEL_VARIABLES = Letters("h t n alpha beta")  # as a limit's variable, each keeps the range that the model gives it
+RESERVED = Letters("Gamma Sigma oo")  # no user may declare these
 
 # The parameters of laws
 DEVIATIONS = Letters("sigma tau omega s", "any")  # never negative, unlike the X of X^2

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
-from budsym.claims.cache import Answers, answers_for
+from budsym.claims.cache import Cache, cache_for
 from budsym.manuscript.argument.following import Argument, follow
 from budsym.manuscript.argument.links import Link, read_side
 from budsym.manuscript.judging import problem_stages
@@ -66,7 +66,7 @@ def verify_document(
     with borrowed_worker() as worker:  # the first to be lent again
         _prepare(worker, given)
     found = _manuscripts(paths, given)
-    with answers_for(([os.path.abspath(each) for each in paths], given, float(time_limit)), cache) as answers:
+    with cache_for(([os.path.abspath(each) for each in paths], given, float(time_limit)), cache) as answers:
         items = [item for each in found for item in _items(each, given, answers, is_alone=len(found) == 1)]
         judged = _judged([item for item in items if isinstance(item, _Task)], given, time_limit, answers, progress)
     results, counts = [], Counter[str]()
@@ -105,7 +105,7 @@ def _unread(file: str, line: int, reason: str) -> LinkResult:
 
 
 def _items(
-    manuscript: Manuscript | LinkResult, notation: Notation, answers: Answers, is_alone: bool
+    manuscript: Manuscript | LinkResult, notation: Notation, answers: Cache, is_alone: bool
 ) -> Iterator[_Task | LinkResult]:
     if isinstance(manuscript, LinkResult):
         yield manuscript
@@ -122,7 +122,7 @@ def _items(
 
 
 def _judged(
-    tasks: list[_Task], notation: Notation, time_limit: float, answers: Answers, progress: Progress | None
+    tasks: list[_Task], notation: Notation, time_limit: float, answers: Cache, progress: Progress | None
 ) -> dict[Link, LinkResult]:
     pending, results = deque(tasks), dict[Link, LinkResult]()
 
@@ -159,7 +159,7 @@ def _prepare(worker: Worker, notation: Notation) -> None:
     worker.begin(problem_stages.prepare, notation.setting if notation.has_model else None)
 
 
-def _model_names(worker: Worker, notation: Notation, answers: Answers) -> frozenset[str]:
+def _model_names(worker: Worker, notation: Notation, answers: Cache) -> frozenset[str]:
     names = answers.recalled("names", lambda: worker.call(problem_stages.model_names, notation.setting), worker)
     return frozenset(names)
 

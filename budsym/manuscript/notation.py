@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from budsym.claims.files import Setting, read_preamble
-from budsym.decide.lowering.declarations import Declaration
+from budsym.claims.files import Entry, Setting, read_preamble
+from budsym.language.elaborating.premises import Written
 from budsym.language.reading.traced import traced
 from budsym.manuscript.source.formulas import Formula
 from budsym.manuscript.source.text import Source
@@ -15,7 +15,7 @@ from budsym.trials.model.model import ModelSource, as_model
 class Notation:
     setting: Setting
     has_model: bool
-    given: tuple[Declaration, ...] = ()
+    given: tuple[Written, ...] = ()
 
     @property
     def macros(self) -> dict[str, str]:
@@ -28,10 +28,10 @@ class Notation:
             (each, each.value if isinstance(each.value, str) else f"({', '.join(each.value)})")
             for each in self.setting.symbols
         ]
-        entries = [
+        entries: list[tuple[Entry | Written, str, str]] = [
             *((each, "symbol", f"{each.name} = {span}") for each, span in spans),
             *((each, "given", f"{each.name} = {each.value}") for each in self.setting.abbreviations),
-            *((each, "given", each.value) for each in self.given),
+            *((each, "given", each.origin.text) for each in self.given),
         ]
         return [
             Formula(Source(each.place, text, [0], [0]), traced(text), False, -1, 0, -1, directive=directive)

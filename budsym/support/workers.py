@@ -110,7 +110,7 @@ class Worker:
 
     def call_gently(self, function: Callable[..., T], *arguments: Any, seconds: float) -> T:
         """As `call`, but the child is interrupted when time runs out, and killed only if it does not answer."""
-        return self.call(_interruptibly, seconds, function, *arguments, seconds=2 * seconds + 2)
+        return self.call(_interruptibly, seconds, function, *arguments, seconds=seconds + min(seconds + 2, 5))
 
     def stop(self) -> None:
         process, self._process, self._replies = self._process, None, None

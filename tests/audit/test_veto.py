@@ -5,13 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 import sympy as sp
-from deciding import SYMBOLS, both_answers, claim_of, decision_on
+from deciding import SYMBOLS, both_answers, claim_of, context_for, decide, decision_on
 
 from budsym.audit import opinion
-from budsym.claims.contexts import context_for
-from budsym.claims.files import paper_path, read_claims
+from budsym.claims.files import Entry, paper_path, read_claims
 from budsym.decide import second_opinion, statement
-from budsym.decide.lowering.declarations import Declaration
 from budsym.decide.refuting.counterexamples import Witness
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.elaborating.expressions import Builder
@@ -108,7 +106,9 @@ def test_a_prover_that_compares_only_the_first_entry(monkeypatch):
 def test_a_printer_that_changes_the_meaning(monkeypatch, change):
     to_text = second_opinion.to_text
     monkeypatch.setattr(second_opinion, "to_text", lambda tree: change(to_text(tree)))
-    assert "read as" in assert_withdrawn("2*(x + y) = 2*x + 2*y", "proved")
+    result = decide(claim_of("2*(x + y) = 2*x + 2*y", symbols=SYMBOLS))
+    assert result.verdict == "undecided"
+    assert "read as" in result.reason and second_opinion.FAULT in result.reason
 
 
 def test_a_tree_that_only_groups_differently_is_no_misprint():
@@ -125,7 +125,7 @@ def test_names_that_hide_the_model_s_own():
         "supported",
     )
     claim = claim_of("before = eta_1; eta_0 = 5", symbols={})
-    abbreviations = (Declaration("before", "eta_1 + eta_0 - sigma_0^2/rho_0", ""), Declaration("eta_0", "5", ""))
+    abbreviations = (Entry("before", "eta_1 + eta_0 - sigma_0^2/rho_0", ""), Entry("eta_0", "5", ""))
     claim = replace(claim, setting=replace(claim.setting, abbreviations=abbreviations))
     assert decision_on(claim).worst.worst.outcome.verdict == "proved"
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import pytest
 import sympy as sp
-from deciding import both_answers, decide, verdict
+from deciding import both_answers, context_for, decide, verdict
 from identities import statement
 
 from budsym import InputError
 from budsym.algebra.points import points
 from budsym.algebra.special import Quantile
-from budsym.claims import stages
-from budsym.claims.contexts import context_for
 from budsym.claims.files import paper_path, read_claims
+from budsym.claims.problems import problem_of
+from budsym.decide.statement import decide_problem
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Number, Relation, Symbol
 
@@ -95,7 +95,7 @@ def mutants_caught(claim):
         if proved and claim.given:  # the prover's values for expectations are not independent evidence
             assert set(both_answers(mutant)) == {("proved", "holds")}, mutant.statement
         elif proved:
-            decision = stages._decided(mutant)
+            decision = decide_problem(problem_of(mutant))
             links = [link for step in decision.steps for link, *_ in step.links]
             assert all(really_holds(link, decision.context.space) for link in links), mutant.statement
     return caught

@@ -1,9 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from deciding import SYMBOLS, check, claim_of, decide, verdict
-
-from budsym.claims import stages
+from deciding import SYMBOLS, check, claim_of, explained, verdict
 
 
 @pytest.mark.parametrize(
@@ -38,7 +36,7 @@ def test_the_faulty_term_is_named_and_the_correction_is_proved(statement, change
 
 def test_a_statement_about_a_law_is_mended():
     claim = claim_of("Var(X) = m*p*(1 + p)", given=["X ~ Binomial(m, p)"])
-    assert stages.add_explanation(claim, decide(claim)).correction == "Var(X) = m*p*(1 - p)"
+    assert explained(claim).correction == "Var(X) = m*p*(1 - p)"
 
 
 @pytest.mark.parametrize("statement", ["exp(x)*sin(y) = log(p)", "(x + y + p)^2 = sin(q)", "abs(x) = x"])
@@ -49,12 +47,12 @@ def test_no_correction_only_restates_the_left_side(statement):
 
 def test_what_is_being_computed_is_never_changed():
     claim = claim_of("E(X^2) = mu^2", given=["X ~ Poisson(mu)"])
-    assert stages.add_explanation(claim, decide(claim)).correction == "E(X^2) = mu^2 + mu"
+    assert explained(claim).correction == "E(X^2) = mu^2 + mu"
 
 
 def test_no_correction_picks_a_convention():
     claim = claim_of("E(X) = 1/(2*p)", given=["X ~ Geometric(p)"])
-    result = stages.add_explanation(claim, decide(claim))
+    result = explained(claim)
     assert (result.verdict, result.correction) == ("refuted", None)
 
 
@@ -72,7 +70,7 @@ def test_a_change_that_fits_only_the_counterexample_is_rejected():
     # At x = 2, dropping the factor 3 would do.
     claim = claim_of("x^2 + x^3 = 3*(2*x + x^3)", symbols=SYMBOLS)
     claim = replace(claim, example=(("x", "2"),))
-    result = stages.add_explanation(claim, decide(claim))
+    result = explained(claim)
     assert result.counterexample.point == {"x": "2"}
     assert result.correction is None or verdict(result.correction) == "proved"
     assert result.correction != "x^2 + x^3 = 2*x + x^3"

@@ -2,10 +2,9 @@
 
 import pytest
 import sympy as sp
-from deciding import check, claim_of, unaudited
+from deciding import check, claim_of, context_for, unaudited
 
 from budsym.algebra.cases import by_cases
-from budsym.claims.contexts import context_for
 from budsym.decide.lowering.operators.sequences import expect_over_sequence
 from budsym.decide.proving.proof import find_gap
 from budsym.support.errors import Undecided

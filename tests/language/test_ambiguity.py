@@ -1,10 +1,9 @@
 """Notation with a second meaning is read one way where there is no doubt, and refused where there is."""
 
 import pytest
-from deciding import claim_of, read_as, verdict
+from deciding import claim_of, context_for, read_as, verdict
 
 from budsym import InputError
-from budsym.claims.contexts import context_for
 from budsym.language.printing.latex import to_latex
 from budsym.language.terms import Apply, Number, Symbol, call
 from budsym.report.notation import to_display

@@ -13,7 +13,7 @@ from fuzzing import (
 )
 
 from budsym import InputError
-from budsym.claims.contexts import model_context
+from budsym.claims.preamble import model_preamble
 from budsym.report.breaking import width
 from budsym.report.notation import to_display
 
@@ -24,7 +24,7 @@ def test_random_text_is_read_or_refused_cleanly():
 
 
 def test_both_printers_read_back_to_the_same_tree():
-    scope = model_context(claim_of("", symbols=SYMBOLS).setting).scope
+    scope = model_preamble(claim_of("", symbols=SYMBOLS).setting).scope
     for seed in range(600):
         assert_reads_back(random_statement(seed), scope)
 

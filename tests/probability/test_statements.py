@@ -7,8 +7,9 @@ import pytest
 from deciding import ROOT, claim_of, decide
 
 from budsym import InputError, Model, check_statement, verify_claims
-from budsym.claims.contexts import contexts_for
-from budsym.decide.statement import decide_statement, read_statement
+from budsym.claims.problems import problem_of
+from budsym.decide.lowering.problems import lowerings
+from budsym.decide.statement import decide_statement
 
 TRUE = """
     E(X) = mu  given  mu: real  and  s: positive  and  X ~ Normal(mu, s^2)
@@ -140,9 +141,8 @@ def claim(line, model="qvf"):
 
 def verdicts(line):
     """One for each convention."""
-    for context in contexts_for(written := claim(line)):
-        decision = decide_statement(read_statement(written.statement, context), context, {}, audited=False)
-        yield decision.worst.worst.outcome.verdict
+    for found in lowerings(problem_of(claim(line))):
+        yield decide_statement(found.goal, found.context, {}, audited=False).verdict
 
 
 @each(TRUE)

@@ -7,8 +7,9 @@ from deciding import ROOT
 from typeset import compiled_pages, compiled_text
 
 from budsym import InputError, verify_claims, write_report
-from budsym.claims.contexts import model_context
 from budsym.claims.files import Setting, paper_path, read_claims
+from budsym.claims.preamble import model_preamble
+from budsym.decide.lowering.problems import declared
 from budsym.report.documents import Style, claims_report
 
 CLAIMS = {claim.id: claim for claim in read_claims(paper_path()).claims}
@@ -32,7 +33,7 @@ def test_the_erratum_quotes_the_claims_and_no_symbol_of_ours():
     entries = re.findall(r"\*\*(?:Error \d|Consequence): .*?Printed:\}\\quad & (.*?) (?:\\\\\n|\\qquad)", erratum, re.S)
     order = "sigma-matrix corollary-2 binary-variance binary-number exponential-variance power sample-size gamma-13"
     for key, latex in zip([*order.split(), "gradient-1"], entries, strict=True):
-        context = model_context(Setting(CLAIMS[key].setting.model))
+        context = declared(model_preamble(Setting(CLAIMS[key].setting.model)).problem)
         side = latex.split(" = ")[-1].replace("[4pt]", "")
         (quoted,) = context.scope.read(f"0 = {side}")
         (claimed,) = context.scope.read(CLAIMS[key].statement)

@@ -1,7 +1,8 @@
-"""The scope and the space in which a statement is read and decided."""
+"""The names, the admissible points and the random variables with which a goal is decided."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import sympy as sp
 
@@ -14,7 +15,7 @@ from budsym.decide.lowering.theory import Theory
 from budsym.language.elaborating.expressions import read_number
 from budsym.language.elaborating.scope import ELEMENTARY, Scope, read_name
 from budsym.language.printing.layout import describe_range
-from budsym.language.terms import Term
+from budsym.language.terms import Sort, Term
 from budsym.probability.population import Population
 from budsym.support.errors import InputError, suggestion
 
@@ -30,7 +31,7 @@ class Clash:
 
 @dataclass(frozen=True)
 class Context:
-    """By default, plain mathematics with nothing declared."""
+    """A problem's declarations and premises in SymPy. By default, plain mathematics with nothing declared."""
 
     scope: Scope = field(default_factory=lambda: Scope({}, {**ELEMENTARY, **OPERATORS}))
     space: Space = field(default_factory=Space)
@@ -41,17 +42,20 @@ class Context:
     population: Population = field(default_factory=Population)
     rewrite: Rewriter = field(default_factory=lambda: Rewriter(Theory()))
     premises: tuple[str, ...] = ()  # in words
-    undeclared: frozenset[str] = frozenset()  # the names that premises may declare
+    undeclared: Mapping[str, Sort] = field(default_factory=dict)  # the names that premises may declare
 
     def builder(self) -> StatementBuilder:
+        """A new builder, which gives terms their SymPy values here."""
         return StatementBuilder(
             self.scope, self.space, self.declared or self.space, self.abbreviations, self.theory, self.population
         )
 
     def within(self, case: Space) -> "Context":
+        """The context on a part of its space."""
         return self if case == self.space else replace(self, space=case, declared=self.declared or self.space)
 
     def names_behind(self, tree: Term) -> set[str]:
+        """The term's names, and those in the abbreviations that it uses."""
         return names_behind(tree, self.abbreviations, self.scope)
 
     def symbols_behind(self, tree: Term) -> set[sp.Symbol]:
@@ -80,3 +84,13 @@ class Context:
         if point and not is_admissible(point, space):
             raise InputError("these values are not possible together")
         return point
+
+
+class Subject(Protocol):
+    """A problem's `subject`: something that supplies names and a theory of its own, as a trial's model does."""
+
+    def context(self) -> Context:
+        """The context with its names, before any of the user's."""
+
+    def narrowed(self, context: Context, goal: Iterable[Term], at: Point) -> Context:
+        """The context on the points where the subject's quantities in the goal exist."""

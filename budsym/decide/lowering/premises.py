@@ -1,258 +1,174 @@
-"""Premises added to a context: laws, definitions of names and of functions, and conditions."""
+"""A problem's premises added to a context: functions, laws, definitions of names, and conditions."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import islice, product
 
-import sympy as sp
-
-from budsym.algebra.space import POSITIVE, REAL, Range
+from budsym.algebra.space import REAL, Range
 from budsym.decide.lowering.comparisons import comparisons_of
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.declarations import Declaration, define, without
-from budsym.decide.lowering.law_statements import TILT
-from budsym.decide.lowering.namesakes import refuse_variances
+from budsym.decide.lowering.declarations import with_abbreviation
+from budsym.decide.lowering.introductions import is_moment, with_names_on_the_left
 from budsym.decide.lowering.operators.table import OPERATORS
-from budsym.decide.lowering.random_variables import (
-    CAPITAL,
-    declare,
-    narrowed_to,
-    subject_of,
-    usual_ranges,
-    with_law,
-    with_lawless,
-)
+from budsym.decide.lowering.random_variables import declare, narrowed_to, subject_of, usual_ranges, with_law
 from budsym.decide.lowering.restrictions import restricted
-from budsym.decide.lowering.rewriting import Rewriter
-from budsym.decide.lowering.subjects import is_moment, with_subjects
-from budsym.language.elaborating.scope import CONSTANTS, read_name
-from budsym.language.errors import FormulaError, placed
+from budsym.decide.lowering.textbook_letters import refuse_variances
+from budsym.language import letters
+from budsym.language.elaborating.premises import names_used, with_function, with_placeholders, without_function
+from budsym.language.elaborating.scope import Scope
+from budsym.language.errors import FormulaError
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Symbol, Term
-from budsym.probability.conventions import Convention
+from budsym.language.problem import Declaration, Definition, Premise
+from budsym.language.terms import Relation, Symbol, Term
 from budsym.support.errors import InputError, Undecided
 
-MAX_PREMISES = 200
-_MAX_READINGS = 24
-_MAX_PRIMES = 4
-_FUNCTION = re.compile(r"\s*\$?\s*([^\s=<>()|~]+)\s*(?:\\left)?\(([^()]*?)(?:\\right)?\)\s*:?=(.+)", re.DOTALL)
+_EXACT_SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 
 
-def first_reading(context: Context, given: Sequence[Declaration], text: str, place: str) -> Context:
-    """The context in which each law follows its commonest convention."""
-    if len(given) > MAX_PREMISES:
-        raise InputError(f"{given[0].place}: more premises than the limit of {MAX_PREMISES}")
-    return _with_premises(context, given, Declaration("", text, place), {})
-
-
-def other_readings(
-    context: Context, given: Sequence[Declaration], text: str, place: str, first: Context
-) -> Iterator[Context]:
-    """One context for each other convention that the laws may follow."""
-    statement, options = Declaration("", text, place), first.rewrite.choices
-    if len(list(islice(product(*options.values()), _MAX_READINGS + 1))) > _MAX_READINGS:
-        raise InputError(
-            "its laws can be read in too many ways; name their parameters, as in Gamma(shape = a, rate = b)"
-        )
-    for choice in islice(product(*options.values()), 1, None):
-        with suppress(InputError):  # the parameters do not fit this convention
-            yield _with_premises(context, given, statement, dict(zip(options, choice, strict=True)))
-
-
-def _with_premises(
-    context: Context, given: Sequence[Declaration], statement: Declaration, chosen: Mapping[str, Convention]
+def with_premises(
+    context: Context, undeclared: Sequence[Declaration], given: Sequence[Premise | Definition]
 ) -> Context:
-    context = replace(context, rewrite=Rewriter(context.theory, chosen))
-    if any(re.match(r"[\s$]*N\s*(~|∼|\||\\sim|\\mid)", premise.value) for premise in given):  # a random count
-        kept = {key: value for key, value in context.scope.functions.items() if key != "N"}
-        context = replace(context, scope=replace(context.scope, functions=kept))
-    functions = {premise: found for premise in given if (found := _function_in(premise.value, context))}
-    for function, variables, _ in functions.values():
-        context = _with_function_name(context, function, len(variables))
-    texts = [premise.value for premise in given if premise not in functions]
-    unknown = dict.fromkeys(word for text in (*texts, statement.value) for word in context.scope.unknown_names(text))
-    # Once x_i is known, x_1 is its element and no name of its own.
-    general = {word: sp.Dummy(word) for word in unknown if re.fullmatch(r"\w+_[ijk]", word)}
-    if general:
-        scope = context.scope.with_values(general)
-        unknown = dict.fromkeys(
-            [*general, *(word for text in (*texts, statement.value) for word in scope.unknown_names(text))]
-        )
-    context = replace(context, undeclared=frozenset(unknown))
-    provisional = context.scope.with_values({word: sp.Dummy(word) for word in unknown})
-    for premise, definition in functions.items():
-        with placed(premise.place, premise.value):
-            _define_function(replace(context, scope=provisional), *definition)
-        context = replace(context, premises=(*context.premises, premise.value.strip()))
-    pending: list[tuple[Declaration, Term]] = []
-    for premise in given:
-        with placed(premise.place, premise.value):
-            pending += (
-                [] if premise in functions else [(premise, tree) for tree in provisional.read_premise(premise.value)]
-            )
-    _refuse_strays(context, pending, statement.value, [body for *_, body in functions.values()])
-    context = _in_order(*with_subjects(context, pending))
-    with placed(statement.place, statement.value):
-        missing = context.scope.unknown_names(statement.value) if given or general else list(unknown)
-        context = _with_random_capitals(context, statement.value, missing)
-    for premise, tree in pending:
-        with placed(premise.place, premise.value):
-            refuse_variances(context, [context.rewrite(tree)])
+    """The context with these premises, which may declare the `undeclared` names."""
+    functions = [each for each in given if isinstance(each, Definition)]
+    relations = [each for each in given if isinstance(each, Premise)]
+    context = replace(
+        context,
+        scope=_with_function_names(context.scope, functions, relations),
+        undeclared={each.name: each.sort for each in undeclared},
+    )
+    widened = with_placeholders(context.scope, undeclared if given else ())
+    for function in functions:
+        with function.origin.blamed():
+            _define_function(function, replace(context, scope=widened))
+        context = replace(context, premises=(*context.premises, function.origin.text.strip()))
+    premises = [each for premise in relations for each in _resolved(premise, widened)]
+    context = _in_order_of_need(*with_names_on_the_left(context, premises))
+    for premise in premises:
+        with premise.origin.blamed():
+            refuse_variances(context, [context.rewrite(premise.term)])
     return context
 
 
-def _refuse_strays(
-    context: Context, pending: list[tuple[Declaration, Term]], statement: str, bodies: list[str]
-) -> None:
-    """A condition on nothing that is known or used elsewhere is most likely misspelt."""
-    conditions = [(premise, tree) for premise, tree in pending if tree.value not in ("~", "=")]
-    used = [set(context.scope.unknown_names(text)) for text in (statement, *bodies) if conditions]
-    for premise, tree in conditions:
-        elsewhere = set().union(*used, *(_names_in(other, context) for _, other in pending if other is not tree))
-        names = tree.names() - CONSTANTS.keys()
-        if names and names <= context.undeclared - elsewhere:
-            with placed(premise.place, premise.value):
-                raise FormulaError(f"unknown name {min(names)}; nothing else uses it", tree.at)
+def _resolved(premise: Premise, scope: Scope) -> list[Premise]:
+    with premise.origin.blamed():
+        return [replace(premise, term=term) for term in scope.resolve(premise.term)]
 
 
-def _subject(premise: Term, context: Context) -> str | None:
-    """The name that a law or a definition introduces."""
-    if premise.kind != "chain":
-        raise FormulaError("a premise is a law, a definition or a condition, as in a > 1", premise.at)
-    if "~" in premise.value.split():
-        return subject_of(premise)[0]
-    left = premise.args[0]
-    value = context.scope.values.get(left.value)
-    is_free = value in context.space.ranges and value not in context.space.definitions
-    is_new = value is None or (context.theory.is_common_letter(left.value) and not is_free)
-    defines = premise.value == "=" and left.kind == "name" and left.value not in premise.args[1].names()
-    return left.value if defines and is_new and left.value not in context.abbreviations else None
+def _with_function_names(scope: Scope, functions: list[Definition], relations: list[Premise]) -> Scope:
+    """The scope with the user's functions, and without the normal law's N if that is a random count."""
+    if any(each.term.value == "~" and letters.RANDOM_COUNT in each.term.args[0].names() for each in relations):
+        scope = without_function(scope, letters.RANDOM_COUNT)
+    for function in functions:
+        scope = with_function(scope, function.name, len(function.parameters))
+    return scope
 
 
-def _in_order(context: Context, pending: list[tuple[Declaration, Term]]) -> Context:
-    """Laws first, since they declare names, but each after whatever introduces a name that it uses."""
-    subjects = {}
-    for premise, tree in pending:
-        with placed(premise.place, premise.value):
-            subjects[premise, tree] = _subject(tree, context)
-    pending = sorted(subjects, key=lambda pair: (pair[1].value != "~", subjects[pair] is not None))
+def _define_function(function: Definition, context: Context) -> None:
+    """Tell the context's rewriter how to write out the function's calls.
+
+    Its parameters get names that nothing can capture, unless a defined name in the body may depend on them.
+    """
+    scope, defined, parameters = context.scope, context.rewrite.functions, function.parameters
+    if function.name in defined or len(set(parameters)) < len(parameters):
+        raise InputError(f"{function.name} is defined twice, or names an argument twice")
+    declared = [each for each in parameters if scope.values.get(each) in context.space.ranges]
+    local = [Declaration(each, letters.default_sort(each)) for each in parameters if each not in declared]
+    body = with_placeholders(scope, local).resolve(function.body)[0]
+    called = {part.value.rstrip("'") for part in body.walk() if part.kind == "call"}
+    users_own = {each for each in called if scope.functions.get(each, True) is None and each not in OPERATORS}
+    if users_own - defined.keys():
+        raise InputError("a function's definition is one expression, in functions defined before it")
+    named = body.names() & scope.values.keys()
+    has_defined_name = any(each in context.abbreviations or not scope.is_free(each) for each in named)
+    shared = declared if has_defined_name else []
+    if shared and users_own:
+        raise InputError(f"{shared[0]} is also a declared symbol; give the argument another name")
+    renamed = {each: f"{each}#{function.name}" for each in parameters if each not in shared}
+    body = context.rewrite(body.substitute({old: Symbol(new) for old, new in renamed.items()}))
+    defined[function.name] = [renamed.get(each, each) for each in parameters], body
+
+
+def _in_order_of_need(context: Context, premises: list[Premise]) -> Context:
+    """Add the premises: laws first, since they declare names, but each after what introduces a name that it uses."""
+    introduced: dict[Premise, str | None] = {}
     laws = []
-    for premise, tree in pending:
-        with placed(premise.place, premise.value):
-            laws += [context.rewrite(tree.args[1])] if tree.value == "~" else []
+    for premise in premises:
+        with premise.origin.blamed():
+            introduced[premise] = _name_introduced(premise.term, context)
+            if premise.term.value == "~":
+                laws.append(context.rewrite(premise.term.args[1]))
     usual = usual_ranges(laws)
+    pending = sorted(introduced, key=lambda premise: (premise.term.value != "~", introduced[premise] is not None))
     while pending:
-        later = {subjects[pair] for pair in pending}
-        uses = {pair: _names_in(context.rewrite(pair[1]), context) - {subjects[pair]} for pair in pending}
-        premise, tree = ready = next((pair for pair in pending if not uses[pair] & later), pending[0])
-        with placed(premise.place, premise.value):
-            if circle := uses[ready] & later:
-                raise FormulaError(f"the premises depend on each other, through {min(circle)}", tree.at)
-            context = _with_premise(context, tree, subjects[ready], usual)
+        to_come = {introduced[premise] for premise in pending}
+        awaited = {
+            premise: (names_used(context.rewrite(premise.term), context.undeclared) - {introduced[premise]}) & to_come
+            for premise in pending
+        }
+        ready = next((premise for premise in pending if not awaited[premise]), pending[0])
+        with ready.origin.blamed():
+            if awaited[ready]:
+                raise FormulaError(f"the premises depend on each other, through {min(awaited[ready])}", ready.term.at)
+            context = _with_premise(context, ready.term, introduced[ready], usual)
         pending.remove(ready)
     return context
 
 
-def _names_in(tree: Term, context: Context) -> set[str]:
-    stems = {node.value for node in tree.walk() if node.kind == "element"}
-    return tree.names() | {word for word in context.undeclared if word.rpartition("_")[0] in stems}
+def _name_introduced(premise: Term, context: Context) -> str | None:
+    """The name that a law or a definition introduces; None for a condition."""
+    if not isinstance(premise, Relation):
+        raise FormulaError("a premise is a law, a definition or a condition, as in a > 1", premise.at)
+    if "~" in premise.signs:
+        return subject_of(premise)[0]
+    left, right = premise.args[:2]
+    if premise.signs != ["="] or not isinstance(left, Symbol) or left.value in right.names():
+        return None
+    value = context.scope.values.get(left.value)
+    is_free = value in context.space.ranges and value not in context.space.definitions
+    is_new = value is None or (context.theory.is_common_letter(left.value) and not is_free)
+    return left.value if is_new and left.value not in context.abbreviations else None
 
 
-def _with_premise(context: Context, tree: Term, subject: str | None, usual: Mapping[str, Range]) -> Context:
-    context = replace(context, premises=(*context.premises, to_text(tree)))
-    if tree.value == "~":
-        return with_law(context, tree, usual)
-    missing = [node for node in tree.walk() if node.kind == "name" and node.value in context.undeclared - {subject}]
-    for node in missing:
-        if node.value not in context.scope.values:
-            if subject and not CAPITAL.fullmatch(node.value):
-                raise FormulaError(f"unknown name {node.value}; it has not been declared", node.at)
-            context = declare(context, node.value, REAL)
-    if subject in context.abbreviations:
-        raise FormulaError(f"{subject} is defined twice", tree.at)
-    return define(context, subject, tree.args[1]) if subject else _with_condition(context, context.rewrite(tree))
+def _with_premise(context: Context, premise: Term, introduced: str | None, usual: Mapping[str, Range]) -> Context:
+    context = replace(context, premises=(*context.premises, to_text(premise)))
+    if premise.value == "~":
+        return with_law(context, premise, usual)
+    for symbol in (part for part in premise.walk() if isinstance(part, Symbol) and part.value != introduced):
+        if symbol.value in context.undeclared and symbol.value not in context.scope.values:
+            if introduced and symbol.value not in letters.CAPITALS:
+                raise FormulaError(f"unknown name {symbol.value}; it has not been declared", symbol.at)
+            context = declare(context, symbol.value, REAL)
+    if introduced is None:
+        return _with_condition(context, context.rewrite(premise))
+    if introduced in context.abbreviations:
+        raise FormulaError(f"{introduced} is defined twice", premise.at)
+    return with_abbreviation(context, introduced, premise.args[1])
 
 
-def _with_condition(context: Context, tree: Term) -> Context:
-    builder, space = context.builder(), context.space
-    if any(map(is_moment, builder.parts_behind(tree))):
-        raise FormulaError(
-            "a premise can only give a new name to a moment with no bar, as in E(X) = mu or Var(X) = s^2", tree.at
-        )
-    if with_laws := sorted(builder.random_in(tree) - set(context.population.lawless)):
-        raise FormulaError(f"{with_laws[0]} has a law; to condition on an event, write E(... | event)", tree.at)
-    for left, sign, right in zip(tree.args, tree.value.split(), tree.args[1:], strict=False):
+def _with_condition(context: Context, condition: Term) -> Context:
+    """The context on the points where the condition holds, and where both of its sides have values."""
+    assert isinstance(condition, Relation)
+    _require_nothing_random(condition, context)
+    space = context.space
+    for step in condition.steps():
+        left, right = step.args
         try:
-            links = comparisons_of(left, sign, right, context) if sign in ("=", "!=", "<", "<=", ">", ">=") else []
+            comparisons = comparisons_of(left, step.value, right, context) if step.value in _EXACT_SIGNS else []
         except Undecided as reason:
-            raise FormulaError(f"this condition has no one formula: {reason}", tree.at) from None
-        if not links or any(link.time for link in links):
-            raise FormulaError("a condition is an exact equation or inequality", tree.at)
-        for link in links:
-            for need in link.caveats.conditions:
+            raise FormulaError(f"this condition has no one formula: {reason}", condition.at) from None
+        if not comparisons or any(each.time for each in comparisons):
+            raise FormulaError("a condition is an exact equation or inequality", condition.at)
+        for comparison in comparisons:
+            for need in comparison.caveats.conditions:
                 space = restricted(space, need.expression, need.relation)
-            space = restricted(space, *link.goal)
-    return narrowed_to(context, space, tree)
+            space = restricted(space, *comparison.goal)
+    return narrowed_to(context, space, condition)
 
 
-def _with_random_capitals(context: Context, statement: str, missing: list[str]) -> Context:
-    """A capital in an expectation needs no declaration."""
-    capitals = [word for word in missing if CAPITAL.fullmatch(word)]
-    widened = context
-    for word in capitals:
-        widened = declare(widened, word, REAL)
-    trees = [context.rewrite(tree) for tree in widened.scope.read(statement)]
-    widened = with_lawless(widened, trees)
-    refuse_variances(widened, trees)
-    if any("~" in tree.value.split() for tree in trees):
-        tilt = POSITIVE.variable("s")
-        space, scope = widened.space.narrowed(tilt, POSITIVE), widened.scope.with_values({TILT: tilt})
-        widened = replace(widened, space=space, scope=scope)
-    return widened if widened.population.names >= set(capitals) else context
-
-
-def _function_in(text: str, context: Context) -> tuple[str, list[str], str] | None:
-    """The name, the arguments' names and the body of a definition such as f(x) = x^2."""
-    if match := _FUNCTION.fullmatch(text):
-        with suppress(InputError):
-            function, variables = read_name(match[1]), [read_name(part) for part in re.split("[,;]", match[2])]
-            # V(theta_1) = 1 is a condition, whatever V is.
-            mentioned = all(re.split("[_^]", part.strip())[0] in match[3] for part in re.split("[,;]", match[2]))
-            if mentioned and function not in context.scope.functions:
-                return function, variables, match[3].rstrip("$ ")
-    return None
-
-
-def _with_function_name(context: Context, function: str, count: int) -> Context:
-    scope = without(context, function, "").scope
-    names = [function + "'" * order for order in range(1 + _MAX_PRIMES * (count == 1))]
-    functions = {key: value for key, value in scope.functions.items() if key.rstrip("'") != function}
-    aliases = {alias: known for alias, known in scope.aliases.items() if not re.match(rf"{function}'*\(", alias)}
-    scope = replace(scope, functions=functions | dict.fromkeys(names), aliases=aliases, absent=context.scope.absent)
-    return replace(context, scope=scope)
-
-
-def _define_function(context: Context, function: str, variables: list[str], text: str) -> None:
-    """Its arguments get names that nothing can capture, unless a defined name in the body may depend on them."""
-    scope, defined = context.scope, context.rewrite.functions
-    if function in defined or len(set(variables)) < len(variables):
-        raise InputError(f"{function} is defined twice, or names an argument twice")
-    declared = [each for each in variables if scope.values.get(each) in context.space.ranges]
-    try:
-        body, *rest = scope.with_values({each: sp.Dummy(each) for each in variables if each not in declared}).read(text)
-        called = {node.value.rstrip("'") for node in body.walk() if node.kind == "call"}
-        own = {each for each in called if scope.functions.get(each, True) is None and each not in OPERATORS}
-        if rest or body.kind == "chain" or own - defined.keys():
-            raise FormulaError("a function's definition is one expression, in functions defined before it", body.at)
-        indirect = any(
-            each in context.abbreviations or not scope.is_free(each) for each in body.names() & scope.values.keys()
+def _require_nothing_random(condition: Term, context: Context) -> None:
+    builder = context.builder()
+    if any(map(is_moment, builder.parts_behind(condition))):
+        raise FormulaError(
+            "a premise can only give a new name to a moment with no bar, as in E(X) = mu or Var(X) = s^2", condition.at
         )
-        if indirect and declared and own:
-            raise FormulaError(f"{declared[0]} is also a declared symbol; give the argument another name", body.at)
-    except FormulaError as error:
-        raise error.pointing(text) from None
-    renamed = {each: f"{each}#{function}" for each in variables if not (indirect and each in declared)}
-    body = context.rewrite(body.substitute({old: Symbol(new) for old, new in renamed.items()}))
-    defined[function] = [renamed.get(each, each) for each in variables], body
+    if with_laws := sorted(builder.random_in(condition) - set(context.population.lawless)):
+        raise FormulaError(f"{with_laws[0]} has a law; to condition on an event, write E(... | event)", condition.at)

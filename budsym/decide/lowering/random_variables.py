@@ -1,6 +1,5 @@
-"""Declaring random variables: by their laws, or by their standing in an expectation with none."""
+"""A random variable declared by its law, with the ranges that the law gives to it and to its parameters."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -9,30 +8,32 @@ import sympy as sp
 from budsym.algebra.space import POSITIVE, REAL, Condition, Range, Space
 from budsym.algebra.whole import is_whole
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.declarations import Declaration, with_symbol
-from budsym.decide.lowering.operators.expectations import EXPECTATIONS, distribution_of
+from budsym.decide.lowering.declarations import with_symbol
+from budsym.decide.lowering.operators.expectations import distribution_of
 from budsym.decide.lowering.restrictions import admitting, admitting_only, restricted
 from budsym.decide.proving.proof import find_gap
+from budsym.language import letters
+from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition, describe_range, show
-from budsym.language.terms import Number, Term, squared_name
+from budsym.language.terms import Term, squared_name
 from budsym.probability.conventions import standard
 from budsym.probability.distribution import Distribution, within
 from budsym.probability.laws import LAWS
 from budsym.probability.population import Population, RandomVariable
 from budsym.support.errors import InputError, Undecided
-
-CAPITAL = re.compile(r"[A-Z](_[0-9]+)?")
-_ALWAYS_RANDOM = "UWXYZ"
-_CONSTANT = re.compile(r"([a-dkmn]|mu|sigma|alpha|beta)(_\w+)?")  # as in Var(c) = 0 and E(mu) = mu
-_ESTIMATE = re.compile(r"(\w+(bar|hat|tilde)|(var)?epsilon)(_[0-9]+)?")
-_MODELS_OWN = re.compile(r"theta_[0-9]+")
+from budsym.support.names import split_name
 
 
 def declare(context: Context, name: str, span: Range) -> Context:
-    if name in context.scope.absent or (_MODELS_OWN.fullmatch(name) and name not in context.scope.values):
-        raise InputError(context.scope.absent.get(name, f"{name} needs a model, or a range of its own"))
-    return with_symbol(context, name, Declaration(name, span, ""))
+    """The context with a name that no declaration gave, and that gets its range from its use."""
+    scope = context.scope
+    if name in scope.absent:
+        raise InputError(scope.absent[name])
+    if name in letters.MODEL_MEANS and split_name(name).subscripts and name not in scope.values:
+        raise InputError(f"{name} needs a model, or a range of its own")
+    sort = context.undeclared.get(name) or scope.sorts.get(name) or letters.default_sort(name)
+    return with_symbol(context, name, span, sort)
 
 
 def subject_of(premise: Term) -> tuple[str, list[str]]:
@@ -46,13 +47,33 @@ def subject_of(premise: Term) -> tuple[str, list[str]]:
 
 
 def with_law(context: Context, premise: Term, usual: Mapping[str, Range]) -> Context:
-    """A parameter that has not been declared gets its `usual` range. Each is then narrowed to what the law needs."""
+    """The context with the random variable of a premise such as Y | p ~ Binomial(m, p).
+
+    A parameter that has not been declared gets its `usual` range. Each is then narrowed to what the law needs.
+    """
     (subject, given), law = subject_of(premise), context.rewrite(premise.args[1])
     if subject in context.population.names or subject in context.abbreviations or subject in law.names():
         raise FormulaError(f"{subject} already has a law or a definition, or stands in its own law", premise.at)
     context = _with_parameters(context, law, given, usual)
-    lawless = [name for name in given if name not in context.population.names and CAPITAL.fullmatch(name)]
-    context = _with_variables(context, map(RandomVariable, lawless))
+    lawless = [name for name in given if name not in context.population.names and name in letters.CAPITALS]
+    context = with_variables(context, map(RandomVariable, lawless))
+    distribution, parents, needs = _distribution(law, context)
+    context = _presupposing(_with_whole_parameters(context, distribution), needs, law)
+    context = _with_support(context, subject, law, distribution)
+    is_sequence = _is_general_term(subject, context.scope)
+    variable = RandomVariable(
+        subject,
+        *standard(law),
+        is_sequence=is_sequence,
+        parents=parents,
+        varies_with_index=is_sequence and _varies_with_index(subject, law, context),
+        given_without_law=frozenset(given) - context.population.names,
+    )
+    return with_variables(context, [variable])
+
+
+def _distribution(law: Term, context: Context) -> tuple[Distribution, frozenset[str], list[Condition]]:
+    """The law's distribution, the random variables among its parameters, and what it needs of the parameters."""
     builder = context.builder()
     try:
         distribution, parents = distribution_of(builder, law), frozenset(builder.random_in(law))
@@ -60,14 +81,18 @@ def with_law(context: Context, premise: Term, usual: Mapping[str, Range]) -> Con
         raise FormulaError(f"the law's parameters have no one formula: {reason}", law.at) from None
     if any(part.kind == "element" and builder.random_in(part) for part in builder.parts_behind(law)):
         raise FormulaError("a law cannot depend on single terms of a random sequence, or on their sum", law.at)
-    outcome = context.rewrite.outcome_laws.get(law)
     needs = [*builder.conditions, *distribution.conditions]
-    if outcome:
+    if outcome := context.rewrite.outcome_laws.get(law):
         location = builder.scalar(outcome.location)
         needs += [*within(location, outcome.locations), *_positive_variance(distribution, location)]
-    context = _presupposing(_with_whole_parameters(context, distribution), needs, law)
-    context = declare(context, subject, _support(outcome.support if outcome else distribution.support, context))
-    symbol, space = context.scope.values[subject], context.space
+    return distribution, parents, needs
+
+
+def _with_support(context: Context, name: str, law: Term, distribution: Distribution) -> Context:
+    """The context with the variable declared, on just the values that its law can give it."""
+    outcome = context.rewrite.outcome_laws.get(law)
+    context = declare(context, name, _support(outcome.support if outcome else distribution.support, context))
+    symbol, space = context.scope.values[name], context.space
     if outcome and (admits := outcome.admits):
         space = admitting(space, [*outcome.companions, symbol], lambda point: admits(point, point[symbol]))
         # The parameters can do without the variable, so they keep their own companions.
@@ -78,28 +103,25 @@ def with_law(context: Context, premise: Term, usual: Mapping[str, Range]) -> Con
         space = replace(space, diffuse=space.diffuse | {symbol})
     if distribution.key == "conjugate":
         space = replace(space, positive=(*space.positive, _positive_variance(distribution, symbol)[0].expression))
-    stem, _, index = subject.rpartition("_")
-    is_sequence = stem in context.scope.sequences
-    indexed = {
-        name
-        for name in context.names_behind(law)
-        if name == index or name.rpartition("_")[0] in context.scope.sequences
-    }
-    if is_sequence and indexed & {each.name for each in space.reach([symbol]) - {symbol}}:
+    return replace(context, space=space)
+
+
+def _varies_with_index(general_term: str, law: Term, context: Context) -> bool:
+    """Whether a sequence's law differs from term to term, as that of y_i ~ N(x_i, 1) does. Its support may not."""
+    scope, symbol = context.scope, context.scope.values[general_term]
+    index = general_term.removeprefix(f"{letters.sequence_stem(general_term)}_")
+    running = {name for name in context.names_behind(law) if name == index or _is_general_term(name, scope)}
+    if running & {each.name for each in context.space.reach([symbol]) - {symbol}}:
         raise FormulaError("the terms of a sequence must share one support", law.at)
-    given_without_law = frozenset(given) - context.population.names
-    return _with_variables(
-        replace(context, space=space),
-        [
-            RandomVariable(
-                subject, *standard(law), is_sequence, parents, bool(is_sequence and indexed), given_without_law
-            )
-        ],
-    )
+    return bool(running)
+
+
+def _is_general_term(name: str, scope: Scope) -> bool:
+    return name in scope.declarations_of(letters.sequence_stem(name))
 
 
 def _with_positive_mass(space: Space, successes: sp.Symbol, distribution: Distribution) -> Space:
-    """No counterexample may have a success where p = 0, or a failure where p = 1."""
+    """The space without the points that have a success where p = 0, or a failure where p = 1."""
     p, failures = distribution.arguments["p"], distribution.support.high - successes
     for chance, count in ((p, successes), (1 - p, failures)):
         if find_gap(chance, ">", space):
@@ -108,11 +130,13 @@ def _with_positive_mass(space: Space, successes: sp.Symbol, distribution: Distri
 
 
 def _support(span: Range, context: Context) -> Range:
+    """The range with its ends in free symbols."""
     low, high = (context.space.unfold(end, lambda symbol: True) for end in (span.low, span.high))
     return replace(span, low=low, high=high)
 
 
-def _with_variables(context: Context, variables: Iterable[RandomVariable]) -> Context:
+def with_variables(context: Context, variables: Iterable[RandomVariable]) -> Context:
+    """The context in which these declared symbols are random."""
     added = list(variables)
     lawless = {each.name for each in added if each.law is None}
     known = [*context.population.variables, *added]
@@ -121,7 +145,8 @@ def _with_variables(context: Context, variables: Iterable[RandomVariable]) -> Co
         known[index] = replace(each, parents=each.parents | (named & lawless))
     if fixed := [name for name in lawless if context.scope.values[name] in context.space.definitions]:
         raise InputError(f"an equation among the premises fixes {fixed[0]}; define it instead, without declaring it")
-    return replace(context, population=Population(tuple(sorted(known, key=lambda each: each.law is not None))))
+    population = Population(tuple(sorted(known, key=lambda each: each.law is not None)))
+    return replace(context, population=population)
 
 
 def usual_ranges(laws: Iterable[Term]) -> dict[str, Range]:
@@ -140,7 +165,7 @@ def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
     if parameter.kind == "name" and span != REAL and not span.free_symbols:
         return 0, span.interior()
     squared = any(node.kind == "pow" and node.args[0].value == name for node in parameter.walk())
-    if span == REAL or (squared and name[0] in _ALWAYS_RANDOM):  # a location has a sign, as has the X of N(0, X^2)
+    if span == REAL or (squared and name[0] in letters.RANDOM):  # a location has a sign, as has the X of N(0, X^2)
         return 1, REAL
     if span.low == 0 and _is_product(parameter):
         return 2, replace(POSITIVE, whole=span.whole)
@@ -148,6 +173,7 @@ def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
 
 
 def _with_parameters(context: Context, law: Term, given: list[str], usual: Mapping[str, Range]) -> Context:
+    """The context with each undeclared name of the law, or after its bar, in its usual range."""
     names = [node.value for node in law.walk() if node.kind == "name" and node.value in context.undeclared]
     for name in (*names, *given):
         context = context if name in context.scope.values else declare(context, name, usual.get(name, REAL))
@@ -155,14 +181,17 @@ def _with_parameters(context: Context, law: Term, given: list[str], usual: Mappi
 
 
 def _is_product(tree: Term) -> bool:
-    """As s^2/m is, whose letters people mean to be positive; the u of exp(u) is not."""
+    """Whether it is a product of powers, as s^2/m is, whose letters people mean to be positive; exp(u) is not."""
     if tree.kind == "pow":
         return tree.args[1].kind == "number" and _is_product(tree.args[0])
     return tree.kind in ("name", "number") or (tree.kind in ("mul", "div") and all(map(_is_product, tree.args)))
 
 
 def narrowed_to(context: Context, space: Space, premise: Term) -> Context:
-    """Only a range with fixed ends passes from a sequence's general term to all its terms."""
+    """The context on the space that a premise has narrowed.
+
+    Only a range with fixed ends passes from a sequence's general term to all its terms, so any other is refused.
+    """
     before, scope = context.space, context.scope
     terms = {scope.values[name] for stem in scope.sequences for name in scope.declarations_of(stem)}
     for term in terms & context.symbols_behind(premise):
@@ -175,6 +204,7 @@ def narrowed_to(context: Context, space: Space, premise: Term) -> Context:
 
 
 def _with_whole_parameters(context: Context, distribution: Distribution) -> Context:
+    """The context in which each parameter that must be whole, such as a binomial's size, is so."""
     space = context.space
     for name, value, span in distribution.parameters():
         if span.whole and not is_whole(value, space):
@@ -185,11 +215,13 @@ def _with_whole_parameters(context: Context, distribution: Distribution) -> Cont
 
 
 def _positive_variance(distribution: Distribution, mean: sp.Expr) -> list[Condition]:
+    """The condition V(mean) > 0, for a law that has a variance function's coefficients among its arguments."""
     terms = [value * mean ** int(name[2]) for name, value in distribution.arguments.items() if name.startswith("v_")]
     return [Condition(sp.Add(*terms), ">")] if terms else []
 
 
 def _presupposing(context: Context, needs: list[Condition], law: Term) -> Context:
+    """The context narrowed to where the law exists. What it needs of numbers or of random parents must be proved."""
     space, random = context.space, {context.scope.values[name] for name in context.population.names}
     lawless = {context.scope.values[name] for name in context.population.lawless}
     for need in needs:
@@ -200,71 +232,3 @@ def _presupposing(context: Context, needs: list[Condition], law: Term) -> Contex
             )
         space = restricted(space, need.expression, need.relation)
     return narrowed_to(context, space, law)
-
-
-def with_lawless(context: Context, trees: Iterable[Term]) -> Context:
-    """In an expectation U, W, X, Y and Z are random, and so is any other capital that stands nowhere else.
-
-    Only if that leaves no random variable are x, y and z taken for some.
-    """
-    trees = list(trees)
-    used = set().union(*map(context.names_behind, trees))
-    trees += [abbreviation.tree for name, abbreviation in context.abbreviations.items() if name in used]
-    operators = [node for tree in trees for node in tree.walk() if node.kind == "call" and node.value in EXPECTATIONS]
-    if not operators:
-        return context
-    values, population = context.scope.values, context.population
-    own = [name for name in values if isinstance(values[name], sp.Dummy) and name not in context.abbreviations]
-    inside = set().union(*map(context.names_behind, operators)) - population.names
-    barred = {name for node in operators if node.args[-1].kind == "given" for name in node.args[-1].names()}
-    laws = [tree for variable in population.variables for tree in variable.arguments.values()]
-    outside = set().union(*(context.names_behind(_without(tree, operators)) for tree in (*trees, *laws))) - barred
-    random = [name for name in own if name in inside and CAPITAL.fullmatch(name)]
-    random = [name for name in random if name[0] in _ALWAYS_RANDOM or name not in outside]
-    if not (random or population.variables):
-        random = [name for name in own if name in inside and re.fullmatch("[xyz](_[0-9]+)?", name)]
-    parameters = set().union(*map(context.names_behind, laws))
-    singled = _singled_out(operators, outside, context) - parameters
-    doubtful = [name for name in own if name in inside & singled and name not in random]
-    random += doubtful
-    if not (random or population.variables):
-        raise FormulaError("nothing here is random; give a law, or call a random variable X, Y or Z", operators[0].at)
-    with_laws = {each.name.split("_")[0]: each.name for each in population.variables if each.law}
-    for name in random:
-        if namesake := with_laws.get(name.split("_")[0]):
-            raise FormulaError(f"{namesake} has a law and {name} has none; give it one, or rename it", operators[0].at)
-    context = _with_variables(context, (RandomVariable(name, may_be_constant=name in doubtful) for name in random))
-    given_without_law = set().union(*(each.given_without_law for each in population.variables))
-    _require_one_reading(operators, given_without_law - context.population.names)
-    in_laws = {name for name in parameters if name[0] in _ALWAYS_RANDOM} | given_without_law
-    constants = [name for name in own if name in (in_laws | inside if random else in_laws) - context.population.names]
-    notes = [f"{', '.join(constants)} {'are constants' if constants[1:] else 'is a constant'}"] if constants else []
-    return replace(context, premises=(*context.premises, *notes))
-
-
-def _singled_out(operators: list[Term], outside: set[str], context: Context) -> set[str]:
-    """The names that stand where no one would put a constant, or that are spelt as an estimate or an error is."""
-    places = [
-        item for node in operators for part in node.args for item in (part.args if part.kind == "given" else [part])
-    ]
-    lawful = {each.stem for each in context.population.variables if each.is_sequence}
-    for node in places:
-        stem = node.value if node.kind == "element" else node.value.rpartition("_")[0] if node.kind == "name" else ""
-        if stem in context.scope.sequences - lawful:
-            raise FormulaError(f"the terms of {stem} have no law; give them one, as in {stem}_i ~ N(mu, s^2)", node.at)
-    alone = {node.value for node in places if node.kind == "name" and not _CONSTANT.fullmatch(node.value)}
-    moments = (node for node in operators if node.value != "P")  # the epsilon of an event is a bound
-    return alone | {name for node in moments for name in node.names() - outside if _ESTIMATE.fullmatch(name)}
-
-
-def _require_one_reading(operators: list[Term], given_without_law: set[str]) -> None:
-    """To condition on a parameter in one place and not in another is to treat it as random."""
-    bars = [node.args[-1].names() if node.args[-1].kind == "given" else set() for node in operators]
-    if mixed := given_without_law & set.union(*bars) - set.intersection(*bars):
-        raise FormulaError(
-            f"{min(mixed)} is given in one expectation and not in another, so it needs a law", operators[0].at
-        )
-
-
-def _without(tree: Term, parts: list[Term]) -> Term:
-    return Number("0") if tree in parts else tree.map(lambda child: _without(child, parts))

@@ -1,18 +1,22 @@
 """A statement with its laws in standard form and users' functions written out, as the prover and the audit see it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from budsym.algebra.functions import BY_NAME
 from budsym.decide.lowering.theory import OutcomeLaw, Theory
 from budsym.language.errors import FormulaError
+from budsym.language.problem import LawConvention
 from budsym.language.terms import Number, Symbol, Term, call, squared_name
 from budsym.probability.conventions import Convention, family_of, in_standard_form, possible_conventions
 
 
 @dataclass
 class Rewriter:
-    """A law that fits several conventions follows the one `chosen` for its family; `open` collects the choices."""
+    """Puts a term's laws in standard form, and writes out the calls of users' functions.
+
+    A law that fits several conventions follows the one `chosen` for its family; `open` collects the choices.
+    """
 
     theory: Theory
     chosen: Mapping[str, Convention] = field(default_factory=dict)
@@ -37,6 +41,15 @@ class Rewriter:
             return _written_out(tree, [variable := f"x#{function}"], call(function, Symbol(variable)))
         return tree
 
+    def copy(self) -> "Rewriter":
+        """One that has seen the same terms so far, and whose later notes are its own."""
+        return replace(
+            self,
+            open={family: list(options) for family, options in self.open.items()},
+            settled=dict(self.settled),
+            outcome_laws=dict(self.outcome_laws),
+        )
+
     def _law(self, node: Term) -> Term:
         if outcome := self.theory.outcome_law(node):
             self.outcome_laws[outcome.node] = outcome
@@ -54,12 +67,18 @@ class Rewriter:
 
     @property
     def choices(self) -> dict[str, list[Convention]]:
+        """For each family of laws, the conventions that it may follow."""
         return {each: [self.settled[each]] if each in self.settled else found for each, found in self.open.items()}
 
     @property
     def conventions(self) -> list[Convention]:
         """Those followed where there was a choice."""
         return [self.chosen.get(family, options[0]) for family, options in self.open.items()]
+
+
+def named_convention(convention: Convention) -> LawConvention:
+    """The convention as a problem and an answer name it."""
+    return LawConvention(convention.law.removesuffix("_trials"), str(convention))
 
 
 def _written_out(node: Term, variables: list[str], body: Term) -> Term:

@@ -23,7 +23,7 @@ class OutcomeLaw:
 
 
 class Theory:
-    """This one adds nothing."""
+    """What the checker is told about a subject, beyond its names and their ranges. This base class adds nothing."""
 
     coordinates: frozenset[sp.Symbol] = frozenset()  # varying one of these holds the others fixed
     random: frozenset[sp.Symbol] = frozenset()  # never to be taken for constants in an expectation
@@ -37,6 +37,7 @@ class Theory:
         raise FormulaError("an arrow is read only in a model's limit laws; write limit(f, x, point) = value", left.at)
 
     def outcome_law(self, node: Term) -> OutcomeLaw | None:
+        """The subject's own law that this term names, if it names one."""
         if node.value.lower() in ("nef", "conjugate"):
             raise FormulaError(f"{node.value} needs a model", node.at)
         return None

@@ -1,5 +1,7 @@
 """Why a statement is refuted: what to change, how its sides differ, and simple causes."""
 
+from dataclasses import dataclass, field
+
 from budsym.decide.relations.short_sequences import has_sequences
 from budsym.decide.repairing.corrections import correction, difference_and_ratio, shorthand
 from budsym.decide.repairing.edits import changed_part
@@ -11,11 +13,19 @@ from budsym.language.printing.text import to_text
 from budsym.language.terms import Term
 
 
-def explain(decision: Decision, seconds: float) -> tuple[dict[str, tuple[Term, ...]], tuple[str, ...]]:
-    """The correction, the part changed, the difference, the ratio and their shorthand, each by name; and hints."""
+@dataclass(frozen=True)
+class Explanation:
+    """`terms` may hold a correction, a change, a difference, a ratio and a where, as `Result.trees` does."""
+
+    terms: dict[str, tuple[Term, ...]] = field(default_factory=dict)
+    hints: tuple[str, ...] = ()
+
+
+def explain(decision: Decision, seconds: float) -> Explanation:
+    """Explain a refuted decision. The search for a correction takes about that many seconds at most."""
     context, space, step = decision.context, decision.context.space, decision.worst
     if context.rewrite.conventions:
-        return {}, ()  # what is right under one convention is wrong under another
+        return Explanation()  # what is right under one convention is wrong under another
     refuted = [(link, outcome) for link, outcome, _ in step.links if link and outcome.verdict == "refuted"]
     link, outcome = refuted[0]
     assert outcome.witness is not None
@@ -49,4 +59,4 @@ def explain(decision: Decision, seconds: float) -> tuple[dict[str, tuple[Term, .
         if "correction" not in trees:
             trees["correction"] = tuple(filter(None, (correction(*pair, context, space) for pair in refuted)))
     trees["where"] = shorthand((tree for group in trees.values() for tree in group), context)
-    return trees, tuple(causes)
+    return Explanation(trees, tuple(causes))

@@ -11,8 +11,8 @@ from sympy.polys.matrices import DomainMatrix
 from budsym.algebra.functions import BY_NAME
 from budsym.algebra.space import Condition, divisor
 from budsym.language.elaborating.scope import CONSTANTS, Scope
-from budsym.language.errors import FormulaError
-from budsym.language.terms import Term
+from budsym.language.errors import FormulaError, pointing_into
+from budsym.language.terms import Apply, Symbol, Term
 from budsym.support.errors import InputError
 
 MAX_EXPONENT = 1_000
@@ -187,22 +187,37 @@ def determinant(matrix: Any) -> sp.Expr:
     return value.xreplace({stand_in: item for item, stand_in in stand_ins.items()})
 
 
-def read_expression(text: str, scope: Scope) -> sp.Expr:
-    """One scalar expression."""
-    try:
-        trees = scope.read(text)
-        if len(trees) > 1:
-            raise FormulaError("expected a single expression")
-        return Builder(scope).scalar(trees[0])
-    except FormulaError as error:
-        raise error.pointing(text) from None
+def read_expression(formula: str | Term, scope: Scope) -> sp.Expr:
+    """The value of one scalar expression."""
+    if isinstance(formula, Term):
+        return Builder(scope).scalar(scope.resolve(formula)[0])
+    with pointing_into(formula):
+        return Builder(scope).scalar(_one_expression(formula, scope))
 
 
-def read_number(value: object, scope: Scope | None = None) -> sp.Expr:
-    """A number or a formula as an exact value: 0.1 is 1/10."""
+def _one_expression(text: str, scope: Scope) -> Term:
+    term, *others = scope.read(text)
+    if others:
+        raise FormulaError("expected a single expression")
+    return term
+
+
+def number_term(value: object, scope: Scope) -> Term:
+    """The term for a number, for a word for infinity, or for the text of one scalar expression."""
     if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
         raise InputError(f"expected a number, not {value!r}")
     text = str(value).strip()
     if re.fullmatch(r"[-+]?(inf|infinity|∞)", text.lower()):
-        return -sp.oo if text.startswith("-") else sp.oo
-    return read_expression(text, scope or Scope({}))
+        return Apply("neg", (Symbol("oo"),)) if text.startswith("-") else Symbol("oo")
+    with pointing_into(text):
+        return _one_expression(text, scope)
+
+
+def read_number(value: object, scope: Scope | None = None) -> sp.Expr:
+    """A number, a formula or a term as an exact value: 0.1 is 1/10."""
+    scope = scope or Scope({})
+    if isinstance(value, Term):
+        return Builder(scope).scalar(value)
+    term = number_term(value, scope)
+    with pointing_into(str(value).strip()):
+        return Builder(scope).scalar(term)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from time import monotonic
 
-from budsym.claims.cache import Answers
+from budsym.claims.cache import Cache
 from budsym.claims.files import Setting
 from budsym.claims.results import Result
 from budsym.language.reading.layout import without_layout
@@ -42,7 +42,7 @@ class Search:
     """For one link."""
 
     worker: Worker
-    answers: Answers
+    answers: Cache
     setting: Setting
     time_limit: float
     convention: str = ""

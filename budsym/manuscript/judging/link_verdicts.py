@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from budsym.claims.cache import Answers
+from budsym.claims.cache import Cache
 from budsym.claims.files import Setting
 from budsym.language.reading.layout import without_layout
 from budsym.language.reading.macros import Macros
@@ -29,7 +29,7 @@ _NOTHING_ELSE = "it is meant for every value of its symbols, with nothing else s
 @dataclass(frozen=True)
 class Judge:
     worker: Worker
-    answers: Answers
+    answers: Cache
     facts: Facts
     macros: Macros
     setting: Setting

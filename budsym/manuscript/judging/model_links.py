@@ -1,13 +1,13 @@
 """A document's link read in the model's own names, as a claim in a claims file would be."""
 
 import re
-from contextlib import suppress
 from dataclasses import fields, replace
 
 from budsym.claims import stages
-from budsym.claims.cache import Answers
+from budsym.claims.cache import Cache
 from budsym.claims.files import Claim
 from budsym.claims.results import Result
+from budsym.claims.runner import Runner
 from budsym.language.structure import is_constant
 from budsym.manuscript.argument.links import Link, Side
 from budsym.manuscript.judging import problem_stages
@@ -30,7 +30,7 @@ _SIGNS = {
 }
 
 
-def by_model(worker: Worker, answers: Answers, link: Link, notation: Notation, time_limit: float) -> LinkResult | None:
+def by_model(worker: Worker, answers: Cache, link: Link, notation: Notation, time_limit: float) -> LinkResult | None:
     """None unless the model's names are enough to read it, and some are in it."""
     if link.is_condition or link.verdict == "assumed" or link.relation not in _SIGNS or not link.right.math:
         return None
@@ -51,7 +51,7 @@ def _first(worker: Worker, statements: list[str], notation: Notation, time_limit
         unjudged = worker.call(stages.read, claim, seconds=SETUP_LIMIT)
     except (InputError, Undecided, RuntimeError):
         return None
-    result = _judged(worker, claim, unjudged, time_limit) if unjudged.model else None
+    result = _judged(worker, unjudged, time_limit) if unjudged.result.model else None
     return None if result is None else (index, result)
 
 
@@ -63,17 +63,11 @@ def _text(side: Side) -> str:
     )
 
 
-def _judged(worker: Worker, claim: Claim, unjudged: Result, time_limit: float) -> Result | None:
+def _judged(worker: Worker, claim: stages.ReadClaim, time_limit: float) -> Result | None:
     try:
-        result = worker.call_gently(stages.judge, claim, unjudged, seconds=time_limit)
+        return stages.judged(Runner(worker, Cache()), claim, time_limit, time_limit / 3)
     except InputError:
         return None
-    except (Undecided, RuntimeError) as reason:
-        return replace(unjudged, reason=str(reason).strip().splitlines()[-1][:200])
-    if result.verdict == "refuted":
-        with suppress(Undecided, RuntimeError):
-            return worker.call_gently(stages.add_explanation, claim, result, time_limit / 8, seconds=time_limit / 3)
-    return result
 
 
 def _of_link(result: Result, link: Link, blank: LinkResult) -> LinkResult:

@@ -10,9 +10,9 @@ import sympy as sp
 from budsym.algebra.field import factored
 from budsym.algebra.space import REAL, Point, Range, Space
 from budsym.language.elaborating.expressions import read_expression
+from budsym.language.elaborating.from_sympy import as_formula, shown
 from budsym.language.elaborating.ranges import read_range
 from budsym.language.elaborating.scope import Scope
-from budsym.language.printing.foreign import as_text
 from budsym.language.printing.layout import describe_range, show
 from budsym.support.display import html_table
 from budsym.support.errors import InputError, Undecided, located
@@ -49,7 +49,7 @@ class Family:
     ) -> "Family":
         """The family whose variance is this quadratic in `theta`."""
         declared = read_parameters(parameters)
-        expression = read_expression(as_text(variance), _scope(declared, THETA))
+        expression = read_expression(as_formula(variance), _scope(declared, THETA))
         family = cls(name, declared, _coefficients(expression))._classified()
         if theta_range is None:
             return family
@@ -64,7 +64,7 @@ class Family:
     def from_cumulant(cls, name: str, cumulant: Formula, parameters: Ranges = None) -> "Family":
         """The family whose cumulant function is this formula in `psi`."""
         declared = read_parameters(parameters)
-        expression = read_expression(as_text(cumulant), _scope(declared, PSI))
+        expression = read_expression(as_formula(cumulant), _scope(declared, PSI))
         variance, rising = variance_of(expression, dict(declared))
         return cls(name, declared, _coefficients(variance), None, expression, rising)._classified()
 
@@ -88,7 +88,7 @@ class Family:
         assert family.density is not None
         if information is not None:
             with located("information"):
-                given = read_expression(as_text(information), _scope(family.parameters, THETA))
+                given = read_expression(as_formula(information), _scope(family.parameters, THETA))
             family = replace(family, density=replace(family.density, given_information=given))
         assert family.density is not None
         family.density.check(dict(family.parameters))
@@ -166,7 +166,7 @@ def unchecked_density(
     name: str, density: Formula, support: object, theta_range: object, parameters: Ranges, seconds: float
 ) -> Family:
     declared = read_parameters(parameters)
-    expression = read_density(as_text(density), _scope(declared, THETA, Y))
+    expression = read_density(shown(as_formula(density)), _scope(declared, THETA, Y))
     with located("support (it may not depend on theta)"):
         outcomes = read_range(support, _scope(declared))
         outcomes = outcomes if is_discrete(outcomes) else outcomes.interior()

@@ -6,13 +6,15 @@ from functools import cache, cached_property
 import numpy as np
 
 from budsym.algebra.balls import evaluate
-from budsym.claims.contexts import model_context
-from budsym.claims.files import Setting, frozen, paper_path, read_claims
+from budsym.claims.files import frozen, paper_path, read_claims
+from budsym.decide.lowering.problems import declared
+from budsym.language.problem import Problem
 from budsym.support.files import shipped
 from budsym.support.tables import read_table
 from budsym.trials.design.driver import Design, design_trial
 from budsym.trials.model.model import Model
 from budsym.trials.simulate.preparation import Setup, prepare
+from budsym.trials.theory.subject import TrialSubject
 
 LEVEL = 0.05
 
@@ -34,7 +36,7 @@ class PaperScenario:
     def printed(self, claim: str, **more: float) -> float:
         """The right side of one of the paper's claims here; it must be one that is as printed."""
         setup = self.setup
-        context = model_context(Setting(setup.model))
+        context = declared(Problem(subject=TrialSubject(setup.model)))
         values = {"theta_0": setup.theta[0], "theta_1": setup.theta[1], "h": setup.h, "alpha": setup.alpha}
         formula = context.builder().scalar(context.scope.read(_statements()[claim])[0].args[-1])
         return float(evaluate(formula, context.space, context.point(frozen(values | more))))

@@ -2,12 +2,12 @@ import pytest
 from deciding import check
 
 from budsym import Family, Model, verify_claims
-from budsym.claims import contexts
+from budsym.claims import problems
 
 
 @pytest.fixture
 def no_derivation(monkeypatch):
-    monkeypatch.setattr(contexts, "model_context", lambda setting: pytest.fail("a model was derived"))
+    monkeypatch.setattr(problems, "model_preamble", lambda setting: pytest.fail("a model was derived"))
 
 
 @pytest.mark.parametrize("name", ["x", "h", "theta_1", "rho_1", "t"])

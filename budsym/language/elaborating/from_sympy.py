@@ -1,22 +1,27 @@
-"""A user's own SymPy expression as formula text, so that it is read and checked as any other input is."""
+"""A user's own SymPy expression as a term, so that it is checked as any other input is."""
 
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from budsym.language.printing.layout import show
+from budsym.language.alphabet import CONSTANT_NAMES
+from budsym.language.elaborating.scope import read_name
+from budsym.language.printing.layout import to_tree
+from budsym.language.printing.text import to_text
+from budsym.language.terms import Term, relation
 from budsym.support.errors import InputError
 
 _RELATIONS = {"==": "="}
 _OPERATORS = {sp.Integral: "integrate", sp.Sum: "sum", sp.Product: "product"}
 
 
-def as_text(value: Any) -> str:
-    """Text is returned as it is."""
+def as_formula(value: Any) -> str | Term:
+    """The term for a SymPy expression, matrix or relation. Anything else is taken as text."""
     if isinstance(value, bool | sp.logic.boolalg.BooleanAtom):
         raise InputError(f"this is already {value}; write the statement as text, or as Eq(a, b, evaluate=False)")
     if isinstance(value, sp.Basic) and len({each.name for each in value.atoms(sp.Dummy)}) < len(value.atoms(sp.Dummy)):
@@ -24,23 +29,30 @@ def as_text(value: Any) -> str:
     if isinstance(value, Relational):
         if value.lhs.is_Matrix and value.rhs.is_Matrix and value.lhs.shape != value.rhs.shape:
             raise InputError("the two matrices differ in shape")
-        return f"{as_text(value.lhs)} {_RELATIONS.get(value.rel_op, value.rel_op)} {as_text(value.rhs)}"
-    if not isinstance(value, sp.Expr | sp.MatrixBase):
-        return str(value)
-    if value.is_Matrix:
-        value = sp.ImmutableMatrix(value)
+        return relation(_term(value.lhs), _term(value.rhs), _RELATIONS.get(value.rel_op, value.rel_op))
+    return _term(value) if isinstance(value, sp.Expr | sp.MatrixBase) else str(value)
+
+
+def shown(formula: str | Term) -> str:
+    """The formula as text, for people."""
+    return formula if isinstance(formula, str) else to_text(formula)
+
+
+def _term(value: Any) -> Term:
+    value = sp.ImmutableMatrix(value) if value.is_Matrix else value
     with sp.evaluate(False):
-        return show(_plain(value))
+        return to_tree(_plain(value))
 
 
 def _plain(value: Any) -> Any:
+    """The same value in the parts that `to_tree` knows: exact numbers, plain names, and operators as calls."""
     if value.is_Matrix:
         return value.applyfunc(_plain)
     if value.is_Float:
         return sp.Rational(str(value))
-    if value.is_Symbol and (not re.fullmatch(r"\\?[^\W\d_][\w{}\\]*", value.name) or value.name in ("e", "pi", "oo")):
-        raise InputError(f"the symbol {value.name!r} would be read as something else; rename it")
-    if value.is_Symbol or value.is_Rational or value in (sp.pi, sp.E, sp.oo, -sp.oo):
+    if value.is_Symbol:
+        return sp.Symbol(_plain_name(value.name))
+    if value.is_Rational or value in (sp.pi, sp.E, sp.oo, -sp.oo):
         return value
     if type(value) in _OPERATORS:
         result = _plain(value.function)
@@ -50,7 +62,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, sp.Derivative):
         result = _plain(value.expr)
         for variable, order in value.variable_count:
-            result = sp.Function("diff")(result, _plain(variable), *[_plain(order)] * (order != 1))
+            result = sp.Function("diff")(result, _plain(variable), *[_plain(order)] if order != 1 else [])
         return result
     if isinstance(value, AppliedUndef):
         raise InputError(f"the function {value.func} has no definition; write the formula as text")
@@ -59,8 +71,15 @@ def _plain(value: Any) -> Any:
     raise InputError(f"SymPy's {type(value).__name__} is not read; write the formula as text")
 
 
+def _plain_name(name: str) -> str:
+    with suppress(InputError):
+        if (plain := read_name(name)) not in CONSTANT_NAMES:
+            return plain
+    raise InputError(f"the symbol {name!r} would be read as something else; rename it")
+
+
 def require_constants_free(values: Collection[Any], declarations: Iterable[Any]) -> None:
-    """As text, SymPy's π or e would become a user's symbol of that name."""
+    """Refuse SymPy's π or e beside a user's name that is spelt the same, since that name would hide the constant."""
     words = set(re.findall(r"[^\W\d_]+", " ".join(text for text in declarations if isinstance(text, str))))
     for constant, names in ((sp.pi, {"pi", "π"}), (sp.E, {"e"})):
         if words & names and any(isinstance(value, sp.Basic) and constant in value.atoms() for value in values):
