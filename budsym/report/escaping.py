@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from budsym.language.alphabet import GREEK, GREEK_CHARACTERS
-from budsym.language.reading.spellings import COMMAND_SIGNS, COMMAND_WORDS, FONTS, STRUCTURES
+from budsym.language.reading.spellings import COMMAND_WORDS, FONTS, RELATION_SIGNS, SIGNS, STRUCTURES
 
 _LONGEST_UNBROKEN = 20
 _TEXT = {
@@ -69,8 +69,9 @@ _LETTER = re.compile(f"(.)([{''.join(_ACCENTS)}]{{0,3}})")
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>#|~&]")
 _URL = re.compile(r"\b((?:https?://|www\.)(?:[^\s<>|\\`$()\[\]]|\([\w.-]*\))+(?<![.,:;!?'\"”’*]))", re.IGNORECASE)
 _LAYOUT = "left right big Big bigg Bigg bigl bigr Bigl Bigr quad qquad ldots cdots dots mathbb".split()
-_FROM_OTHER_PACKAGES = {"coloneqq", "lt", "gt"}
-_HARMLESS = {*GREEK, *COMMAND_SIGNS, *COMMAND_WORDS, *STRUCTURES, *FONTS, *_LAYOUT, *",;: "} - _FROM_OTHER_PACKAGES
+_SIGNS = [sign[1:] for sign in (*SIGNS, *RELATION_SIGNS, r"\\") if sign.startswith("\\")]
+_NOT_IN_PLAIN_MATH = {"coloneqq", "coloneq", "eqqcolon", "defeq", "lt", "gt", "mathscr", "mbox", "'", "*", "_"}
+_HARMLESS = {*GREEK, *_SIGNS, *COMMAND_WORDS, *STRUCTURES, *FONTS, *_LAYOUT, *",;: "} - _NOT_IN_PLAIN_MATH
 CASES = re.compile(r"\\(?:begin|end)\{(?:cases|array)\}")
 
 

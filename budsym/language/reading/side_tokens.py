@@ -1,63 +1,63 @@
-"""The tokens of one side of a manuscript's relation."""
+"""The tokens of one side of a manuscript's relation.
+
+The lexer reads it as it reads a claim. But a side has been cut from its formula already, so no space or row break in
+it can part two statements.
+"""
 
 import re
-from collections.abc import Callable
+from dataclasses import replace
 
-from budsym.language.errors import FormulaError
+from budsym.language.reading.keywords import ALL_ALIKE
 from budsym.language.reading.lexer import tokenize
-from budsym.language.reading.tokens import BREAK, Token, Vocabulary
+from budsym.language.reading.policy import Ambiguity, Guessing, Policy
+from budsym.language.reading.scanner import ONE_SPACE
+from budsym.language.reading.tokens import BREAK, Token, Vocabulary, environment_step
+from budsym.language.reading.traced import blanked
 from budsym.language.reading.usage import Usage
 
-_SETS = {"R": "Reals", "N": "Naturals", "Z": "Integers"}
-_RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (r"(\\\\)|\\[,;:\s]|\\q?quad(?![A-Za-z])|\\hspace\*?\{[^{}]*\}|~|\s+", lambda found: found[1] or " "),
-    (r"\\([_'*])", r"\1"),  # as Markdown makes some people write them
-    (r"\\mathrm\s+([A-Za-z])", r"\\mathrm{\1}"),
-    # The usual meanings of macros that are defined somewhere else.
-    (r"\\(E|Var|Cov|var|cov|Prob)(?![A-Za-z])", r"\\mathrm{\1}"),
-    (r"\\operatorname\*?|\\mbox|\\textnormal", r"\\mathrm"),
-    (
-        r"\\(?:mathbb|Bbb|mathds)\s*(?:\{\s*([RNZ])\s*\}|([RNZ]))",
-        lambda found: rf"\mathrm{{{_SETS[found[1] or found[2]]}}}",
-    ),
-    (r"\\math(?:cal|scr)\s*\{([^{}NUO])\}", r"\\mathrm{cal\1}"),
-    (r"(_\s*\{\s*\\?\w+\s*)\\in(?![A-Za-z])", r"\1="),
-    (r"\\star(?![A-Za-z])", "*"),
-    (r"\\right\s*\.\s*(?:\\\\|&|\s)*([-+]?)\s*\\left\s*\.", r"\1"),
-    (r"(\d)\s*\\%", r"\1 \\cdot 0.01"),
+_SPACE = re.compile(rf"(?P<row_break>\\\\)|(?! ){ONE_SPACE}")
+_MARK_OF_MATRIX = re.compile(
+    r"""\\(?:mathbf|boldsymbol|bm|pmb|vec)(?![A-Za-z])(?!\s*\{?\s*[1EP]\b) | \\begin\{[a-zA-Z]?(?:small)?matrix\}
+    | \^\s*\{?\s*(?:\\mathrm\{T\}|\\top|\\intercal) | [)\]]\s*\^\{?T\b""",
+    re.VERBOSE,
 )
-_ANGLES = re.compile(r"(?:\\left\s*)?\\langle((?:(?!\\langle)[^|])*?)(?:\\right\s*)?\\rangle(?:\s*_(?:\{[^{}]*\}|\w))?")
-_OF_MATRICES = re.compile(
-    r"\\(?:mathbf|boldsymbol|bm|pmb|vec)(?![A-Za-z])(?!\s*\{?\s*[1EP]\b)|\\begin\{[a-zA-Z]?(?:small)?matrix\}"
-    r"|\^\s*\{?\s*(?:\\mathrm\{T\}|\\top|\\intercal)|[)\]]\s*\^\{?T\b"
-)
+_MARK_OF_LATEX = r" \displaystyle"
 
 
 def side_tokens(
-    text: str, vocabulary: Vocabulary, usage: Usage, is_plain: bool, as_law: bool
+    text: str, vocabulary: Vocabulary, usage: Usage, is_plain: bool, as_law: bool, policy: Policy | None = None
 ) -> tuple[str, list[Token]]:
-    """The text as it is read, and its tokens."""
-    if matrix := _OF_MATRICES.search(text):
-        raise FormulaError(f"{matrix[0].strip('^{ ')} marks a vector or a matrix, and budsym reads only numbers here")
-    while "mean" in usage.topics and _ANGLES.search(text):
-        text = _ANGLES.sub(r"\\mathrm{E}[\1]", text)
-    for pattern, new in () if is_plain else _RESPELLINGS:
-        text = re.sub(pattern, new, text)
-    text = ("x ~ " if is_plain else r"x \sim ") * as_law + text
-    text = text if is_plain else rf"\displaystyle {text}"
-    return text, _without_rows(tokenize(text, vocabulary))
+    """The text for the parser to look into, and the side's tokens. Every offset is one into `text` as it is passed.
+
+    The side is LaTeX unless `is_plain`; the text for the parser has a mark added at its end, so that `is_latex` agrees.
+    If `as_law`, the side follows ~, and the tokens start with `x ~`, which take up no room.
+    Pass the parser's `policy` to have the lexer's guesses noted in it: that % is per cent, for one.
+    """
+    policy = policy or Guessing(usage)
+    if mark := _MARK_OF_MATRIX.search(text):
+        policy.settle(Ambiguity.MATRIX_MARK, mark.start(), mark=mark[0].strip("^{ "))
+    if not is_plain:
+        text = blanked(text, (space.span() for space in _SPACE.finditer(text) if not space["row_break"]))
+    if as_law and (alike := ALL_ALIKE.match(text)):
+        text = blanked(text, [alike.span()])
+    tokens = _without_rows(tokenize(text, vocabulary, policy, latex=None if is_plain else True))
+    if as_law:
+        tokens = [Token("word", "x", 0), Token("sign", "~", 0, True), replace(tokens[0], spaced=True), *tokens[1:]]
+    return text if is_plain else text + _MARK_OF_LATEX, tokens
 
 
 def _without_rows(tokens: list[Token]) -> list[Token]:
-    """Outside cases, a line break is only layout. A sign that is repeated across one counts once."""
+    """Drop the gaps, and outside cases each row break and &. A sign that is repeated across a break counts once."""
     kept: list[Token] = []
-    depth, broken = 0, False
+    depth = 0
+    follows_break = False
     for token in tokens:
-        depth += {"begin": 1, "end": -1}.get(token.text, 0) if token.kind == "command" else 0
+        depth += environment_step(token)
         if token.kind == "gap" or (token.is_sign(BREAK, "&") and not depth):
-            broken |= token.is_sign(BREAK)
+            follows_break = follows_break or token.is_sign(BREAK)
             continue
-        if not (broken and kept and token.is_sign("+", "-", "*") and kept[-1].text == token.text):
+        is_repeated = follows_break and kept and token.is_sign("+", "-", "*") and kept[-1].text == token.text
+        if not is_repeated:
             kept.append(token)
-        broken = False
+        follows_break = False
     return kept

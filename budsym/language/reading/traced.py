@@ -7,7 +7,7 @@ from itertools import chain
 
 @dataclass(frozen=True)
 class Traced:
-    """Each character has the span that it came from: its own, or that of the macro call which wrote it."""
+    """A text with a span for each character: its own place, or that of the macro call which wrote it."""
 
     text: str
     starts: Sequence[int] = field(repr=False)
@@ -17,31 +17,38 @@ class Traced:
         return Traced(self.text[part], self.starts[part], self.ends[part])
 
     def rewritten(self, text: str) -> "Traced":
-        """With other characters in the same places."""
+        """Another text of the same length, in the same places."""
         return Traced(text, self.starts, self.ends)
 
     @property
     def span(self) -> tuple[int, int]:
+        """The stretch of the author's text that it came from. An empty text has none."""
         return min(self.starts), max(self.ends)
 
 
 def traced(text: str) -> Traced:
+    """A text in which each character comes from its own place."""
     return Traced(text, range(len(text)), range(1, len(text) + 1))
 
 
 def standing_for(text: str, span: tuple[int, int]) -> Traced:
-    return Traced(text, [span[0]] * len(text), [span[1]] * len(text))
+    """A text in which every character comes from the one span."""
+    start, end = span
+    return Traced(text, [start] * len(text), [end] * len(text))
 
 
 def joined(parts: Iterable[Traced]) -> Traced:
+    """The parts, one after another."""
     parts = list(parts)
-    starts, ends = chain(*(part.starts for part in parts)), chain(*(part.ends for part in parts))
+    starts = chain.from_iterable(part.starts for part in parts)
+    ends = chain.from_iterable(part.ends for part in parts)
     return Traced("".join(part.text for part in parts), list(starts), list(ends))
 
 
 def blanked(text: str, spans: Iterable[tuple[int, int]]) -> str:
-    """With spaces in those spans, so that offsets hold."""
-    pieces, done = [], 0
+    """The text with spaces in those spans, so that offsets hold. The spans may overlap."""
+    pieces = []
+    done = 0
     for start, end in sorted(spans):
         if end > done:
             pieces += [text[done:start], " " * (end - max(start, done))]
@@ -50,12 +57,22 @@ def blanked(text: str, spans: Iterable[tuple[int, int]]) -> str:
 
 
 def group_end(text: str, at: int, pair: str = "{}", reach: int = 20_000) -> int | None:
-    """The offset past the bracket that closes the one at `at`."""
-    depth, escaped = 0, False
+    """The offset past the bracket that closes the one at `at`; None if none opens there, or none closes in reach."""
+    opener, closer = pair[0], pair[1]
+    if not text.startswith(opener, at):
+        return None
+    depth = 0
+    is_escaped = False
     for offset in range(at, min(len(text), at + reach)):
-        letter = text[offset]
-        depth += 0 if escaped else (letter == pair[0]) - (letter == pair[1])
-        escaped = letter == "\\" and not escaped
-        if depth == 0:
-            return offset + 1 if offset > at else None
+        character = text[offset]
+        if is_escaped:
+            is_escaped = False
+        elif character == "\\":
+            is_escaped = True
+        elif character == opener:
+            depth += 1
+        elif character == closer:
+            depth -= 1
+            if depth == 0:
+                return offset + 1
     return None

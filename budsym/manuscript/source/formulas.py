@@ -65,8 +65,7 @@ class Manuscript:
 
 def read_manuscript(path: Path, macros: Mapping[str, str]) -> Manuscript:
     reader = _Reader(path.parent)
-    for name, body in macros.items():
-        reader.manuscript.macros.define(name, body)
+    reader.manuscript.macros = Macros(macros)
     reader.read(path, ())
     return reader.manuscript
 
