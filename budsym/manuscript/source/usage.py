@@ -1,4 +1,7 @@
-"""How a section uses its letters, which settles what a lone formula leaves open."""
+"""Finding how a section uses its letters, which settles what a lone formula leaves open.
+
+These are surveys of every formula, also of those that cannot be read, so they look for patterns in the text.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,26 +9,7 @@ from collections.abc import Iterable
 from budsym.language.reading.usage import Usage
 from budsym.manuscript.source.formulas import Formula
 
-_SCRIPT = r"(?:\s*_\s*(?:\\[a-z]+\s*)?(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w))?"
-_OPENER = r"\s*(?:\\left|\\[bB]igg?l?)?\s*[(\[]"
-_LETTER = re.compile(
-    rf"""\\(?:mathrm|text|operatorname|label|begin|end|mathcal|mathbb|eqref)\*?\{{[^{{}}]*\}}
-    | (?:\\(?P<greek>[A-Za-z]+)|(?P<latin>[A-Za-z])){_SCRIPT}'*
-      (?=(?P<bracket>{_OPENER}(?P<lone>\s*(?:\\[a-zA-Z]+|\w){_SCRIPT}\s*(?:\\right)?\s*[)\]]|[^()\[\]]*[,;|])?)?)""",
-    re.VERBOSE,
-)
-_WORD = re.compile(
-    r"(?:^|[&,]|\\\\)\s*([A-Z][A-Za-z]{2,})\s*(?:\([^()]*\)\s*)?&?\s*=|(?<![\\A-Za-z])([A-Z][a-z]{2,})\("
-)
-_TRANSPOSED = re.compile(
-    r"(?:\\([A-Za-z]+)|([A-Za-z]))(?:_\w|_\{\w*\})?\s*\^\s*\{?\s*(?:\\mathrm\{T\}|T\b|\\top|\\intercal)"
-)
-_OF_MATRICES = re.compile(r"\b(?:matri(?:x|ces)|vectors?|operators?|quaternions?|permutations?|sets|events)\b")
-_DESCRIPTION = re.compile(r"^(?:is|are|be|denotes?)(?: [\w-]+){1,3}")
-_IS_CONSTANT = re.compile("euler|base|circle|constant|irrational")
-_DIFFERENTIAL = re.compile(r"(?:\\mathrm\{d\}|(?<![A-Za-z\\])d)\s*\\?([A-Za-z]+)")
-
-
+# Each topic, with the words that show that a section is about it.
 TOPICS = {
     "digamma": "digamma",
     "independence": r"independen|\bi\.? ?i\.? ?d\b|random sample",
@@ -38,38 +22,93 @@ TOPICS = {
     "discrete uniform": r"discrete\s+uniform",
 }
 
+_SUBSCRIPT = r"(?:\s*_\s*(?:\\[a-z]+\s*)?(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w))?"
+_OPENER = r"\s*(?:\\left|\\[bB]igg?l?)?\s*[(\[]"
+_ONE_ARGUMENT = rf"\s*(?:\\[a-zA-Z]+|\w){_SUBSCRIPT}\s*(?:\\right)?\s*[)\]]"
+_SEVERAL_ARGUMENTS = r"[^()\[\]]*[,;|]"
+_LETTER = re.compile(
+    rf"""\\(?:mathrm|text|operatorname|label|begin|end|mathcal|mathbb|eqref)\*?\{{[^{{}}]*\}}  # these hold no letter
+    | (?:\\(?P<greek>[A-Za-z]+)|(?P<latin>[A-Za-z])){_SUBSCRIPT}'*
+      (?=(?P<bracket>{_OPENER}(?P<arguments>{_ONE_ARGUMENT}|{_SEVERAL_ARGUMENTS})?)?)""",
+    re.VERBOSE,
+)
+_WORD = re.compile(
+    r"""(?:^|[&,]|\\\\)\s*([A-Z][A-Za-z]{2,})\s*(?:\([^()]*\)\s*)?&?\s*=  # it is defined, as in SSE =
+    | (?<![\\A-Za-z])([A-Z][a-z]{2,})\(  # it is applied, as in Bias(""",
+    re.VERBOSE,
+)
+_TRANSPOSED = re.compile(
+    r"(?:\\([A-Za-z]+)|([A-Za-z]))(?:_\w|_\{\w*\})?\s*\^\s*\{?\s*(?:\\mathrm\{T\}|T\b|\\top|\\intercal)"
+)
+_DIFFERENTIAL = re.compile(r"(?:\\mathrm\{d\}|(?<![A-Za-z\\])d)\s*\\?([A-Za-z]+)")
+_PI_AS_PARAMETER = re.compile(r"\(1\s*-\s*\\pi\s*\)|\\pi\s*\\(?:in|sim)\b|\\(?:hat|partial)\s*\{?\\pi\b")
+_SUBSCRIPT_OF_ANGLES = re.compile(r"\\rangle\s*_(\{[^{}]*\}|\S)")
+_LONGEST_MENTION = 15  # characters
+
+_DESCRIPTION = re.compile(r"^(?:is|are|be|denotes?)(?: [\w-]+){1,3}")
+_NOT_NUMBERS = re.compile(r"\b(?:matri(?:x|ces)|vectors?|operators?|quaternions?|permutations?|sets|events)\b")
+_OF_CONSTANTS = re.compile("euler|base|circle|constant|irrational")
+
 
 def usage_of(formulas: Iterable[Formula], prose: str) -> Usage:
-    bare, applied, words, matrices, variables, texts = set(), set(), set(), set(), set(), []
-    freed: set[str] = set()
+    """How a section with these formulas and this prose uses its letters."""
+    formulas = list(formulas)
+    texts = [formula.math.text for formula in formulas]
+    mathematics = " $ ".join(texts)
+    bare, applied, described_matrices = _letters_by_use(formulas)
+    return Usage(
+        freed=_freed_constants(formulas, mathematics),
+        bare=frozenset(bare),
+        applied=frozenset(applied),
+        words=_found_in(texts, _WORD),
+        matrices=_found_in(texts, _TRANSPOSED) | described_matrices,
+        variables=_found_in([text for text in texts if "\\int" in text], _DIFFERENTIAL),
+        topics=_topics(prose, mathematics),
+    )
+
+
+def _found_in(texts: list[str], pattern: re.Pattern[str]) -> frozenset[str]:
+    """What the pattern's groups match in any of the texts."""
+    return frozenset(name for text in texts for match in pattern.finditer(text) for name in match.groups() if name)
+
+
+def _letters_by_use(formulas: list[Formula]) -> tuple[set[str], set[str], set[str]]:
+    """The letters that stand with no bracket after them, those that have arguments, and those called matrices."""
+    bare, applied, matrices = set(), set(), set()
     for formula in formulas:
         text = formula.math.text
-        texts.append(text)
-        letters = [found for found in _LETTER.finditer(text) if found["greek"] or found["latin"]]
-        is_mention = len(letters) == 1 and len(text) < 16
-        described = " ".join([*formula.before.split()[-1:], *_DESCRIPTION.findall(formula.after)])
-        for found in letters:
-            letter = found["greek"] or found["latin"]
-            applied |= {letter} if found["lone"] else set()
-            bare |= set() if found["bracket"] or is_mention else {letter}
-            if is_mention and _OF_MATRICES.search(described):
+        uses = [use for use in _LETTER.finditer(text) if use["greek"] or use["latin"]]
+        is_mention = len(uses) == 1 and len(text) <= _LONGEST_MENTION  # as in "the function $f$"
+        for use in uses:
+            letter = use["greek"] or use["latin"]
+            if use["arguments"]:
+                applied.add(letter)
+            if not use["bracket"] and not is_mention:
+                bare.add(letter)
+            if is_mention and _is_called_matrix(formula):
                 matrices.add(letter)
-        if (
-            text.strip() in ("e", "\\pi")
-            and _DESCRIPTION.match(formula.after)
-            and not _IS_CONSTANT.search(formula.after)
-        ):
-            freed.add(text.strip(" \\"))
-        words |= {first or second for first, second in _WORD.findall(text)}
-        matrices |= {greek or latin for greek, latin in _TRANSPOSED.findall(text)}
-        variables |= set(_DIFFERENTIAL.findall(text)) if "\\int" in text else set()
-    everything = " $ ".join(texts)
-    topics = {topic for topic, pattern in TOPICS.items() if re.search(pattern, f"{prose} {everything}", re.IGNORECASE)}
-    freed |= (
-        {"pi"}
-        if re.search(r"\(1\s*-\s*\\pi\s*\)|\\pi\s*\\(?:in|sim)\b|\\(?:hat|partial)\s*\{?\\pi\b", everything)
-        else set()
-    )
-    topics -= {"mean"} if len(set(re.findall(r"\\rangle\s*_(\{[^{}]*\}|\S)", everything))) > 1 else set()
-    sets = map(frozenset[str], (bare, applied, words, matrices, variables, topics))
-    return Usage(frozenset(freed), *sets)
+    return bare, applied, matrices
+
+
+def _is_called_matrix(formula: Formula) -> bool:
+    """Whether the word before the formula, or the description after it, makes it a matrix or some other non-number."""
+    words = [*formula.before.split()[-1:], *_DESCRIPTION.findall(formula.after)]
+    return bool(_NOT_NUMBERS.search(" ".join(words)))
+
+
+def _freed_constants(formulas: list[Formula], mathematics: str) -> frozenset[str]:
+    """Those of e and π that the section uses as variables."""
+    freed = {"pi"} if _PI_AS_PARAMETER.search(mathematics) else set()
+    for formula in formulas:
+        is_described = formula.math.text.strip() in ("e", "\\pi") and _DESCRIPTION.match(formula.after)
+        if is_described and not _OF_CONSTANTS.search(formula.after):
+            freed.add(formula.math.text.strip(" \\"))
+    return frozenset(freed)
+
+
+def _topics(prose: str, mathematics: str) -> frozenset[str]:
+    everything = f"{prose} {mathematics}"
+    topics = {topic for topic, words in TOPICS.items() if re.search(words, everything, re.IGNORECASE)}
+    if len(set(_SUBSCRIPT_OF_ANGLES.findall(mathematics))) > 1:
+        topics.discard("mean")  # its angle brackets are means under several laws, which must not be taken for one
+    return frozenset(topics)
