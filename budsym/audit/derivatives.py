@@ -6,10 +6,11 @@ from functools import partial, reduce
 from itertools import pairwise
 
 from budsym.audit import matrices, reals
-from budsym.audit.domain import EXPECTATIONS, ValueSet
+from budsym.audit.domain import ValueSet
 from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
+from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.reals import HALF, NotReal, NoValue, Real, Unclear, size
 from budsym.language.terms import Term
 

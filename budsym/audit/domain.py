@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from budsym.audit.moments import EXPECTATIONS as EXPECTATIONS
 from budsym.audit.reals import Real
 from budsym.language.terms import Apply, Symbol, Term
 
 Point = Mapping[str, Fraction | Term]  # a tree for an irrational value, such as the end of [0, pi]
 ARGUMENT = "#"  # the variable in the formula of a defined function
-EXPECTATIONS = ("E", "Var", "Cov", "P")
 
 
 @dataclass(frozen=True)

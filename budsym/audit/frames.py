@@ -8,8 +8,9 @@ from functools import lru_cache, reduce
 from math import inf
 
 from budsym.audit import functions, matrices, reals
-from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain, Point
+from budsym.audit.domain import ARGUMENT, Domain, Point
 from budsym.audit.matrices import Matrix, Value
+from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
 from budsym.language.terms import Symbol, Term
 
@@ -175,9 +176,9 @@ class Frame:
                 return matrices.transposed(first)
             case "index":
                 return matrices.entry(first, [*map(matrices.scalar, rest)])
-            case "call" if tree.value == "det":
+            case "call" if tree.value in matrices.FUNCTIONS:
                 self.spend(len(matrices.entries(first)) ** 2)
-                return matrices.determinant(first, bits)
+                return matrices.FUNCTIONS[tree.value](first, bits)
             case "call":
                 return self._call(tree, [*map(matrices.scalar, parts)])
         raise Unclear(f"the audit has no rule for {kind}")

@@ -109,3 +109,7 @@ def power(matrix: Matrix, exponent: Real, bits: int) -> Value:
         base = multiply(reals.divide(ONE, whole, bits), adjugate, bits)
     identity: Value = diagonal([ONE] * matrix.columns)
     return reduce(partial(multiply, bits=bits), [base] * abs(int(exponent)), identity)
+
+
+# The operators that take one matrix. Each is given it and the precision.
+FUNCTIONS: dict[str, Callable[[Value, int], Value]] = {"det": determinant}

@@ -2,12 +2,12 @@
 
 from budsym.audit.derivatives import derivative
 from budsym.audit.distributions import density, mean_of_test
-from budsym.audit.domain import EXPECTATIONS
 from budsym.audit.expectations import expectation
 from budsym.audit.frames import Frame, Operator
 from budsym.audit.integrals import integral
 from budsym.audit.limits import bracket, limit
 from budsym.audit.matrices import Value
+from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.piecewise import cases, indicator
 from budsym.audit.sequences import element
 from budsym.audit.sums import product, summation
@@ -21,7 +21,19 @@ def substitution(frame: Frame, tree: Term) -> Value:
     return frame.varying(changes).value(body)
 
 
-OPERATORS: dict[str, Operator] = {"subs": substitution, "diff": derivative, "limit": limit, "integrate": integral}
-OPERATORS |= {"bracket": bracket, "cases": cases, "indicator": indicator}
-OPERATORS |= {"sum": summation, "product": product, "element#": element}
-OPERATORS |= dict.fromkeys(EXPECTATIONS, expectation) | {"density#": density, "test mean#": mean_of_test}
+# A name that ends in # is the audit's own: no statement can call it.
+OPERATORS: dict[str, Operator] = {
+    "subs": substitution,
+    "diff": derivative,
+    "limit": limit,
+    "integrate": integral,
+    "bracket": bracket,
+    "cases": cases,
+    "indicator": indicator,
+    "sum": summation,
+    "product": product,
+    **dict.fromkeys(EXPECTATIONS, expectation),
+    "element#": element,
+    "density#": density,
+    "test mean#": mean_of_test,
+}

@@ -3,8 +3,9 @@
 from fractions import Fraction
 from math import inf
 
-from budsym.audit.domain import ARGUMENT, EXPECTATIONS, Domain
+from budsym.audit.domain import ARGUMENT, Domain
 from budsym.audit.frames import Frame
+from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.reals import Unclear
 from budsym.audit.sequences import element_name
 from budsym.audit.sums import indices, indices_of
@@ -52,12 +53,7 @@ def written_out(frame: Frame, tree: Term, local: dict[str, Term]) -> Term:
     if operator not in EXPECTATIONS:
         return term_of(tree.kind, tuple(parts), tree.value)
     given = parts.pop() if parts[-1].kind == "given" else Apply("given")
-    if operator in ("E", "P"):
-        return call("E", call("indicator", parts[0]) if operator == "P" else parts[0], given)
-    centred = [Apply("add", (part, Apply("neg", (call("E", part, given),)))) for part in parts]
-    return call(
-        "E", Apply("pow", (centred[0], Number(2))) if operator == "Var" else Apply("mul", tuple(centred)), given
-    )
+    return EXPECTATIONS[operator](*parts, given)
 
 
 def _is_plain(domain: Domain, tree: Term) -> bool:

@@ -44,6 +44,19 @@ class Distribution:
             return Range(self.arguments["low"], self.arguments["high"])
         return LAWS[self.key].outcomes.at(self._values)
 
+    @property
+    def has_density(self) -> bool:
+        """False for an NEF and its conjugate law, which are known only by a variance function."""
+        return self.key not in LAWS or bool(LAWS[self.key].density)
+
+    @property
+    def has_smooth_density(self) -> bool:
+        """Whether it is a continuous law from the table, whose density has no kink inside the support."""
+        formula = LAWS[self.key].formula if self.key in LAWS else None
+        if formula is None or self.support.whole:
+            return False
+        return all(isinstance(part, sp.exp | sp.log) for part in formula.atoms(Application) if part.has(X))
+
     def parameters(self) -> Iterator[tuple[str, sp.Expr, Range]]:
         """Each with its value, and the range that it must lie in."""
         values = self._values

@@ -1,4 +1,4 @@
-"""The laws, as data: each is its parameters, its support and its density in x. No moment is written here."""
+"""The laws. Each is one record of its names, parameters, support, density and conventions; moments are derived."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -18,14 +18,36 @@ VARIANCE_COEFFICIENTS = dict.fromkeys(("v_0", "v_1", "v_2"), "real")
 _COUNTS = "integer [0, oo)"
 
 
+@dataclass(frozen=True)
+class Convention:
+    """One way in which people give a law its arguments."""
+
+    written: str  # the arguments' names, in order
+    standard: Mapping[str, str] = field(default_factory=dict)  # the law's other parameters, in those names
+    meaning: str = ""  # if the names do not say it all
+    by_position: bool = True  # if not, it is followed only where an argument is named, as in Exp(mean = m)
+    law: str = ""  # the key of the law that it stands for; by default, of the one that lists it
+
+    @property
+    def names(self) -> list[str]:
+        return self.written.split()
+
+    def __str__(self) -> str:
+        form = f"{self.law.removesuffix('_trials').replace('_', ' ')}({', '.join(self.names)})"
+        return f"{form}, {self.meaning}" if self.meaning else form
+
+
 @dataclass(frozen=True, eq=False)
 class Law:
-    """Where there is no `density`, `scores` gives the derivative of its logarithm in x or in a parameter."""
+    """All that budsym knows of a law. Ranges and formulas are text, in the notation of claims."""
 
+    names: str  # parted by spaces, the usual one first; none if only a convention or a model leads to it
     parameters: Mapping[str, str]  # their ranges, whose ends may name earlier ones
-    support: str
-    density: str = ""
-    scores: Mapping[str, str] = field(default_factory=dict)
+    support: str = ""
+    density: str = ""  # in x
+    conventions: tuple[Convention, ...] = ()  # the commonest first; by default, just the parameters in order
+    scores: Mapping[str, str] = field(default_factory=dict)  # for want of a density, its log's derivatives, by symbol
+    may_be_posterior: bool = False  # whether to try it when a posterior is to be recognised
 
     @cached_property
     def ranges(self) -> dict[sp.Symbol, Range]:
@@ -57,59 +79,146 @@ class Law:
         return read_expression(self.scores[symbol.name], self._scope) if symbol.name in self.scores else None
 
 
+# The ways to give a normal law's spread.
+_SPREADS = (
+    Convention("mean variance"),
+    Convention("mean sd", {"variance": "exp(2*log(sd))"}),  # the square, which needs sd > 0
+    Convention("mean precision", {"variance": "1/precision"}, by_position=False),
+)
+
 LAWS = {
-    "bernoulli": Law({"p": "[0, 1]"}, "integer [0, 1]", "p^x*(1 - p)^(1 - x)"),
+    "bernoulli": Law("Bernoulli Bern Ber", {"p": "[0, 1]"}, "integer [0, 1]", "p^x*(1 - p)^(1 - x)"),
     "binomial": Law(
+        "Binomial Bin Binom B Bi",
         {"size": _COUNTS, "p": "[0, 1]"},
         "integer [0, size]",
         "gamma(size + 1)/(gamma(x + 1)*gamma(size - x + 1))*p^x*(1 - p)^(size - x)",
     ),
-    "poisson": Law({"rate": "positive"}, _COUNTS, "rate^x*exp(-rate)/gamma(x + 1)"),
-    "geometric": Law({"p": "(0, 1)", "start": "{0, 1}"}, "integer [start, oo)", "p*(1 - p)^(x - start)"),
+    "poisson": Law(
+        "Poisson Pois Poiss Poi Po",
+        {"rate": "positive"},
+        _COUNTS,
+        "rate^x*exp(-rate)/gamma(x + 1)",
+        (Convention("rate"), Convention("mean", {"rate": "mean"}, by_position=False)),
+    ),
+    "geometric": Law(
+        "Geometric Geom Geo",
+        {"p": "(0, 1)", "start": "{0, 1}"},
+        "integer [start, oo)",
+        "p*(1 - p)^(x - start)",
+        (Convention("p", {"start": "0"}, "counting failures"), Convention("p", {"start": "1"}, "counting trials")),
+    ),
     "negative_binomial": Law(
-        {"size": "positive", "p": "(0, 1)"}, _COUNTS, "gamma(x + size)/(gamma(size)*gamma(x + 1))*p^size*(1 - p)^x"
+        "NegativeBinomial NegBin NegBinom NBinom NB",
+        {"size": "positive", "p": "(0, 1)"},
+        _COUNTS,
+        "gamma(x + size)/(gamma(size)*gamma(x + 1))*p^size*(1 - p)^x",
+        (
+            Convention("size p", meaning="counting failures"),
+            Convention("size p", {"p": "1 - p"}, "counting successes"),
+            Convention("size p", meaning="counting trials", law="negative_binomial_trials"),
+            Convention("size mean", {"p": "size/(size + mean)"}, by_position=False),
+            Convention("mean size", {"p": "size/(size + mean)"}, by_position=False),
+        ),
     ),
     "negative_binomial_trials": Law(
+        "",
         {"size": "positive integer", "p": "(0, 1)"},
         "integer [size, oo)",
         "gamma(x)/(gamma(size)*gamma(x - size + 1))*p^size*(1 - p)^(x - size)",
     ),
     "discrete_uniform": Law(
-        {"low": "integer", "high": "integer [low, oo)"}, "integer [low, high]", "1/(high - low + 1)"
+        "DiscreteUniform DUnif DU",
+        {"low": "integer", "high": "integer [low, oo)"},
+        "integer [low, high]",
+        "1/(high - low + 1)",
     ),
     "normal": Law(
-        {"mean": "real", "variance": "positive"}, "real", "exp(-(x - mean)^2/(2*variance))/sqrt(2*pi*variance)"
+        "Normal N Norm Gaussian",
+        {"mean": "real", "variance": "positive"},
+        "real",
+        "exp(-(x - mean)^2/(2*variance))/sqrt(2*pi*variance)",
+        _SPREADS,
+        may_be_posterior=True,
     ),
-    "exponential": Law({"rate": "positive"}, "positive", "rate*exp(-rate*x)"),
-    "gamma": Law(
-        {"shape": "positive", "rate": "positive"}, "positive", "rate^shape*x^(shape - 1)*exp(-rate*x)/gamma(shape)"
-    ),
-    "inverse_gamma": Law(
-        {"shape": "positive", "scale": "positive"}, "positive", "scale^shape*x^(-shape - 1)*exp(-scale/x)/gamma(shape)"
-    ),
-    "chi_square": Law({"df": "positive"}, "positive", "x^(df/2 - 1)*exp(-x/2)/(2^(df/2)*gamma(df/2))"),
-    "beta": Law(
-        {"a": "positive", "b": "positive"}, "(0, 1)", "gamma(a + b)/(gamma(a)*gamma(b))*x^(a - 1)*(1 - x)^(b - 1)"
-    ),
-    "uniform": Law({"low": "real", "high": "(low, oo)"}, "(low, high)", "1/(high - low)"),
     "log_normal": Law(
+        "LogNormal LN LogN LNorm",
         {"mean": "real", "variance": "positive"},
         "positive",
         "exp(-(log(x) - mean)^2/(2*variance))/(x*sqrt(2*pi*variance))",
+        _SPREADS,
     ),
+    "exponential": Law(
+        "Exponential Exp Expo",
+        {"rate": "positive"},
+        "positive",
+        "rate*exp(-rate*x)",
+        (
+            Convention("rate"),
+            Convention("scale", {"rate": "1/scale"}),
+            Convention("mean", {"rate": "1/mean"}, by_position=False),
+        ),
+    ),
+    "gamma": Law(
+        "Gamma Gam Ga",
+        {"shape": "positive", "rate": "positive"},
+        "positive",
+        "rate^shape*x^(shape - 1)*exp(-rate*x)/gamma(shape)",
+        (Convention("shape rate"), Convention("shape scale", {"rate": "1/scale"})),
+        may_be_posterior=True,
+    ),
+    "inverse_gamma": Law(
+        "InverseGamma InvGamma InvGam IGamma",
+        {"shape": "positive", "scale": "positive"},
+        "positive",
+        "scale^shape*x^(-shape - 1)*exp(-scale/x)/gamma(shape)",
+        (Convention("shape scale"), Convention("shape rate", {"scale": "1/rate"}, "whose scale is 1/rate")),
+        may_be_posterior=True,
+    ),
+    "chi_square": Law(
+        "ChiSquare ChiSquared ChiSq chi2",
+        {"df": "positive"},
+        "positive",
+        "x^(df/2 - 1)*exp(-x/2)/(2^(df/2)*gamma(df/2))",
+    ),
+    "beta": Law(
+        "Beta Bet Be",
+        {"a": "positive", "b": "positive"},
+        "(0, 1)",
+        "gamma(a + b)/(gamma(a)*gamma(b))*x^(a - 1)*(1 - x)^(b - 1)",
+        may_be_posterior=True,
+    ),
+    "uniform": Law("Uniform Unif U", {"low": "real", "high": "(low, oo)"}, "(low, high)", "1/(high - low)"),
     "student_t": Law(
-        {"df": "positive"}, "real", "gamma((df + 1)/2)/(gamma(df/2)*sqrt(df*pi))*(1 + x^2/df)^(-(df + 1)/2)"
+        "StudentT Student t",
+        {"df": "positive"},
+        "real",
+        "gamma((df + 1)/2)/(gamma(df/2)*sqrt(df*pi))*(1 + x^2/df)^(-(df + 1)/2)",
     ),
-    "cauchy": Law({"location": "real", "scale": "positive"}, "real", "1/(pi*scale*(1 + ((x - location)/scale)^2))"),
-    "laplace": Law({"location": "real", "scale": "positive"}, "real", "exp(-abs(x - location)/scale)/(2*scale)"),
-    # The density exp(ψ·x − b(ψ)) has mean θ = b′(ψ) and variance V = b″(ψ), so dψ/dθ = 1/V.
+    "cauchy": Law(
+        "Cauchy",
+        {"location": "real", "scale": "positive"},
+        "real",
+        "1/(pi*scale*(1 + ((x - location)/scale)^2))",
+        (Convention("location scale"), Convention("", {"location": "0", "scale": "1"})),
+    ),
+    "laplace": Law(
+        "Laplace Lap", {"location": "real", "scale": "positive"}, "real", "exp(-abs(x - location)/scale)/(2*scale)"
+    ),
+    # A natural exponential family with a quadratic variance function. A model lends it the name NEF; without one, only
+    # the GHS law leads here. The density exp(ψ·x − b(ψ)) has mean θ = b′(ψ) and variance V = b″(ψ), so dψ/dθ = 1/V.
     "nef": Law(
-        {"mean": "real", **VARIANCE_COEFFICIENTS}, "", scores={"mean": f"(x - mean)/{_VARIANCE.format('mean')}"}
+        "GHS",
+        {"mean": "real", **VARIANCE_COEFFICIENTS},
+        conventions=(
+            Convention("shape angle", {"mean": "shape*tan(angle)", "v_0": "shape", "v_1": "0", "v_2": "1/shape"}),
+        ),
+        scores={"mean": f"(x - mean)/{_VARIANCE.format('mean')}"},
     ),
-    # exp(size·(mean·ψ − b(ψ))) in ψ, and so that over V in θ.
+    # Its conjugate prior, which is exp(size·(mean·ψ − b(ψ))) in ψ, and so that over V in θ.
     "conjugate": Law(
-        {"mean": "real", "size": "positive", **VARIANCE_COEFFICIENTS},
         "",
+        {"mean": "real", "size": "positive", **VARIANCE_COEFFICIENTS},
         scores={"x": f"(size*(mean - x) - v_1 - 2*v_2*x)/{_VARIANCE.format('x')}"},
     ),
 }

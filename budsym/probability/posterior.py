@@ -9,7 +9,7 @@ from budsym.algebra.space import Space
 from budsym.probability.distribution import Distribution
 from budsym.probability.laws import LAWS, VARIANCE_COEFFICIENTS
 
-_CANDIDATES = ("beta", "gamma", "inverse_gamma", "normal")
+_CANDIDATES = [key for key, law in LAWS.items() if law.may_be_posterior]
 
 
 def law_with_score(score: sp.Expr, x: sp.Symbol, prior: Distribution, space: Space) -> Distribution | None:

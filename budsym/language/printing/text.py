@@ -1,5 +1,6 @@
 """Trees to plain text that the parser reads back the same way."""
 
+from budsym.language.operators import MOMENTS
 from budsym.language.terms import Apply, Number, Term
 
 _BINDING = {"chain": 0, "conditional": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
@@ -20,7 +21,7 @@ def limit_side(node: Term) -> str:
 
 def is_moment(node: Term) -> bool:
     """Whether it is a call of E or Var, which may be thought to take in an exponent or a factor after it."""
-    return node.kind == "call" and node.value in ("E", "Var")
+    return node.kind == "call" and MOMENTS.get(node.value) == 1
 
 
 class TextPrinter:

@@ -64,9 +64,13 @@ def names_behind(tree: Term, abbreviations: Mapping[str, Abbreviation], scope: S
 
 @dataclass(frozen=True)
 class Operator:
-    """It is given its own tree, with no argument yet built."""
+    """A call that is no plain function of numbers, such as a sum, a determinant or an expectation.
 
-    usage: str
+    `build` gives its value. It is handed the whole call, since an operator decides how its arguments are built.
+    """
+
+    name: str
+    usage: str  # shown if the number of arguments is wrong
     counts: Collection[int]  # of arguments
     build: Callable[["LocalBuilder", Term], Any]
 

@@ -48,4 +48,4 @@ def _has_value(builder: LocalBuilder, conditions: Iterable[Condition]) -> bool:
     return True
 
 
-OPERATORS = {"bracket": Operator("bracket(F, x, from, to)", (4,), _bracket)}
+OPERATORS = (Operator("bracket", "bracket(F, x, from, to)", (4,), _bracket),)

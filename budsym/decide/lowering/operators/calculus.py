@@ -11,10 +11,10 @@ from budsym.algebra.signs import SignNeeded
 from budsym.algebra.space import POSITIVE, REAL, Range
 from budsym.decide.lowering.operators.bindings import Binding, LocalBuilder, Operator
 from budsym.decide.lowering.operators.differentiation import differentiate
-from budsym.decide.lowering.operators.expectations import EXPECTATIONS
 from budsym.decide.lowering.operators.integrals import integral
 from budsym.decide.lowering.operators.limits import limit
 from budsym.language.errors import FormulaError
+from budsym.language.operators import EXPECTATIONS
 from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
@@ -116,9 +116,9 @@ def _renaming(unknown: set[sp.Symbol], symbol: sp.Expr) -> dict[sp.Symbol, sp.Ex
     return {local: symbol for local in unknown if local.name == symbol.name}
 
 
-OPERATORS = {
-    "diff": Operator("diff(f, x) or diff(f, x, order)", (2, 3), _diff),
-    "subs": Operator("subs(f, x, value, ...)", range(3, 40, 2), _subs),
-    "limit": Operator("limit(f, x, point), or with 1 or -1 last for one side", (3, 4), _limit),
-    "integrate": Operator("integrate(f, x, from, to)", (4,), _integrate),
-}
+OPERATORS = (
+    Operator("diff", "diff(f, x) or diff(f, x, order)", (2, 3), _diff),
+    Operator("subs", "subs(f, x, value, ...)", range(3, 40, 2), _subs),
+    Operator("limit", "limit(f, x, point), or with 1 or -1 last for one side", (3, 4), _limit),
+    Operator("integrate", "integrate(f, x, from, to)", (4,), _integrate),
+)

@@ -1,7 +1,8 @@
 """E, Var, Cov, P and densities, from their trees."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
@@ -9,9 +10,12 @@ from budsym.algebra.space import Condition, Range
 from budsym.algebra.whole import is_whole
 from budsym.decide.lowering.operators.bindings import Binding, LocalBuilder, Operator
 from budsym.decide.lowering.operators.sequences import expect_over_sequence, mentions, sequence_sum
+from budsym.decide.lowering.operators.sums import domain_of
 from budsym.decide.lowering.operators.totals import total
 from budsym.decide.proving.proof import find_gap
 from budsym.language.errors import FormulaError
+from budsym.language.operators import EXPECTATIONS as EXPECTATIONS
+from budsym.language.operators import Expectation
 from budsym.language.printing.layout import show
 from budsym.language.terms import Apply, Symbol, Term, call
 from budsym.probability.conventions import law_node, standard
@@ -21,7 +25,6 @@ from budsym.probability.laws import X
 from budsym.probability.population import RandomVariable
 from budsym.support.errors import Undecided
 
-EXPECTATIONS = ("E", "Var", "Cov", "P")
 INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
 
 
@@ -185,7 +188,7 @@ class Conditional:
             if self._builder.population.table:
                 raise Undecided("a variable with no law is given a value")
             law = self.joint.laws.get(variable)
-            span = law.support if law and law.key not in ("nef", "conjugate") else None
+            span = law.support if law and law.has_density else None
             require_outcome(self._builder, value, span or binding.space.ranges[self.joint.symbols[variable]])
         smooth = {self.joint.symbols[each] for each, law in self.joint.laws.items() if not law.support.whole}
         smooth -= {self.joint.symbols[each] for each, law in self.joint.laws.items() if law.key == "nef"}
@@ -227,21 +230,32 @@ class Conditional:
         return value.xreplace(self._changes)
 
 
-def _operator(usage: str, count: int, combine: Callable[..., sp.Expr]) -> Operator:
-    def build(builder: LocalBuilder, node: Term) -> sp.Expr:
-        parts, bar = node.args[:count], node.args[count:]
-        if any(part.kind == "given" for part in parts) or (bar and bar[0].kind != "given"):
-            raise FormulaError(f"write it as {usage}", node.at)
-        parts = (call("indicator", *parts, at=node.at),) if node.value == "P" else parts
-        conditional = Conditional(builder, parts, bar[0].args if bar else ())
-        return conditional.settled(combine(conditional.mean, *conditional.values))
+def _expectation(operator: Expectation, builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of a call of E, Var or the like."""
+    count = len(operator.arguments)
+    arguments, bar = term.args[:count], term.args[count:]
+    if any(argument.kind == "given" for argument in arguments) or (bar and bar[0].kind != "given"):
+        raise FormulaError(f"write it as {operator.usage}", term.at)
+    if operator.of_an_event:
+        arguments = (call("indicator", *arguments, at=term.at),)
+    conditional = Conditional(builder, arguments, bar[0].args if bar else ())
+    means: dict[sp.Symbol, sp.Expr] = {}
 
-    return Operator(usage, (count, count + 1), build)
+    def mean(f: sp.Expr) -> sp.Symbol:
+        symbol = sp.Dummy(real=True)
+        means[symbol] = conditional.mean(f)
+        return symbol
+
+    # With symbols for the means, the conditions found are the operator's own, as for a divisor in its formula.
+    formula = operator.meaning(mean, *conditional.values)
+    conditional.joint.conditions += [condition.at(means) for condition in domain_of(formula)]
+    return conditional.settled(formula.xreplace(means))
 
 
-OPERATORS = {
-    "E": _operator("E(f) or E(f | X)", 1, lambda mean, f: mean(f)),
-    "Var": _operator("Var(f) or Var(f | X)", 1, lambda mean, f: mean(f**2) - mean(f) ** 2),
-    "Cov": _operator("Cov(f, g) or Cov(f, g | X)", 2, lambda mean, f, g: mean(f * g) - mean(f) * mean(g)),
-    "P": _operator("P(event) or P(event | X)", 1, lambda mean, f: mean(f)),
-}
+def operator_for(expectation: Expectation) -> Operator:
+    """The operator that works an expectation out. What follows a bar counts as one more argument."""
+    count = len(expectation.arguments)
+    return Operator(expectation.name, expectation.usage, (count, count + 1), partial(_expectation, expectation))
+
+
+OPERATORS = tuple(map(operator_for, EXPECTATIONS.values()))

@@ -21,7 +21,7 @@ def _diag(builder: LocalBuilder, node: Term) -> Any:
     return sp.ImmutableMatrix(sp.diag(*map(builder.scalar, node.args)))
 
 
-OPERATORS = {
-    "det": Operator("det(matrix)", (1,), _det),
-    "diag": Operator("diag(a, b, ...)", range(2, 50), _diag),
-}
+OPERATORS = (
+    Operator("det", "det(matrix)", (1,), _det),
+    Operator("diag", "diag(a, b, ...)", range(2, 50), _diag),
+)

@@ -94,7 +94,7 @@ def _harmless(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
     return part.func(*arguments)
 
 
-OPERATORS = {
-    "indicator": Operator("indicator(x > 0)", (1,), lambda builder, node: event_value(builder, node.args[0])),
-    "cases": Operator("cases(value, condition, value, condition, ..., otherwise)", range(2, 42), _cases),
-}
+OPERATORS = (
+    Operator("indicator", "indicator(x > 0)", (1,), lambda builder, node: event_value(builder, node.args[0])),
+    Operator("cases", "cases(value, condition, value, condition, ..., otherwise)", range(2, 42), _cases),
+)

@@ -227,4 +227,4 @@ def _runs_in(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> list[_R
     return runs
 
 
-OPERATORS = {name: Operator(f"{name}(f, k, from, to)", (4,), _over_range) for name in ("sum", "product")}
+OPERATORS = tuple(Operator(name, f"{name}(f, k, from, to)", (4,), _over_range) for name in ("sum", "product"))

@@ -1,4 +1,4 @@
-"""Every operator, and the builder that applies them."""
+"""The table of every operator, and the builder that applies them."""
 
 from typing import Any
 
@@ -7,40 +7,48 @@ import sympy as sp
 from budsym.decide.lowering.operators import brackets, calculus, expectations, matrices, piecewise, sequences
 from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
 from budsym.language.errors import FormulaError
+from budsym.language.operators import LITTLE_ORDER_TERMS, ORDER_TERMS
 from budsym.language.terms import Term
 
-_ORDERS = ("O", "O_P", "o", "o_P")
 
-
-def _order(builder: LocalBuilder, node: Term) -> sp.Expr:
-    unknown, size = sp.Dummy(node.value[0], real=True), builder.scalar(node.args[0])
+def _order_term(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """O(f) as c·f, for a new unknown c that the builder keeps. The unknown of a little o is named o."""
+    unknown = sp.Dummy("o" if term.value in LITTLE_ORDER_TERMS else "O", real=True)
+    size = builder.scalar(term.args[0])
     builder.remainders[unknown] = size
     return unknown * size
 
 
-_TABLE = {
-    **brackets.OPERATORS,
-    **calculus.OPERATORS,
-    **expectations.OPERATORS,
-    **matrices.OPERATORS,
-    **piecewise.OPERATORS,
-    **sequences.OPERATORS,
-    **{name: Operator(f"{name}(1/t)", (1,), _order) for name in _ORDERS},
-    "N": Operator("sqrt(t)*(phat_t_1 - rho_1) -> N(0, variance)", (), _order),
+TABLE = {
+    operator.name: operator
+    for operator in (
+        *brackets.OPERATORS,
+        *calculus.OPERATORS,
+        *expectations.OPERATORS,
+        *matrices.OPERATORS,
+        *piecewise.OPERATORS,
+        *sequences.OPERATORS,
+        *(Operator(name, f"{name}(1/t)", (1,), _order_term) for name in ORDER_TERMS),
+        # N has a meaning only after an arrow. No number of arguments fits here, so anywhere else the usage is shown.
+        Operator("N", "sqrt(t)*(phat_t_1 - rho_1) -> N(0, variance)", (), _order_term),
+    )
 }
-OPERATORS = dict.fromkeys(_TABLE)  # as a scope lists them
+OPERATORS = dict.fromkeys(TABLE)  # as a scope lists them: among its functions, but with no formula
 
 
 class StatementBuilder(LocalBuilder):
-    def _density(self, node: Term) -> sp.Expr:
-        return expectations.density(self, node)
+    """Turns a side of a statement into SymPy, and works out each operator in it."""
 
-    def _call(self, node: Term) -> Any:
-        operator = _TABLE.get(node.value)
+    def _density(self, term: Term) -> sp.Expr:
+        return expectations.density(self, term)
+
+    def _call(self, term: Term) -> Any:
+        operator = TABLE.get(term.value)
         if operator is None:
-            return super()._call(node)
-        if len(node.args) not in operator.counts:
-            raise FormulaError(f"write it as {operator.usage}", node.at)
-        if any(part.kind == "call" and part.value in _ORDERS for argument in node.args for part in argument.walk()):
-            raise FormulaError(f"an order term cannot stand inside {node.value}", node.at)
-        return operator.build(self, node)
+            return super()._call(term)
+        if len(term.args) not in operator.counts:
+            raise FormulaError(f"write it as {operator.usage}", term.at)
+        inner_parts = (part for argument in term.args for part in argument.walk())
+        if any(part.kind == "call" and part.value in ORDER_TERMS for part in inner_parts):
+            raise FormulaError(f"an order term cannot stand inside {term.value}", term.at)
+        return operator.build(self, term)
