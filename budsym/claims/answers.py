@@ -1,23 +1,22 @@
 """What the checker answers to a problem. These functions run in a worker, and return only plain data and terms."""
 
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from time import monotonic
 
 import sympy as sp
 
 from budsym.claims.results import Counterexample
 from budsym.decide.lowering.problems import declared
 from budsym.decide.lowering.rewriting import named_convention
+from budsym.decide.repairing import search
 from budsym.decide.repairing.explanation import Explanation, explain
 from budsym.decide.statement import DecidedStep, Decision, decide_problem
 from budsym.language.printing.layout import show
 from budsym.language.printing.text import to_text
 from budsym.language.problem import LawConvention, Problem
 from budsym.language.terms import Term
-from budsym.support.errors import InputError, Undecided
+from budsym.support.errors import InputError
 from budsym.support.workers import interrupted_after
 
 
@@ -52,22 +51,13 @@ def answer(problem: Problem) -> Answer:
 
 def explanation(problem: Problem, search_seconds: float) -> Explanation:
     """Why a refuted problem fails, and what to write instead."""
-    return explain(_decision(problem), search_seconds)
+    return explain(problem, _decision(problem), search_seconds)
 
 
 def first_proved(problems: Sequence[Problem], seconds: float) -> int | None:
-    """Which problem is the first to be proved in that time. Nearly all are false, so only a proof is audited."""
-    deadline = monotonic() + seconds
-    for index, problem in enumerate(problems):
-        if monotonic() > deadline:
-            break
-        with suppress(InputError, Undecided, ArithmeticError, TypeError, ValueError):
-            with interrupted_after(seconds / 3):
-                has_proof = decide_problem(problem, audited=False).verdict == "proved"
-            with interrupted_after(seconds):
-                if has_proof and decide_problem(problem).verdict == "proved":
-                    return index
-    return None
+    """Which of the candidates for a correction is the first to be proved in that time."""
+    found = search.first_proved(problems, seconds, interrupted_after)
+    return None if found is None else problems.index(found)
 
 
 @lru_cache(maxsize=1)  # a refuted problem's explanation is asked for next

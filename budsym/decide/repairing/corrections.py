@@ -14,6 +14,7 @@ from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.refuting.digits import digits_of
 from budsym.decide.relations.outcome import Outcome
+from budsym.language.operators import ORDER_TERMS
 from budsym.language.printing.layout import show, summed, to_tree
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Number, Term, call, relation, squared_name
@@ -24,7 +25,7 @@ _MAX_SHOWN = 160  # characters
 
 
 def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
-    """Factored, at whichever depth of named quantities makes it shortest."""
+    """The expression factored, at whichever depth of named quantities makes it shortest; None if all are long."""
     reached = sorted(space.reach([expression]) & space.definitions.keys(), key=str)
     slopes = {space.definitions[symbol]: symbol for symbol in reached if space.ranges.get(symbol) == REAL}
     refolded = expression.subs(slopes)
@@ -61,7 +62,10 @@ def _has_operator(tree: Term) -> bool:
 
 
 def correction(link: Comparison, outcome: Outcome, context: Context, space: Space) -> Term | None:
-    """For a link that no small change mends: its left side worked out, if that tells more than the side itself."""
+    """A true statement for a comparison that no small change mends: its left side worked out.
+
+    There is none if that would tell no more than the side itself.
+    """
     left, right = link.left, link.right
     if outcome.excesses:
         return _with_missing_terms(link, outcome, space)
@@ -122,12 +126,13 @@ def _remainder(link: Comparison, context: Context, space: Space) -> Term | None:
 
 
 def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
+    """The p of a rate t^p; None for any other rate."""
     coefficient, power = rate.as_coeff_exponent(time)
     return power if coefficient == 1 and power.is_Rational else None
 
 
 def _with_missing_terms(link: Comparison, outcome: Outcome, space: Space) -> Term | None:
-    """The first missing term in each case, and a remainder of the next order."""
+    """A false expansion with its first missing term added, in each case, and a remainder of the next order."""
     assert link.time is not None
     powers = [_power_of(excess.rate, link.time) for excess in outcome.excesses]
     if None in powers or any(excess.case.positive != space.positive for excess in outcome.excesses):
@@ -147,12 +152,12 @@ def _with_missing_terms(link: Comparison, outcome: Outcome, space: Space) -> Ter
         return None
     remainder = call("O", to_tree(link.time ** -(order + 1)))
     kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
-    kept = tuple(term for term in kept if term.value not in ("O", "O_P", "o", "o_P"))
+    kept = tuple(term for term in kept if term.value not in ORDER_TERMS)
     return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
 
 
 def difference_and_ratio(link: Comparison, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
-    """Left less right; and left over right, if that is the simpler."""
+    """The left side less the right; and the left over the right, if that is the simpler. Either may be None."""
     left, right = link.left.value, link.right.value
     if (
         link.time

@@ -1,146 +1,224 @@
-"""Small changes to a formula that may undo a slip: a sign, a subscript, a number, a power, a stray term."""
+"""The one catalogue of small changes that may undo a slip: a sign, a subscript, a number, a power, a stray term.
 
-from collections.abc import Collection, Iterator
+Claims and manuscripts both draw their candidates for a correction from here. Nothing here decides whether one is right.
+"""
 
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts, times, with_part
 from budsym.language.printing.layout import summed
-from budsym.language.printing.text import to_text
-from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
+from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call
+from budsym.support.names import split_name
 
-Path = tuple[int, ...]  # which argument to take at each level
-_ORDERS = ("O", "O_P", "o", "o_P")
-_TWINS = (("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("floor", "ceil"))
 _ONE, _TWO = Number(1), Number(2)
+_SIMILAR_FUNCTIONS = (("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("floor", "ceil"))
+_USUAL_SUBSCRIPTS = (Number(0), Symbol("n"), _ONE, Symbol("i"), _TWO, Symbol("j"))
+_NOT_NUMBERS = ("row", "matrix", "law", "keyword", "given", "chain", "conditional", "all", "run", "dots")
 
 
-def parts(tree: Term, path: Path = ()) -> Iterator[tuple[Path, Term]]:
-    """All but order terms: a larger remainder would hide a slip, and not mend it."""
-    if tree.kind == "call" and tree.value in _ORDERS:
-        return
-    yield path, tree
-    for place, argument in enumerate(tree.args):
-        yield from parts(argument, (*path, place))
+class Slip(Enum):
+    """What an edit undoes."""
+
+    MISPRINT = auto()  # one sign, digit, letter, subscript, square or bracket
+    MISTAKE = auto()  # anything larger, such as a missing term or the wrong function
 
 
-def with_part(tree: Term, path: Path, new: Term) -> Term:
-    if not path:
-        return new
-    place = path[0]
-    changed = with_part(tree.args[place], path[1:], new)
-    if tree.kind == "neg" and changed.kind == "neg":
-        return changed.args[0]
-    joins = changed.kind == tree.kind in ("add", "mul") and tree.args[place].kind != tree.kind
-    return tree.replace(args=(*tree.args[:place], *(changed.args if joins else [changed]), *tree.args[place + 1 :]))
+@dataclass(frozen=True)
+class Edit:
+    """Put `new` in place of the part at `path`. The lower its rank, the commoner the slip."""
+
+    rank: int
+    slip: Slip
+    path: Path
+    new: Term
+
+    def applied_to(self, side: Term) -> Term:
+        return with_part(side, self.path, self.new)
 
 
-def size(tree: Term) -> int:
-    """The number of names, numbers and functions."""
-    return sum(node.kind in ("name", "number", "call") for node in tree.walk())
+@dataclass(frozen=True)
+class _Site:
+    """A part of the side, and what an edit of it may draw on."""
+
+    part: Term
+    parent: str  # the kind of the term that holds it; nothing for the whole side
+    in_use: Sequence[Term]
+    known: Collection[str]
+
+    @property
+    def is_term(self) -> bool:
+        """Whether it could carry a sign or a coefficient of its own, as a factor or an index could not."""
+        return self.parent not in ("mul", "div", "neg", "index", "element", "indexed")
 
 
-def edited(side: Term, in_use: Collection[str], known: Collection[str]) -> Iterator[Term]:
-    """The commonest slips first. `in_use` are the statement's names, and `known` all that it could use."""
-    found = [(2, _arms_exchanged(side, known))]
-    for path, node in parts(side):
-        parent = _at(side, path[:-1]).kind if path else ""
-        found += [(cost, with_part(side, path, new)) for cost, new in _variants(node, parent, in_use, known)]
-    yield from dict.fromkeys(tree for _, tree in sorted(found, key=lambda pair: pair[0]) if tree != side)
+_Change = tuple[int, Slip, Term]  # a rank, the slip, and the new part
 
 
-def _at(tree: Term, path: Path) -> Term:
-    return _at(tree.args[path[0]], path[1:]) if path else tree
+def edits_of(side: Term, in_use: Sequence[Term], known: Collection[str] = ()) -> list[Edit]:
+    """Each small change to the side, the commonest slips first.
+
+    `in_use` are the symbols of the statement, and `known` the names of all that it could use.
+    """
+    edits = [Edit(2, Slip.MISTAKE, (), _arms_exchanged(side, known))]
+    for path, part in parts(side):
+        parent = part_at(side, path[:-1]) if path else None
+        is_variable = isinstance(parent, Bind) and path[-1] == 1 and not parent.leaves_variable_free
+        if part.kind not in _NOT_NUMBERS and not is_variable:
+            site = _Site(part, parent.kind if parent else "", in_use, known)
+            edits += [Edit(rank, slip, path, new) for change in _CHANGES for rank, slip, new in change(site)]
+    distinct: dict[Term, Edit] = {}
+    for edit in sorted(edits, key=lambda each: each.rank):
+        distinct.setdefault(edit.applied_to(side), edit)
+    return [edit for changed, edit in distinct.items() if changed != side]
 
 
-def _negated(node: Term) -> Term:
-    return node.args[0] if node.kind == "neg" else Apply("neg", (node,))
+def _sign(site: _Site) -> Iterator[_Change]:
+    if site.is_term:
+        rank = 0 if site.part.kind == "neg" else 1 if site.parent in ("", "add") else 3
+        yield rank, Slip.MISPRINT, negated(site.part)
 
 
-def _variants(node: Term, parent: str, in_use: Collection[str], known: Collection[str]) -> Iterator[tuple[int, Term]]:
-    """Each with its rank."""
-    if node.kind in ("row", "matrix", "law", "keyword", "given", "chain", "conditional", "all", "run"):
-        return
-    is_term = parent not in ("mul", "div", "neg", "index", "element")
-    if is_term:
-        yield (0 if node.kind == "neg" else 1 if parent in ("", "add") else 3), _negated(node)
-    if node.kind == "name":
-        yield from ((1, Symbol(other)) for other in known if _differ_in_a_subscript(node.value, other))
-        yield from ((5, Symbol(other)) for other in sorted(in_use))
-    elif node.kind == "number" and node.value.isdigit() and len(node.value) < 10:
-        value, least = int(node.value), 2 if parent in ("mul", "div", "pow") else 1
-        yield from ((2, Number(other)) for other in (value + 1, value - 1, 2 * value, value // 2) if other >= least)
-    elif node.kind == "pow":
-        yield 1, node.args[0]
-    elif node.kind == "call":
-        yield from ((2, node.replace(value=b)) for pair in _TWINS for a, b in (pair, pair[::-1]) if a == node.value)
-        yield from [(3, node.args[0])] * (node.value in ("sqrt", "abs"))
-    elif node.kind == "div":
-        yield from ((4, Apply("div", node.args[::-1])), (3, node.args[0]))
-    elif node.kind in ("add", "mul"):
-        yield from [(4, term_of("add" if node.kind == "mul" else "mul", node.args))] * (parent == "pow")
-        for place in range(len(node.args)):
-            yield 3, _joined(node, node.args[:place] + node.args[place + 1 :])
-    if node.kind in ("name", "element", "add", "call") and parent not in ("pow", "index"):
-        yield from ((3, Apply("pow", (node, _TWO))), (4, call("sqrt", node)), (4, call("abs", node)))
-    if not parent or (node.kind == "name" and parent not in ("add", "index")):
-        is_complement = node.kind == "add" and node.args[0] == _ONE and len(node.args) == 2
-        yield 4 if parent else 2, _negated(node.args[1]) if is_complement else Apply("add", (_ONE, _negated(node)))
-    if is_term and node.kind not in ("number", "neg") and not (node.args and node.args[0].kind == "number"):
-        yield from ((4, times(_TWO, node)), (4, Apply("div", (node, _TWO))))
-    if parent in ("law", "keyword") or (node.kind == "add" and parent != "add"):
-        missing = (_ONE, *map(Symbol, sorted(in_use)))
-        yield from ((6, summed(node, term)) for each in missing for term in (each, _negated(each)))
+def _subscript(site: _Site) -> Iterator[_Change]:
+    """Another subscript: one that makes a known name, one that the letter has elsewhere, or a usual one."""
+    part = site.part
+    if isinstance(part, Symbol):
+        yield from ((1, Slip.MISPRINT, Symbol(name)) for name in site.known if _differ_in_a_subscript(part.value, name))
+    elif part.kind == "indexed":
+        siblings = (each for each in site.in_use if each.kind == "indexed" and each.value == part.value)
+        yield from ((1, Slip.MISPRINT, part.replace(args=each.args)) for each in siblings)
+        yield from ((3, Slip.MISPRINT, part.replace(args=(each,))) for each in _USUAL_SUBSCRIPTS if not part.args[1:])
 
 
-def times(factor: Term, tree: Term) -> Term:
-    if factor.kind == "neg":
-        return Apply("neg", (times(factor.args[0], tree),))
-    if factor.kind == "div" and factor.args[0] == _ONE:
-        return Apply("div", (tree, factor.args[1]))
-    return Apply(
-        "mul", tuple(part for each in (factor, tree) for part in (each.args if each.kind == "mul" else [each]))
-    )
+def _letter(site: _Site) -> Iterator[_Change]:
+    if site.part.kind in ("name", "indexed") and site.parent != "indexed":
+        yield from ((5, Slip.MISPRINT, other) for other in site.in_use)
+
+
+def _number(site: _Site) -> Iterator[_Change]:
+    """One more or less, double or half. Never 0, which would mend by wiping out; `_dropped` removes a factor."""
+    part = site.part
+    if isinstance(part, Number) and part.value.isdigit() and len(part.value) < 10 and site.parent != "indexed":
+        value, least = int(part.value), 2 if site.parent in ("mul", "div", "pow") else 1
+        others = (value + 1, value - 1, 2 * value, value // 2)
+        yield from ((2, Slip.MISPRINT, Number(other)) for other in others if other >= least)
+    elif part.kind == "div" and part.args[0] == _TWO:
+        yield 3, Slip.MISPRINT, part.replace(args=(_ONE, part.args[1]))
+
+
+def _function(site: _Site) -> Iterator[_Change]:
+    part = site.part
+    if part.kind == "call":
+        for pair in (pair for pair in _SIMILAR_FUNCTIONS if part.value in pair):
+            yield 2, Slip.MISTAKE, part.replace(value=pair[1] if part.value == pair[0] else pair[0])
+        if part.value in ("sqrt", "abs"):
+            yield 3, Slip.MISTAKE, part.args[0]
+
+
+def _operation(site: _Site) -> Iterator[_Change]:
+    """A fraction turned over, or a sum for a product in a power."""
+    part = site.part
+    if part.kind == "div":
+        yield 4, Slip.MISTAKE, Apply("div", part.args[::-1])
+    elif part.kind in ("add", "mul") and site.parent == "pow":
+        yield 4, Slip.MISTAKE, Apply("add" if part.kind == "mul" else "mul", part.args)
+
+
+def _dropped(site: _Site) -> Iterator[_Change]:
+    """The part without its exponent, its denominator, or one of its terms or factors. A stray 2 is a misprint."""
+    part = site.part
+    if part.kind in ("pow", "div"):
+        slip = Slip.MISPRINT if part.args[1] == _TWO else Slip.MISTAKE
+        yield 1 if part.kind == "pow" else 3, slip, part.args[0]
+    elif part.kind in ("add", "mul"):
+        for place, dropped in enumerate(part.args):
+            slip = Slip.MISPRINT if part.kind == "mul" and dropped == _TWO else Slip.MISTAKE
+            yield 3, slip, joined(part, part.args[:place] + part.args[place + 1 :])
+
+
+def _wrapped(site: _Site) -> Iterator[_Change]:
+    """The part squared, under a root, or in an absolute value."""
+    part = site.part
+    is_operand = part.kind in ("name", "element", "indexed", "applied", "add", "call")
+    if is_operand and site.parent not in ("pow", "index", "indexed"):
+        yield 3, Slip.MISPRINT, Apply("pow", (part, _TWO))
+        yield 4, Slip.MISTAKE, call("sqrt", part)
+        yield 4, Slip.MISTAKE, call("abs", part)
+
+
+def _complement(site: _Site) -> Iterator[_Change]:
+    """1 - p for p, and the reverse."""
+    part = site.part
+    if not site.parent or (isinstance(part, Symbol) and site.parent not in ("add", "index")):
+        is_complement = part.kind == "add" and part.args[0] == _ONE and len(part.args) == 2
+        new = negated(part.args[1]) if is_complement else Apply("add", (_ONE, negated(part)))
+        yield 4 if site.parent else 2, Slip.MISTAKE, new
+
+
+def _factor_of_two(site: _Site) -> Iterator[_Change]:
+    part = site.part
+    has_coefficient = isinstance(part, Number) or (part.args and isinstance(part.args[0], Number))
+    if site.is_term and part.kind != "neg" and not has_coefficient:
+        slip = Slip.MISTAKE if site.parent else Slip.MISPRINT
+        yield 4, slip, times(_TWO, part)
+        yield 4, slip, Apply("div", (part, _TWO))
+
+
+def _missing_term(site: _Site) -> Iterator[_Change]:
+    if site.parent in ("law", "keyword") or (site.part.kind == "add" and site.parent != "add"):
+        for missing in (_ONE, *site.in_use):
+            yield 6, Slip.MISTAKE, summed(site.part, missing)
+            yield 6, Slip.MISTAKE, summed(site.part, negated(missing))
+
+
+def _bracket(site: _Site) -> Iterator[_Change]:
+    """The closing bracket one factor earlier: (a + b) c for (a + b c), and log(b) c for log(b c)."""
+    part = site.part
+    is_call = part.kind == "call" and len(part.args) == 1
+    held = part.args[0] if is_call else part
+    if (is_call or (part.kind == "add" and site.parent not in ("", "call"))) and (split := _last_factor_apart(held)):
+        rest, factor = split
+        yield 5, Slip.MISPRINT, Apply("mul", (part.replace(args=(rest,)) if is_call else rest, factor))
+
+
+# The order settles which of two edits of one rank, at one place, is tried first.
+_CHANGES = (
+    _sign,
+    _subscript,
+    _letter,
+    _number,
+    _function,
+    _operation,
+    _dropped,
+    _wrapped,
+    _complement,
+    _factor_of_two,
+    _missing_term,
+    _bracket,
+)
+
+
+def _last_factor_apart(term: Term) -> tuple[Term, Term] | None:
+    """The term without the factor that is written last, and that factor; None if it does not end in a product."""
+    if term.kind == "mul":
+        return joined(term, term.args[:-1]), term.args[-1]
+    if term.kind in ("add", "neg") and (split := _last_factor_apart(term.args[-1])):
+        return term.replace(args=(*term.args[:-1], split[0])), split[1]
+    return None
 
 
 def _differ_in_a_subscript(first: str, second: str) -> bool:
-    (stem, *ours), (other, *theirs) = first.split("_"), second.split("_")
-    return stem == other and len(ours) == len(theirs) and sum(a != b for a, b in zip(ours, theirs, strict=True)) == 1
+    ours, theirs = split_name(first), split_name(second)
+    if ours.stem != theirs.stem or len(ours.subscripts) != len(theirs.subscripts):
+        return False
+    return sum(a != b for a, b in zip(ours.subscripts, theirs.subscripts, strict=True)) == 1
 
 
 def _arms_exchanged(side: Term, known: Collection[str]) -> Term:
-    """Subscripts 0 and 1 change places, except in names that number coefficients as v_0, v_1 and v_2 do."""
-    twins = {text: f"{text[:-1]}{1 - int(text[-1])}" for text in side.names() if text.endswith(("_0", "_1"))}
-    return side.substitute(
-        {text: Symbol(twin) for text, twin in twins.items() if twin in known and f"{text[:-1]}2" not in known}
-    )
-
-
-def changed_part(old: Term, new: Term) -> tuple[Term, Term]:
-    """The smallest part of each that stands once, and that can be exchanged as text without further brackets."""
-    whole, wanted, found = to_text(old), to_text(new), (old, new)
-    for before, after in _narrowing(old, new):
-        is_clear = whole.count(to_text(before)) == 1 and before.kind not in ("number", "keyword")
-        if is_clear and whole.replace(to_text(before), to_text(after)) == wanted:
-            found = before, after
-    return found
-
-
-def _narrowing(old: Term, new: Term) -> Iterator[tuple[Term, Term]]:
-    if (old.kind, old.value) != (new.kind, new.value):
-        return
-    pairs = list(zip(old.args, new.args, strict=False))
-    first = next((place for place, (a, b) in enumerate(pairs) if a != b), len(pairs))
-    kept = 0  # at the end
-    while first + kept < len(pairs) and old.args[-1 - kept] == new.args[-1 - kept]:
-        kept += 1
-    before, after = (tree.args[first : len(tree.args) - kept] for tree in (old, new))
-    signs = {part.kind == "neg" for part in (*before, *after)} if old.kind == "add" else {False}
-    if len(before) == len(after) == len(signs) == 1:
-        yield before[0], after[0]
-        yield from _narrowing(before[0], after[0])
-    elif old.kind in ("add", "mul"):  # a sign, or a term that comes or goes, is shown with its neighbour
-        start, kept = (first - 1, kept) if first else (0, max(kept - 1, 0))
-        before, after = (tree.args[start : len(tree.args) - kept] for tree in (old, new))
-        yield _joined(old, before), _joined(old, after)
-
-
-def _joined(like: Term, arguments: tuple[Term, ...]) -> Term:
-    return like.replace(args=arguments) if arguments[1:] else arguments[0]
+    """The side with the subscripts 0 and 1 exchanged, except in names that go on to 2, as v_0, v_1 and v_2 do."""
+    exchanged = {}
+    for name in map(split_name, side.names()):
+        if name.last in ("0", "1") and name.with_last(2) not in known:
+            exchanged[str(name)] = name.with_last(1 - int(name.last))
+    return side.substitute({old: Symbol(new) for old, new in exchanged.items() if new in known})

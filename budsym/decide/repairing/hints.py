@@ -13,7 +13,10 @@ from budsym.language.printing.layout import show
 
 
 def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | None, is_mended: bool) -> list[str]:
-    """Each hint is itself proved. A special case is named only where no small change explains the error."""
+    """Simple causes of a false equation, such as a wrong sign, each of which is proved.
+
+    A special case in which it holds is named only where no small change explains the error.
+    """
     left, right, space = link.left.value, link.right.value, context.space
     if link.time or link.relation != "=" or link.left.is_infinite or link.right.is_infinite:
         return []
@@ -40,7 +43,7 @@ def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | Non
 
 
 def _repairs(link: Comparison, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
-    """Hints, each with a gap that vanishes if it is right."""
+    """Possible causes, each with an expression that is zero if it is the right one."""
     left, right = link.left.value, link.right.value
     yield "the sign is wrong: the sides are opposite", left + right
     if ratio is not None and ratio.is_number and ratio != 0:
