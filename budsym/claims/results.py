@@ -35,7 +35,7 @@ class Counterexample(Displayed):
 
     @property
     def is_tie(self) -> bool:
-        """Equal sides are what refutes <, > or ≠."""
+        """Whether the sides are equal, which is what refutes <, > or ≠."""
         return self.left == self.right and not self.of
 
     def __str__(self) -> str:
@@ -126,6 +126,7 @@ class Result(Displayed):
 
     @property
     def as_expected(self) -> bool | None:
+        """Whether the verdict is the one that the file expects; None if it expects none."""
         return None if self.expect is None else self.expect == self.verdict
 
     @property
@@ -134,7 +135,7 @@ class Result(Displayed):
 
     @property
     def is_finding(self) -> bool:
-        """Refuted in the author's own words. A repair or a paraphrase that fails may be the reader's fault."""
+        """Whether it is refuted in the author's own words. A repair or a paraphrase may fail by the reader's fault."""
         return self.verdict == "refuted" and self.basis in (None, "printed")
 
     def to_dict(self) -> dict[str, Any]:
@@ -179,6 +180,7 @@ class Verification(Displayed):
 
     @property
     def counts(self) -> dict[str, int]:
+        """The number of claims with each verdict."""
         counts = Counter(result.verdict for result in self.claims)
         return {verdict: counts[verdict] for verdict in VERDICTS}
 
@@ -211,6 +213,7 @@ class Verification(Displayed):
         return [result.id for result in self.claims if result.root_causes and result.importance != "slip"]
 
     def consequences_of(self, identifier: str) -> list[Result]:
+        """The findings that matter and that inherit their error from this one."""
         return [result for result in self.claims if identifier in result.root_causes and result.importance != "slip"]
 
     @property
@@ -232,6 +235,7 @@ class Verification(Displayed):
         return f"{lead}, apart from {apart}." if apart else f"{lead}."
 
     def abbreviations_in(self, results: Iterable[Result]) -> list[Term]:
+        """The abbreviations that a reader of these results needs."""
         trees = (tree for result in results for key in ("given", "read_as") for tree in result.trees.get(key, ()))
         return definitions_for(trees, self.abbreviations)
 
@@ -285,7 +289,7 @@ def _counted(things: Sized, noun: str) -> str:
 
 
 def definitions_for(trees: Iterable[Term], definitions: Sequence[Term]) -> list[Term]:
-    """Those of the definitions that a reader of the trees needs."""
+    """Those of the definitions that the terms use, directly or through other definitions."""
     names = {name for tree in trees for name in tree.names()}
     for _ in definitions:
         names.update(*[each.names() for each in definitions if each.args[0].value in names])

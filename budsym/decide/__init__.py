@@ -1,1 +1,1 @@
-"""One statement on one domain to a verdict, and why. Nothing here knows of trials."""
+"""A problem to a verdict, and why. Nothing here knows of trials."""

@@ -1,6 +1,5 @@
 """A context as the plain data that the audit works from."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -16,8 +15,10 @@ from budsym.audit import reals
 from budsym.audit.distributions import UNKNOWN_LAW, with_laws
 from budsym.audit.sequences import with_elements
 from budsym.decide.lowering.context import Context
+from budsym.language import letters
 from budsym.language.elaborating.scope import ELEMENTARY
 from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
+from budsym.support.names import split_name, stem_of
 
 _ARGUMENT = sp.Symbol(audit.ARGUMENT, real=True)
 _HIDDEN = "'"  # ends the name of a symbol that the user's own has hidden
@@ -34,7 +35,10 @@ _CONSTANTS = {
 
 
 class Translation:
-    """Only what `trees` depend on is translated."""
+    """A context as the audit's `domain`, which holds terms and fractions and nothing of SymPy.
+
+    Only what the given terms depend on is translated.
+    """
 
     def __init__(self, context: Context, trees: Iterable[Term]) -> None:
         self._context, space, values = context, context.space, context.scope.values
@@ -66,46 +70,56 @@ class Translation:
         )
         self._add_randomness(trees)
 
-    def _add_randomness(self, trees: list[Term]) -> None:
-        """The elements of sequences, and the laws of the random variables that the trees need."""
-        context, parts = self._context, self.domain.parts(*trees)
+    def _add_randomness(self, terms: list[Term]) -> None:
+        """Add the elements of sequences, and the laws of the random variables that the terms need."""
+        parts = self.domain.parts(*terms)
         stems = {part.value for part in parts if part.kind == "element"}
-        laws: dict[str, Term | None] = {}
-        if any((part.kind, part.value) in _RANDOM for part in parts):
-            named = {part.value for part in parts if part.kind == "name"}
-            named |= {each.name for each in context.population.variables if each.is_sequence and each.stem in stems}
-            needed = context.population.ancestry(named)
-            for each in (variable for variable in context.population.variables if variable.name in needed):
-                keywords = tuple(Apply("keyword", (tree,), key) for key, tree in each.arguments.items())
-                laws[each.name] = Apply("law", keywords, each.law) if each.law else None
-            self._include(given := list(filter(None, laws.values())))
-            behind = self.domain.parts(*given)
-            general = {part.value[:-2] for part in behind if part.value[-2:] in ("_i", "_j", "_k")} if stems else set()
-            stems |= general | {part.value for part in behind if part.kind == "element"}
-        # The audit cannot choose values that obey a premise about a sum, an element or an expectation.
-        conditions = [text for text in context.premises if "~" not in text]
-        conditions = [text for text in conditions if text.partition(" = ")[0] not in context.abbreviations]
-        binding = "".join(rf"|\b{re.escape(stem)}_(?![ijk]\b)" for stem in stems)
-        if any(re.search(rf"\b(sum|product|E|Var|Cov|P)\({binding}", text) for text in conditions):
+        laws = self._laws_for(parts, stems) if any((part.kind, part.value) in _RANDOM for part in parts) else {}
+        if given := list(filter(None, laws.values())):
+            self._include(given)
+            stems |= self._sequences_in(self.domain.parts(*given), with_general_terms=bool(stems))
+        if any(_is_beyond_the_audit(condition, stems) for condition in self._context.conditions):
             stems, laws = set(), {symbol: law or UNKNOWN_LAW for symbol, law in laws.items()}
-        self.domain = with_elements(self.domain, sorted(stems), trees) if stems else self.domain
+        self.domain = with_elements(self.domain, sorted(stems), terms) if stems else self.domain
         self.domain = with_laws(self.domain, laws) if laws else self.domain
 
+    def _laws_for(self, parts: Iterable[Term], stems: set[str]) -> dict[str, Term | None]:
+        """The law of each random variable among the parts, and of its ancestors; None for one that has no law."""
+        population = self._context.population
+        named = {part.value for part in parts if isinstance(part, Symbol)}
+        named |= {each.name for each in population.variables if each.is_sequence and each.stem in stems}
+        needed, laws = population.ancestry(named), dict[str, Term | None]()
+        for each in (variable for variable in population.variables if variable.name in needed):
+            keywords = tuple(Apply("keyword", (argument,), key) for key, argument in each.arguments.items())
+            laws[each.name] = Apply("law", keywords, each.law) if each.law else None
+        return laws
+
+    def _sequences_in(self, parts: Iterable[Term], with_general_terms: bool) -> set[str]:
+        """The stems of the sequences that have an element among the parts, or perhaps their general term."""
+        scope, parts = self._context.scope, list(parts)
+        names = {part.value for part in parts if isinstance(part, Symbol) and with_general_terms}
+        general = {stem for stem in scope.sequences if not names.isdisjoint(scope.declarations_of(stem))}
+        return general | {part.value for part in parts if part.kind == "element"}
+
     def key(self, symbol: sp.Symbol) -> str:
+        """The name by which the audit knows the symbol."""
         return self.tree(symbol).value
 
     def tree(self, value: Any) -> Term:
+        """A SymPy value as a term for the audit."""
         return _tree(value, self._hidden)
 
     def point(self, point: Point) -> audit.Point:
         return {self.key(symbol): _fraction(x) if x.is_Rational else self.tree(x) for symbol, x in point.items()}
 
     def _admits(self, point: Mapping[str, Fraction]) -> bool:
+        """Whether the context's space admits a point that the audit has chosen."""
         known = ((self._symbols[key], x) for key, x in point.items() if key in self._symbols)
         values = {symbol: sp.Rational(x.numerator, x.denominator) for symbol, x in known}
         return self._context.space.admits(self._fixed | values)
 
     def _include(self, trees: Iterable[Term]) -> None:
+        """Add the definitions of the names and functions in the terms, and of those that these use in turn."""
         for node in (node for tree in trees for node in _leaves_and_calls(tree)):
             table = self._definitions if node.kind == "name" else self._functions
             if node.value not in table:
@@ -115,6 +129,7 @@ class Translation:
                     self._include([meaning])
 
     def _definition(self, key: str) -> Term | None:
+        """The term for which a name stands; None for a free symbol."""
         context = self._context
         if key in context.abbreviations:
             names = list(context.abbreviations)
@@ -131,8 +146,21 @@ class Translation:
         return self.tree(value)
 
     def _function(self, key: str) -> Term | None:
+        """The formula of one of the subject's functions, in the audit's argument; None for any other."""
         function = self._context.scope.functions.get(key)
         return None if function is None or key in ELEMENTARY else _formula_of(function, self._hidden)
+
+
+def _is_beyond_the_audit(condition: Term, stems: set[str]) -> bool:
+    """Whether the audit cannot choose values that obey the condition: it has a sum, an expectation or an element."""
+
+    def is_element(part: Term) -> bool:
+        if isinstance(part, Symbol):
+            return stem_of(part.value) in stems and split_name(part.value).last not in ("", *letters.SEQUENCE_INDICES)
+        return part.kind == "element" and part.value in stems
+
+    operators = ("sum", "product", *audit.EXPECTATIONS)
+    return any(is_element(part) or (part.kind == "call" and part.value in operators) for part in condition.walk())
 
 
 def _fraction(value: Any) -> Fraction:
@@ -141,11 +169,14 @@ def _fraction(value: Any) -> Fraction:
 
 @lru_cache(maxsize=20_000)
 def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
+    """A SymPy value as a term, part for part. It is not laid out for a reader, as the printers' terms are."""
     if value.is_Matrix:
         rows = (Apply("row", tuple(_tree(item, hidden) for item in row)) for row in value.tolist())
         return Apply("matrix", tuple(rows))
     if value.is_Symbol:
-        return Symbol(value.name + _HIDDEN * (value in hidden) * (1 + value.is_Dummy))
+        if value not in hidden:
+            return Symbol(value.name)
+        return Symbol(value.name + (2 * _HIDDEN if value.is_Dummy else _HIDDEN))  # one name can be hidden twice
     if value.is_Rational:
         return Number(_fraction(value))
     if value in _CONSTANTS:
@@ -159,6 +190,7 @@ def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
 
 @lru_cache(maxsize=2_000)
 def _leaves_and_calls(tree: Term) -> tuple[Term, ...]:
+    """One part for each different symbol and function in the term."""
     return tuple({(node.kind, node.value): node for node in tree.walk() if node.kind in ("name", "call")}.values())
 
 
@@ -180,6 +212,8 @@ def _tabulated_in(value: Any) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=200)
 def _values_of(table: Any) -> Callable[..., reals.Real]:
+    """A function that is known only by quadrature, as a function on the audit's numbers."""
+
     @lru_cache(maxsize=200)
     def at(*point: Fraction) -> reals.Real:
         ball = table.ball(*(flint.fmpq(x.numerator, x.denominator) for x in point))

@@ -9,6 +9,7 @@ _MAX_FACT_LENGTH = 60
 
 
 def describe_domain(sides: list[sp.Expr], space: Space) -> list[str]:
+    """The range of each free symbol behind these values, and the short facts that narrow them."""
     free = space.free(sides)
     facts = [show(fact) for fact in space.positive if set(space.free([fact])) <= set(free) and fact.is_Add]
     ranges = [_membership(symbol.name, space.ranges[symbol]) for symbol in free if symbol in space.ranges]
@@ -20,6 +21,7 @@ def describe_domain(sides: list[sp.Expr], space: Space) -> list[str]:
 
 
 def _membership(symbol: str, span: Range) -> str:
+    """That the symbol lies in the range, as an inequality if one will do. Nothing for the real line."""
     if span.values or span.whole or not (span.low.is_infinite or span.high.is_infinite):
         return f"{symbol} in {describe_range(span)}"
     if not span.low.is_infinite:

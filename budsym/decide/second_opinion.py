@@ -51,7 +51,7 @@ def opinions(
 
 
 def objection(outcome: Outcome, opinion: Opinion) -> str | None:
-    """The reason to withdraw the verdict, if there is one."""
+    """The reason to withdraw the verdict, if the audit's opinion gives one."""
     where = _where(opinion)
     if outcome.witness is None:
         found = f"proved, but an independent evaluation finds it false{where}" if opinion.answer == "fails" else ""
@@ -88,7 +88,7 @@ def veto(step: Term, links: Sequence[tuple[Comparison, Outcome]], context: Conte
 
 
 def misprint(statement: Term, context: Context) -> Outcome | None:
-    """The outcome for a statement whose `read as` text means something else."""
+    """An undecided outcome if the statement's `read as` text reads back as something else; otherwise None."""
     try:
         if _same_meaning(statement, context.scope.read(to_text(statement)), context):
             return None
@@ -98,7 +98,7 @@ def misprint(statement: Term, context: Context) -> Outcome | None:
 
 
 def _same_meaning(statement: Term, reread: list[Term], context: Context) -> bool:
-    """Trees that group their terms differently are compared by value."""
+    """Whether the reread text is the statement. Terms that only group their parts differently are compared by value."""
     if [(tree.kind, tree.value) for tree in reread] != [(statement.kind, statement.value)]:
         return False
     for sides in zip(statement.args, reread[0].args, strict=True):
@@ -111,7 +111,7 @@ def _same_meaning(statement: Term, reread: list[Term], context: Context) -> bool
 
 
 def _without_order_terms(tree: Term) -> Term:
-    """Any function will do in place of O, so long as it is the same one in both trees."""
+    """The term with a plain function in place of each O. Any will do, so long as both terms get the same one."""
     tree = tree.map(_without_order_terms)
     return call("atan", *tree.args) if tree.kind == "call" and tree.value in ORDER_TERMS else tree
 

@@ -1,4 +1,4 @@
-"""One statement to its verdict: read it, and decide each link of each step."""
+"""A problem to its verdict: each step of its goal is lowered to comparisons, decided, and put to the audit."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -33,18 +33,21 @@ _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 class Decided(NamedTuple):
+    """One comparison with its outcome."""
+
     link: Comparison | None  # None if its sides could not be worked out
     outcome: Outcome
     case: Space  # the part of the domain on which the link's values hold
 
     @property
     def rank(self) -> int:
+        """0 for the gravest verdict, which is refuted, and most for proved."""
         return _GRAVEST_FIRST.index(self.outcome.verdict)
 
 
 @dataclass(frozen=True)
 class DecidedStep:
-    """One relation of a chain."""
+    """One relation of a chain, with the outcome of each of its comparisons in each case."""
 
     tree: Term
     links: tuple[Decided, ...]
@@ -56,6 +59,8 @@ class DecidedStep:
 
 @dataclass(frozen=True)
 class Decision:
+    """The verdicts on a goal's steps, and the context in which they were reached."""
+
     context: Context
     steps: tuple[DecidedStep, ...]
 
@@ -70,6 +75,7 @@ class Decision:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
+        """What the verdict rests on, in words: the ranges, the premises, the conventions and any side conditions."""
         links = [decided for step in self.steps for decided in step.links]
         rewrite = self.context.rewrite
         symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(rewrite(step.tree))]
@@ -115,24 +121,32 @@ def as_relations(goal: Iterable[Term]) -> list[Relation]:
 
 
 def decide_step(written: Term, context: Context, example: Point, audited: bool) -> DecidedStep:
-    tree = context.rewrite(written)
-    decided = _in_each_case(tree, context, example)
+    """Decide one relation between two sides."""
+    step = context.rewrite(written)
+    decided = _in_each_case(step, context, example)
     if context.population.lawless and {each.outcome.verdict for each in decided} <= {"proved", "undecided"}:
-        decided = _under_some_laws(tree, context, decided)
-    pairs = [(link, outcome) for link, outcome, _ in decided if link]
-    if audited and (len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs)):
-        fault = veto(tree, pairs, context)
-        decided = [each._replace(outcome=fault or each.outcome) for each in decided]
-    elif audited and not any(each.may_be_constant for each in context.population.variables):
-        numerical = evidence(tree, next(outcome for link, outcome, _ in decided if link is None), context)
-        decided = [each if each.link else each._replace(outcome=numerical) for each in decided]
+        decided = _under_some_laws(step, context, decided)
+    if audited:
+        decided = _after_audit(step, context, decided)
     return DecidedStep(
-        written, tuple(each._replace(outcome=_minding_clashes(each.outcome, tree, context)) for each in decided)
+        written, tuple(each._replace(outcome=_minding_clashes(each.outcome, step, context)) for each in decided)
     )
 
 
+def _after_audit(step: Term, context: Context, decided: list[Decided]) -> list[Decided]:
+    """The outcomes once the audit has had its say: a veto on a verdict, or evidence where there was no formula."""
+    pairs = [(link, outcome) for link, outcome, _ in decided if link]
+    if len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs):
+        fault = veto(step, pairs, context)
+        return [each._replace(outcome=fault or each.outcome) for each in decided]
+    if any(each.may_be_constant for each in context.population.variables):
+        return decided  # the audit would have to guess what is random
+    numerical = evidence(step, next(outcome for link, outcome, _ in decided if link is None), context)
+    return [each if each.link else each._replace(outcome=numerical) for each in decided]
+
+
 def _in_each_case(tree: Term, context: Context, example: Point) -> list[Decided]:
-    """The domain is split only where a limit or an integral has no one formula."""
+    """Decide the step's comparisons. The domain is split into cases only where a value has no one formula."""
     decided, left_out = [], []
     for case, links in by_cases(context.space, lambda case: _links_in(tree, context.within(case))):
         if isinstance(links, DividesByZero):
@@ -151,7 +165,10 @@ def _in_each_case(tree: Term, context: Context, example: Point) -> list[Decided]
 
 
 def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> list[Decided]:
-    """A proof by the general rules has no point, and a failed one no counterexample; small laws give both."""
+    """The outcomes for a step about variables with no law, after trying some small joint laws.
+
+    A proof by the general rules has no point, and a failed one no counterexample; these laws give both.
+    """
     if all(each.outcome.verdict == "proved" for each in general):
         return general
     agreeing = 0
@@ -172,6 +189,7 @@ def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> li
 
 
 def _links_in(tree: Term, context: Context) -> list[Comparison]:
+    """The step's comparisons. An equation with indefinite integrals is compared by its derivatives."""
     if not indefinite_integrals(tree):
         return comparisons_of(tree.args[0], tree.value, tree.args[1], context)
     slopes, jumps = differentiated(tree, context)
@@ -183,6 +201,7 @@ def _links_in(tree: Term, context: Context) -> list[Comparison]:
 
 
 def _outcome(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
+    """Decide one comparison, by the method for its kind."""
     try:
         if link.relation == "∝":
             outcome = decide_proportion(link, context, case, example)
@@ -197,7 +216,7 @@ def _outcome(link: Comparison, context: Context, case: Space, example: Point) ->
 
 
 def _minding_clashes(outcome: Outcome, tree: Term, context: Context) -> Outcome:
-    """No verdict stands that ignores a range which the user may have meant for one of our quantities."""
+    """The outcome, unless it ignores a range that the user may have meant for one of the subject's quantities."""
     for clash in context.clashes:
         if outcome.verdict in clash.unsafe and context.symbols_behind(tree) & set(context.space.free([clash.ours])):
             name = clash.theirs.name

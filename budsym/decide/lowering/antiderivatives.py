@@ -10,7 +10,10 @@ from budsym.language.terms import Number, Term, call, indefinite_integrals
 
 
 def differentiated(step: Term, context: Context) -> tuple[Term, list[Condition]]:
-    """With conditions that keep clear of the integrands' jumps, where their values say nothing of the integrals."""
+    """The equation between the derivatives of the step's sides, and the conditions under which it says the same.
+
+    These keep clear of the integrands' jumps, where their values say nothing of the integrals.
+    """
     integrals = indefinite_integrals(step)
     variable, space = integrals[0].args[1], context.declared or context.space
     if step.value != "=":

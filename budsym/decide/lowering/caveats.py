@@ -7,6 +7,8 @@ from budsym.algebra.space import Condition
 
 @dataclass(frozen=True)
 class Caveats:
+    """The conditions under which a value is right, which must be proved, and the assumptions that a reader is told."""
+
     conditions: tuple[Condition, ...] = ()
     assumptions: tuple[str, ...] = ()
 

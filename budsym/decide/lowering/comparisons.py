@@ -1,4 +1,4 @@
-"""A statement as a list of links, each a relation between two numbers."""
+"""One step of a goal as comparisons, each a relation between two SymPy numbers."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,10 +19,12 @@ from budsym.support.errors import InputError, Undecided
 
 @dataclass(frozen=True)
 class Operand:
+    """One side of a comparison: its term, its value, and what that value rests on."""
+
     tree: Term
     value: sp.Expr
     caveats: Caveats
-    remainders: tuple[sp.Symbol, ...] = ()
+    remainders: tuple[sp.Symbol, ...] = ()  # the unknown, bounded coefficient of each of its order terms
 
     @property
     def is_infinite(self) -> bool:
@@ -31,6 +33,8 @@ class Operand:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A relation between two numbers, which is what the prover and the search for a counterexample work on."""
+
     left: Operand
     relation: str
     right: Operand
@@ -43,7 +47,7 @@ class Comparison:
 
     @property
     def goal(self) -> tuple[sp.Expr, str]:
-        """An expression, and its relation to zero: =, !=, >= or >."""
+        """An expression and its relation to zero (=, !=, >= or >) that hold exactly if the comparison does."""
         left, right = self.left.value, self.right.value
         if self.relation == "~=" and self.left.is_infinite:
             return sp.S.NegativeOne, ">="
@@ -57,6 +61,7 @@ class Comparison:
 
 
 def _digits(tree: Term) -> Term:
+    """The printed number without its sign."""
     return tree.args[0] if tree.kind == "neg" else tree
 
 
@@ -66,7 +71,7 @@ def half_unit(printed: Term) -> sp.Expr:
 
 
 def comparisons_of(left: Term, relation: str, right: Term, context: Context) -> list[Comparison]:
-    """One step of a chain. It has several links if it relates matrices, or states a limit law."""
+    """The comparisons that one step stands for. There are several if it relates matrices, or states a law."""
     if relation == "~":
         equations, caveats = law_equations(left, right, context)
         return [
@@ -98,6 +103,7 @@ def comparisons_of(left: Term, relation: str, right: Term, context: Context) -> 
 
 
 def _both_sides(left: Term, right: Term, context: Context) -> list[tuple[Operand, list[sp.Expr]]]:
+    """Each side with the sizes of its order terms."""
     try:
         first = _built(left, context)
     except Undecided:
@@ -118,6 +124,7 @@ def _built(tree: Term, context: Context) -> tuple[Operand, list[sp.Expr]]:
 
 
 def _require_distinct_names(first: Operand, second: Operand, context: Context) -> None:
+    """Refuse a step that depends on both a user's symbol and the subject's symbol that it hides."""
     reached = context.space.reach([first.value, second.value])
     for clash in context.clashes:
         if clash.theirs in reached and clash.ours in reached and clash.ours in context.space.ranges:
@@ -128,6 +135,7 @@ def _require_distinct_names(first: Operand, second: Operand, context: Context) -
 
 
 def _entrywise(first: Operand, second: Operand) -> list[Comparison]:
+    """One comparison for each entry of two matrices. A 0 stands for a matrix of zeros, and a row may equal a column."""
     matrix = first.value if first.value.is_Matrix else second.value
     zero = sp.ImmutableMatrix.zeros(*matrix.shape)
     values = [zero if side.value == 0 else side.value for side in (first, second)]
@@ -152,6 +160,7 @@ def _entrywise(first: Operand, second: Operand) -> list[Comparison]:
 
 
 def _convergence(left: Term, right: Term, context: Context) -> list[Comparison]:
+    """The equations for which the theory says that a limit law stands."""
     equations, assumption = context.theory.convergence(left, _built(left, context)[0].value, right)
     links = []
     for derived, stated in equations:

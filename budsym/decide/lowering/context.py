@@ -41,7 +41,8 @@ class Context:
     declared: Space | None = None  # the space before any symbol was fixed, if one was
     population: Population = field(default_factory=Population)
     rewrite: Rewriter = field(default_factory=lambda: Rewriter(Theory()))
-    premises: tuple[str, ...] = ()  # in words
+    premises: tuple[str, ...] = ()  # in words, for the reader
+    conditions: tuple[Term, ...] = ()  # the premises that neither give a law nor define a name
     undeclared: Mapping[str, Sort] = field(default_factory=dict)  # the names that premises may declare
 
     def builder(self) -> StatementBuilder:

@@ -28,13 +28,18 @@ TILT = "s#"  # the positive s in the generating function E exp(−s·X)
 
 @dataclass(frozen=True)
 class Equation:
+    """That the `subject`, such as the density, is the same as derived and as claimed."""
+
     subject: str
     derived: sp.Expr
     claimed: sp.Expr
 
 
 def law_equations(left: Term, law: Term, context: Context) -> tuple[list[Equation], Caveats]:
-    """Laws are compared by their scores or their densities, or else by their generating functions."""
+    """The equations that hold exactly if `left ~ law` does, and what they rest on.
+
+    Laws are compared by their scores or their densities, or else by their generating functions.
+    """
     body, bar = (left.args[0], left.args[1].args) if left.kind == "conditional" else (left, ())
     builder = context.builder()
     if law.kind != "law" or not builder.random_in(body):
@@ -58,6 +63,7 @@ def law_equations(left: Term, law: Term, context: Context) -> tuple[list[Equatio
 
 
 def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: Distribution) -> list[Equation]:
+    """The equations for one random variable, perhaps given others: of its support, and its score or density."""
     joint = conditional.joint
     own, local = joint.laws[variable], joint.symbols[variable]
     if conditional.has_events or variable in joint.given:
@@ -81,7 +87,7 @@ def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: D
 
 
 def _of_monotone(conditional: Conditional, claimed: Distribution, builder: LocalBuilder) -> list[Equation] | None:
-    """By a change of variable, if the formula is a smooth and strictly monotone function of one with a density."""
+    """The equations for a smooth, strictly monotone function of one variable with a density; None for any other."""
     joint, (formula,) = conditional.joint, conditional.values
     if len(joint.symbols) != 1 or len(joint.laws) != 1 or formula.has(Indexed):
         return None
@@ -106,13 +112,14 @@ def _of_monotone(conditional: Conditional, claimed: Distribution, builder: Local
 
 
 def _same_support(own: Range, claimed: Range) -> list[Equation]:
+    """The equations that say that two ranges are the same."""
     kinds = Equation("being discrete (1) or not (0)", sp.Integer(int(own.whole)), sp.Integer(int(claimed.whole)))
     ends = (("lower", own.low, claimed.low), ("upper", own.high, claimed.high))
     return [kinds, *(Equation(f"the {which} end of the support", *values) for which, *values in ends)]
 
 
 def _of_formula(conditional: Conditional, claimed: Distribution, tilt: sp.Symbol, context: Context) -> list[Equation]:
-    """Generating functions that are finite and equal on an interval belong to one law."""
+    """The equation of the generating functions. If these are finite and equal on an interval, so are the laws."""
     if claimed.key in ("nef", "conjugate"):
         raise Undecided("an NEF is known by its variance function alone; compare its moments")
     x, space = sp.Dummy("x", real=True), context.space

@@ -138,7 +138,8 @@ def _with_premise(context: Context, premise: Term, introduced: str | None, usual
                 raise FormulaError(f"unknown name {symbol.value}; it has not been declared", symbol.at)
             context = declare(context, symbol.value, REAL)
     if introduced is None:
-        return _with_condition(context, context.rewrite(premise))
+        condition = context.rewrite(premise)
+        return _with_condition(replace(context, conditions=(*context.conditions, condition)), condition)
     if introduced in context.abbreviations:
         raise FormulaError(f"{introduced} is defined twice", premise.at)
     return with_abbreviation(context, introduced, premise.args[1])

@@ -14,7 +14,10 @@ from budsym.probability.distribution import within
 
 
 def restricted(space: Space, expression: sp.Expr, relation: str) -> Space:
-    """Where `expression relation 0`. A counterexample always obeys it; a proof uses as much of it as fits a space."""
+    """The part of the space where `expression relation 0` holds.
+
+    A counterexample always obeys the condition. A proof uses as much of it as ranges and positive facts can say.
+    """
     expression = space.unfold(expression, lambda symbol: symbol not in space.ranges)
     if not find_gap(expression, relation, space):
         return space
@@ -36,7 +39,7 @@ def restricted(space: Space, expression: sp.Expr, relation: str) -> Space:
 
 
 def admitting_only(space: Space, expression: sp.Expr, relation: str) -> Space:
-    """A condition that counterexamples obey, and that proofs do not use."""
+    """The space with a condition that counterexamples obey, and that proofs do not use."""
     return admitting(
         space,
         space.free([expression]),
@@ -45,7 +48,7 @@ def admitting_only(space: Space, expression: sp.Expr, relation: str) -> Space:
 
 
 def _fixed(space: Space, symbol: sp.Symbol, root: sp.Expr) -> Space:
-    """What was asked of the symbol is now asked of its value."""
+    """The space with the symbol fixed at the root. What was asked of the symbol is now asked of that value."""
     fixed = space.fixed({symbol: root})
     if symbol not in space.companions:
         return fixed
@@ -58,7 +61,7 @@ def _fixed(space: Space, symbol: sp.Symbol, root: sp.Expr) -> Space:
 
 
 def admitting(space: Space, symbols: list[sp.Symbol], test: Callable[[Point], bool]) -> Space:
-    """A point that has one of the symbols must then have them all, and pass the test."""
+    """The space in which a point that has one of the symbols must have them all, and pass the test."""
     group = frozenset(symbols).union(*(space.companions.get(symbol, ()) for symbol in symbols))
     linked = {symbol: others | group for symbol, others in space.companions.items() if others & group}
 
@@ -82,6 +85,7 @@ def _solved(expression: sp.Expr, symbols: list[sp.Symbol], space: Space) -> tupl
 
 
 def _tightened(symbol: sp.Symbol, root: sp.Expr, sign: int, closed: bool, space: Space) -> Range | None:
+    """The symbol's range with the root as its lower end (if `sign` is 1) or upper end; None unless that narrows it."""
     span = space.ranges[symbol]
     end, was_closed = (span.low, span.closed_low) if sign > 0 else (span.high, span.closed_high)
     if span.values or not (

@@ -51,6 +51,7 @@ class Rewriter:
         )
 
     def _law(self, node: Term) -> Term:
+        """The law in standard form, under its family's chosen convention if that fits. Any choice is noted."""
         if outcome := self.theory.outcome_law(node):
             self.outcome_laws[outcome.node] = outcome
             return outcome.node
@@ -82,10 +83,10 @@ def named_convention(convention: Convention) -> LawConvention:
 
 
 def _written_out(node: Term, variables: list[str], body: Term) -> Term:
-    """A call of a function, or of its derivative if it has primes."""
+    """A call as the function's body with the arguments put in. With primes, it is the body's derivative."""
     function, order = node.value.rstrip("'"), node.value.count("'")
     if len(node.args) != len(variables):
-        raise FormulaError(f"{function} takes {len(variables)} argument{'s' * (len(variables) > 1)}", node.at)
+        raise FormulaError(f"{function} takes {len(variables)} argument{'s' if variables[1:] else ''}", node.at)
     body = call("diff", body, Symbol(variables[0]), Number(order)) if order else body
     pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (Symbol(variable), value))
     return call("subs", body, *pairs, at=node.at)
