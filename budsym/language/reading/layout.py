@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from budsym.language.reading.spellings import DISPLAYS
-from budsym.language.reading.traced import blanked, group_end
+from budsym.language.reading.traced import blanked, group_end, group_ends
 
 # Each command that wraps a formula, with what becomes of each of its arguments.
 _DROP, _KEEP = "drop", "keep"
@@ -67,12 +67,14 @@ def without_layout(text: str) -> str:
 
 def _wrappers(text: str) -> Iterator[tuple[int, int]]:
     r"""The spans of commands such as \boxed, with their braces, but without the formula that they wrap."""
-    for wrapper in _WRAPPER.finditer(text):
+    wrappers = list(_WRAPPER.finditer(text))
+    ends = group_ends(text) if wrappers else {}
+    for wrapper in wrappers:
         at = wrapper.end()
         yield wrapper.span()
         for fate in _WRAPPERS[wrapper[1]]:
             space = _BEFORE_GROUP.match(text, at)
-            if not space or not (end := group_end(text, space.end())):
+            if not space or not (end := ends.get(space.end())):
                 break
             if fate == _DROP:
                 yield at, end
@@ -81,7 +83,7 @@ def _wrappers(text: str) -> Iterator[tuple[int, int]]:
                 yield end - 1, end
             at = end
         if wrapper[1].endswith("brace") and (note := _NOTE_ON_BRACE.match(text, at)):
-            yield at, group_end(text, note.end()) or note.end()
+            yield at, ends.get(note.end(), note.end())
 
 
 def _empty_groups(text: str) -> list[tuple[int, int]]:
@@ -89,10 +91,11 @@ def _empty_groups(text: str) -> list[tuple[int, int]]:
     spans = [group.span() for group in _EMPTY_GROUP.finditer(text)]
     if not spans:
         return spans
+    ends = group_ends(text)
     arguments = set()
     for command in _TAKES_ARGUMENTS.finditer(text):
         arguments.add(command.end())
-        first_end = group_end(text, command.end())
+        first_end = ends.get(command.end())
         if command["two"] and first_end and (space := _BEFORE_GROUP.match(text, first_end)):
             arguments.add(space.end())
     return [(start, end) for start, end in spans if start not in arguments]

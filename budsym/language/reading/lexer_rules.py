@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from budsym.language.alphabet import GREEK, GREEK_CHARACTERS
@@ -63,13 +64,15 @@ class Step(NamedTuple):
 
 def next_step(context: Context, at: int) -> Step:
     """The meaning of the text at this offset, by the first rule that applies."""
-    for phrase_rule in _PHRASE_RULES:
-        if step := phrase_rule(context, at):
+    character = context.text[at]
+    if step := _set_phrase(context, at):
+        return step
+    for first_characters, phrase_rule in _PHRASE_RULES:
+        if character in first_characters and (step := phrase_rule(context, at)):
             return step
     for piece in pieces_at(context.text, at):
         if step := _PIECE_RULES[piece.shape](context, piece):
             return step
-    character = context.text[at]
     raise FormulaError(f"budsym cannot read {character!r} ({_description(character)})", at)
 
 
@@ -102,9 +105,12 @@ def _set_phrase(context: Context, at: int) -> Step | None:
     for pattern, name in context.vocabulary.phrases:
         if match := pattern.match(context.text, at):
             return _one(match.end(), "letter", name)
-    if match := _GRADIENT.match(context.text, at):
-        return _one(match.end(), "letter", "grad_f")
     return None
+
+
+def _gradient(context: Context, at: int) -> Step | None:
+    match = _GRADIENT.match(context.text, at)
+    return _one(match.end(), "letter", "grad_f") if match else None
 
 
 def _almost_surely(context: Context, at: int) -> Step | None:
@@ -495,13 +501,13 @@ def _description(character: str) -> str:
     return unicodedata.name(character, "a control character").lower()
 
 
-# These come first, in this order.
-_PHRASE_RULES: tuple[Callable[[Context, int], Step | None], ...] = (
-    _set_phrase,
-    _almost_surely,
-    _cases,
-    _refuse_condition,
-    _refuse_never_read,
+# These come first, in this order. Each is tried only at the characters with which its phrases may start.
+_PHRASE_RULES: tuple[tuple[str, Callable[[Context, int], Step | None]], ...] = (
+    ("\\∇", _gradient),
+    ("\\", _almost_surely),
+    ("\\o", _cases),
+    (f"\\∀{ascii_lowercase}", _refuse_condition),
+    ("\\.+∪∨", _refuse_never_read),
 )
 # The rule for each of the scanner's shapes. If one does not apply, the next shape that fits the text is tried.
 _PIECE_RULES: dict[str, Callable[[Context, Piece], Step | None]] = {

@@ -69,9 +69,11 @@ def is_latex(text: str) -> bool:
 
 def bracket_step(token: Token) -> int:
     """1 for a token that opens a bracket, -1 for one that closes a bracket, and 0 for any other."""
-    if token.is_sign(*OPENERS):
+    if token.kind != "sign":
+        return 0
+    if token.text in OPENERS:
         return 1
-    return -1 if token.is_sign(*CLOSERS) else 0
+    return -1 if token.text in CLOSERS else 0
 
 
 def environment_step(token: Token) -> int:

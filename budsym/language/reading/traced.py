@@ -1,8 +1,11 @@
 """Text that remembers where in the author's file each of its characters came from."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
+
+_BRACKET_OR_ESCAPE = re.compile(r"[][{}]|\\.", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -58,21 +61,26 @@ def blanked(text: str, spans: Iterable[tuple[int, int]]) -> str:
 
 def group_end(text: str, at: int, pair: str = "{}", reach: int = 20_000) -> int | None:
     """The offset past the bracket that closes the one at `at`; None if none opens there, or none closes in reach."""
-    opener, closer = pair[0], pair[1]
-    if not text.startswith(opener, at):
+    if not text.startswith(pair[0], at):
         return None
     depth = 0
-    is_escaped = False
-    for offset in range(at, min(len(text), at + reach)):
-        character = text[offset]
-        if is_escaped:
-            is_escaped = False
-        elif character == "\\":
-            is_escaped = True
-        elif character == opener:
+    for mark in _BRACKET_OR_ESCAPE.finditer(text, at, at + reach):
+        if mark[0] == pair[0]:
             depth += 1
-        elif character == closer:
+        elif mark[0] == pair[1]:
             depth -= 1
             if depth == 0:
-                return offset + 1
+                return mark.end()
     return None
+
+
+def group_ends(text: str) -> dict[int, int]:
+    """For the offset of each brace that is closed, the offset past its closer. It takes one pass over the text."""
+    ends = {}
+    openers = []
+    for mark in _BRACKET_OR_ESCAPE.finditer(text):
+        if mark[0] == "{":
+            openers.append(mark.start())
+        elif mark[0] == "}" and openers:
+            ends[openers.pop()] = mark.end()
+    return ends
