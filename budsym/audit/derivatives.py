@@ -17,9 +17,10 @@ from budsym.language.terms import Term
 _STEPS_FOR_QUADRATURE = (13, 19)  # its values have too few digits for smaller ones
 
 
-def derivative(frame: Frame, tree: Term) -> Value:
-    body, variable = tree.args[:2]
-    order = int(reals.nearby_fraction(frame.scalar(tree.args[2]))) if tree.args[2:] else 1
+def derivative(frame: Frame, term: Term) -> Value:
+    """The value of diff(f, x) or diff(f, x, order), as an interval around its difference quotients."""
+    body, variable = term.args[:2]
+    order = int(reals.nearby_fraction(frame.scalar(term.args[2]))) if term.args[2:] else 1
     centre, parts = frame.value(body), frame.domain.parts(body)
     scale = frame.scale(body, variable)
     depth = frame.bits // 2 + 2 * scale
@@ -45,6 +46,7 @@ def derivative(frame: Frame, tree: Term) -> Value:
         return columns
 
     def settled(coarse: list[Real], close: list[Real]) -> Real:
+        """An interval for the derivative, if the quotients agree better at the finer step."""
         before, after = ([reals.subtract(b, a, bits) for a, b in pairwise(each)] for each in (coarse, close))
         gap_before, gap_after = (max(map(size, gaps)) for gaps in (before, after))
         if any(map(reals.sign, after)) and gap_after > gap_before - 4:
@@ -59,12 +61,16 @@ def derivative(frame: Frame, tree: Term) -> Value:
     return matrices.shaped_like(centre, [*map(settled, *map(quotients, depths))])
 
 
-def _is_inexact(tree: Term) -> bool:
-    return tree.kind == "density" or (tree.value in ("sum", "product") and "oo" in tree.names())
+def _is_inexact(term: Term) -> bool:
+    """Whether the term is a density or an infinite series, whose values have few digits."""
+    return term.kind == "density" or (term.value in ("sum", "product") and "oo" in term.names())
 
 
 def _at_a_kink(frame: Frame, parts: list[Term], variable: Term) -> bool:
-    """Exactly at one, and not at an end of the range, where a one-sided derivative may be meant."""
+    """Whether the variable is exactly at a kink.
+
+    An end of its range does not count, since a one-sided derivative may be meant there.
+    """
     span, x = frame.domain.ranges.get(variable.value, ValueSet()), frame.scalar(variable)
     if not all(reals.compare(x, frame.scalar(end), frame.bits) for end in (span.low, span.high)):
         return False

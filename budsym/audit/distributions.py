@@ -21,7 +21,10 @@ UNKNOWN_LAW = Apply("law", value="this law")
 
 
 def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
-    """Parents come first. A variable with no law gets a table, whose values are sampled as symbols of their own."""
+    """The domain with these random variables, whose parents come first.
+
+    A variable with no law gets a table, whose values are sampled as symbols of their own.
+    """
     runs = {symbol: run for stem, run in domain.sequences.items() for symbol in general_terms(stem)}
     general = {symbol: index for symbol in laws if (index := general_terms(letters.sequence_stem(symbol)).get(symbol))}
     found: dict[str, Term] = {}
@@ -43,18 +46,22 @@ def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
     return replace(domain, laws=found, parameters=frozenset().union(*map(domain.reach, found.values())))
 
 
-def _law_here(frame: Frame, tree: Term) -> NumericLaw:
-    tree = written_out(frame, tree, {})
-    names = loose(frame.domain, tree) & frame.domain.laws.keys()
+def _law_here(frame: Frame, term: Term) -> NumericLaw:
+    """A law with the values that its parameters have in this frame."""
+    term = written_out(frame, term, {})
+    names = loose(frame.domain, term) & frame.domain.laws.keys()
     try:
-        return NumericJoint(frame).formulas.law(tree)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
+        return NumericJoint(frame).formulas.law(term)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
     except (ArithmeticError, ValueError):
         raise Unclear("its numbers are too extreme") from None
 
 
-def density(frame: Frame, tree: Term) -> Real:
-    """Outside the support it is unclear, since a text may mean zero there, or the formula."""
-    x, law = rough.rough(frame.scalar(tree.args[0])), tree.args[1]
+def density(frame: Frame, term: Term) -> Real:
+    """The value of a density such as Gam(x; a, b).
+
+    Outside the support it is unclear, since a text may mean zero there, or the formula.
+    """
+    x, law = rough.rough(frame.scalar(term.args[0])), term.args[1]
     given = {keyword.value: rough.rough(frame.scalar(keyword.args[0])) for keyword in law.args}
     numbers = {key: value for key, (value, _) in given.items()}
     nudges = [{key: value + 2 * error} for key, (value, error) in given.items() if error]
@@ -74,7 +81,7 @@ def as_mean(side: Term) -> Term:
 
 
 def law_at(frame: Frame, left: Term, right: Term) -> Observation:
-    """Whether a test function has the same mean under both laws. `left` is from `as_mean`."""
+    """Whether `left ~ right` holds, as far as the mean of one test function shows. `left` is from `as_mean`."""
     if not loose(frame.domain, written_out(frame, right, {})) <= {
         "y#",
         *loose(frame.domain, written_out(frame, left, {})),
@@ -89,8 +96,9 @@ def law_at(frame: Frame, left: Term, right: Term) -> Observation:
     return replace(finding, detail=f"for the mean of a test function, {finding.detail}")
 
 
-def mean_of_test(frame: Frame, tree: Term) -> Real:
-    law, (unit, offset) = _law_here(frame, tree.args[0]), (float(Fraction(part.value)) for part in tree.args[1:])
+def mean_of_test(frame: Frame, term: Term) -> Real:
+    """The mean of the test function of X/unit − offset, where X has the law. The call has law, unit and offset."""
+    law, (unit, offset) = _law_here(frame, term.args[0]), (float(Fraction(part.value)) for part in term.args[1:])
     frame.spend(200)
     moved = law.moved(-offset, 1 / unit)
     blur = 8 * rough.EPSILON * abs(offset)

@@ -26,13 +26,15 @@ class ValueSet:
 
 @dataclass(frozen=True)
 class Domain:
-    """A name with a range and no definition is free. The ends of a range name earlier symbols only.
+    """All that the audit is told about a statement's names: their ranges, definitions and laws.
 
-    `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision.
-    Varying one of the `coordinates` holds the others fixed. `admits` is shown partial points, which have values
-    for the `companions` of their symbols. `favourites` are values that it is likely to accept.
-    `sequences` has the names of each stem's elements, from index 0. `laws` has a node of kind law or table for
-    each random variable, and `parameters` are the names behind these, on which any expectation may depend.
+    A name with a range and no definition is free. The ends of a range name earlier symbols only.
+
+    `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision. Varying one of
+    the `coordinates` holds the others fixed. `admits` is shown partial points, which have values for the `companions`
+    of their symbols. `favourites` are values that it is likely to accept. `sequences` has the names of each stem's
+    elements, from index 0. `laws` has a node of kind law or table for each random variable, and `parameters` are the
+    names behind these, on which any expectation may depend.
     """
 
     ranges: Mapping[str, ValueSet] = field(default_factory=dict)
@@ -49,23 +51,24 @@ class Domain:
     parameters: frozenset[str] = frozenset()
     _reached: dict[Term, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def _sources(self, node: Term) -> Sequence[Term]:
-        if node.kind == "element":
-            return (*node.args, *self.sequences.get(node.value, ()))
-        table = self.definitions if node.kind == "name" else self.functions if node.kind == "call" else {}
-        return (*node.args, table[node.value]) if node.value in table else node.args
+    def _sources(self, term: Term) -> Sequence[Term]:
+        """The terms on which this one's value depends directly: its arguments, and any definition behind it."""
+        if term.kind == "element":
+            return (*term.args, *self.sequences.get(term.value, ()))
+        table = self.definitions if term.kind == "name" else self.functions if term.kind == "call" else {}
+        return (*term.args, table[term.value]) if term.value in table else term.args
 
-    def reach(self, tree: Term) -> frozenset[str]:
-        """The names in the tree and in the definitions behind it."""
-        if (names := self._reached.get(tree)) is None:
-            own = frozenset([tree.value] if tree.kind == "name" else ())
-            own = self.parameters if tree.kind == "call" and tree.value in EXPECTATIONS else own
-            names = self._reached[tree] = own.union(*map(self.reach, self._sources(tree)))
+    def reach(self, term: Term) -> frozenset[str]:
+        """The names in the term and in the definitions behind it."""
+        if (names := self._reached.get(term)) is None:
+            own = frozenset([term.value] if term.kind == "name" else ())
+            own = self.parameters if term.kind == "call" and term.value in EXPECTATIONS else own
+            names = self._reached[term] = own.union(*map(self.reach, self._sources(term)))
         return names
 
-    def parts(self, *trees: Term) -> list[Term]:
-        """Each subtree once, the trees' own before those of the definitions behind them."""
-        found = dict.fromkeys(part for tree in trees for part in tree.walk())
+    def parts(self, *terms: Term) -> list[Term]:
+        """Each part once, the terms' own before those of the definitions behind them."""
+        found = dict.fromkeys(part for term in terms for part in term.walk())
         pending = list(found)
         for part in pending:
             for source in self._sources(part):
@@ -74,10 +77,10 @@ class Domain:
                     pending.append(source)
         return pending
 
-    def free(self, trees: Iterable[Term]) -> list[str]:
+    def free(self, terms: Iterable[Term]) -> list[str]:
         """The symbols that need values, in the order of their declaration."""
         found: set[str] = set()
-        pending = {symbol for tree in trees for symbol in self.reach(tree)}
+        pending = {symbol for term in terms for symbol in self.reach(term)}
         while pending:
             found.add(symbol := pending.pop())
             if span := self.ranges.get(symbol):

@@ -25,13 +25,14 @@ _MAX_DEGREE = 8
 _KINKS = frozenset({"abs", "sign", "sgn", "min", "max", "floor", "ceil", "ceiling", "binomial"})
 
 
-def expectation(frame: Frame, tree: Term) -> Real:
+def expectation(frame: Frame, term: Term) -> Real:
+    """The value of a call of E, Var or the like."""
     if frame.bits != BITS:  # more bits would change nothing
-        return frame.to(BITS).scalar(tree)
-    tree = written_out(frame, tree, {})
-    values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in loose(frame.domain, tree)}
+        return frame.to(BITS).scalar(term)
+    term = written_out(frame, term, {})
+    values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in loose(frame.domain, term)}
     try:
-        return rough.real(NumericJoint(frame).formulas.of(tree)(values))
+        return rough.real(NumericJoint(frame).formulas.of(term)(values))
     except (ArithmeticError, ValueError):
         raise Unclear("its numbers are too extreme") from None
 
@@ -48,12 +49,16 @@ class NumericJoint:
         self._rules: dict[object, list[tuple[float, Rough]]] = {}
 
     def _parents(self, symbol: str) -> frozenset[str]:
+        """The random variables that this variable's law names."""
         law = self._law(symbol)
         sources = law.args[0].args if law.kind == "table" else law.args
         return frozenset(each for part in sources for each in loose(self._domain, part) if each in self._domain.laws)
 
     def _remembered(self, compute: Callable[[Values], T], symbol: str, *others: str) -> Callable[[Values], T]:
-        """For what depends only on the symbol's law and on the others. Nested means come back to the same nodes."""
+        """`compute` with a cache, for what depends only on the symbol's law and on the `others`.
+
+        Nested means come back to the same nodes.
+        """
         names, known = [*loose(self._domain, self._law(symbol)), *others], {}
 
         def look_up(values: Values) -> T:
@@ -63,8 +68,9 @@ class NumericJoint:
 
         return look_up
 
-    def _expectation(self, tree: Term) -> Formula:
-        body, given = tree.args
+    def _expectation(self, term: Term) -> Formula:
+        """A call of E as a function of the values of the variables after its bar."""
+        body, given = term.args
         known: dict[str, Formula] = {}
         events = []
         for item in (each for part in given.args for each in (part.args if part.kind == "all" else [part])):
@@ -87,13 +93,13 @@ class NumericJoint:
             values = dict(zip(known, numbers, strict=True))
             if events or observed:
                 return rough.divide(*(rough.add(total(dict(values)), (0, _UNSEEN)) for total in (top, bottom)))
-            if len(order) == 1 and not loose(self._domain, tree):
+            if len(order) == 1 and not loose(self._domain, term):
                 self._require_convergence(body, order[0], values)
             return rough.add(top(values), (0, _UNSEEN))
 
         return lambda values: at(*(formula(values) for formula in known.values()))
 
-    def _relevant(self, trees: list[Term], known: dict[str, Formula]) -> tuple[list[str], list[str]]:
+    def _relevant(self, terms: list[Term], known: dict[str, Formula]) -> tuple[list[str], list[str]]:
         """The variables to sum over, parents first, and the known ones whose likelihood depends on those."""
         order: list[str] = []
 
@@ -101,7 +107,7 @@ class NumericJoint:
             for symbol in sorted(symbols - known.keys()):
                 yield from (*behind(self._parents(symbol)), symbol)
 
-        order += behind(frozenset().union(*(loose(self._domain, tree) for tree in trees)))
+        order += behind(frozenset().union(*(loose(self._domain, term) for term in terms)))
         ancestors = {symbol: list(behind(self._parents(symbol))) for symbol in known if symbol in self._domain.laws}
         for _ in ancestors:
             order += [each for line in ancestors.values() if set(line) & set(order) for each in line]
@@ -126,7 +132,10 @@ class NumericJoint:
         return total
 
     def _table(self, symbol: str) -> Callable[[Values], list[tuple[Rough, float]]]:
-        """A variable with no law takes three values. Their chances are seeded, and depend on earlier such variables."""
+        """The three values of a variable with no law, with their chances.
+
+        The chances are seeded, and depend on the values of earlier such variables.
+        """
         law, origin = self._domain.laws[symbol], self._frame.origin()
         atoms = [rough.rough(origin.scalar(atom)) for atom in law.args[1:]]
 
@@ -137,6 +146,7 @@ class NumericJoint:
         return lambda values: rows(*(values[parent.value][0] for parent in law.args[0].args))
 
     def _new_likelihood(self, symbol: str) -> Formula:
+        """The log density of a variable at its own value, as a function of all the variables' values."""
         if self._law(symbol).kind != "table":
             law = self._make_law(symbol)
             return self._remembered(lambda values: law(values).log_likelihood(values[symbol]), symbol, symbol)
@@ -146,6 +156,10 @@ class NumericJoint:
     def _over(
         self, symbol: str, inner: Formula, body: Term, later: list[str], observed: list[str], nested: bool
     ) -> Formula:
+        """The mean of `inner` over one variable. `later` are those over which `inner` is itself a mean.
+
+        `body` is what is averaged in the end. Its form shows whether a few nodes are exact, and where to cut the range.
+        """
         if self._law(symbol).kind == "table":
             table = self._table(symbol)
             return lambda values: _combined([(inner(values | {symbol: x}), (p, 1e-15)) for x, p in table(values)])
@@ -171,10 +185,13 @@ class NumericJoint:
 
         return formula
 
-    def _critical(self, trees: list[Term], symbol: str, later: list[str]) -> list[tuple[Formula, bool]]:
-        """What may have a zero at which to cut, inner parts first, and whether it is the edge of an event."""
+    def _critical(self, terms: list[Term], symbol: str, later: list[str]) -> list[tuple[Formula, bool]]:
+        """The formulas at whose zeros the range of the symbol is to be cut, inner parts first.
+
+        Each comes with whether its zero is the edge of an event.
+        """
         found = []
-        for node in reversed([node for tree in trees for node in _outside_expectations(tree)]):
+        for node in reversed([node for term in terms for node in _outside_expectations(term)]):
             for part in critical_parts([node]):
                 if symbol in (names := loose(self._domain, part)) and names.isdisjoint(later):
                     if degree(self._domain, part, symbol) == 2:
@@ -199,13 +216,14 @@ class NumericJoint:
         return self._rules[key]
 
     def _require_convergence(self, body: Term, symbol: str, values: Values) -> None:
-        """It diverges at an end where the integrand times the distance never falls."""
+        """Raise Diverges if, at an end of the support, the integrand times the distance never falls."""
         if self._law(symbol).kind == "table" or self._frame.scale(call("E", body)) > 32:
             return
         law, frame = self.formulas.law(self._law(symbol))(values), self._frame.to(3 * BITS)
         bound = {other: rough.real(x) for other, x in values.items()}
 
         def mass(end: float, side: int, depth: int) -> Rough:
+            """The logarithm of the integrand times the distance, at 2^depth or 2^−depth from an end."""
             z = Fraction(-side * 2**depth) if isinf(end) else Fraction(end) + Fraction(side, 2**depth)
             x = Fraction(law.shift) + Fraction(law.scale) * z
             size = rough.rough(functions.log(reals.absolute(frame.varying({**bound, symbol: x}).scalar(body)), BITS))
@@ -223,12 +241,16 @@ class NumericJoint:
 
 @lru_cache(maxsize=4096)
 def _chances(seed: str, size: int) -> list[float]:
+    """Seeded probabilities that are all different and add up to 1."""
     counts = random.Random(seed).sample(range(1, 20), size)
     return [each / sum(counts) for each in counts]
 
 
 def _never_falls(first: Rough, second: Rough, third: Rough) -> bool:
-    """From logarithms at distances 2^64 apart. Any other growth may yet turn round, as 100^k/k! does."""
+    """Whether three logarithms, taken at distances 2^64 apart, show a quantity that will never fall.
+
+    Only a power or the exponential of one counts. Any other growth may yet turn round, as 100^k/k! does.
+    """
     (a, _), (b, near), (c, far) = first, second, third
     if far < 1e-10 and abs(c - 2 * b + a) < 1e-10:  # a power of the distance
         return c - b > -2 * far
@@ -237,18 +259,20 @@ def _never_falls(first: Rough, second: Rough, third: Rough) -> bool:
 
 
 def _combined(terms: list[tuple[Rough, Rough]]) -> Rough:
+    """The sum of the pairs' products."""
     return reduce(rough.add, (rough.multiply(*term) for term in terms))
 
 
-def _outside_expectations(tree: Term) -> Iterator[Term]:
-    yield tree
-    if tree.kind != "call" or tree.value not in ("E", *BINDING):
-        for part in tree.args:
+def _outside_expectations(term: Term) -> Iterator[Term]:
+    """The term's parts, without going into an inner expectation, sum, integral or the like."""
+    yield term
+    if term.kind != "call" or term.value not in ("E", *BINDING):
+        for part in term.args:
             yield from _outside_expectations(part)
 
 
 def _slope(parabola: Formula, symbol: str) -> Formula:
-    """A multiple of its derivative."""
+    """A positive multiple of the derivative of a formula that is quadratic in the symbol."""
 
     def formula(values: Values) -> Rough:
         x = values[symbol][0]

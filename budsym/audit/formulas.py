@@ -1,4 +1,4 @@
-"""A tree as a fast function of its random variables. What has no rule here is left to the frame's intervals."""
+"""A term as a fast function of its random variables. What has no rule here is left to the frame's intervals."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -21,44 +21,46 @@ class Diverges(NotReal):
 
 
 class RoughFormulas:
-    """`expectation` makes the formula of a call of E."""
+    """Compiles terms into functions on floats with error bounds. `expectation` compiles a call of E."""
 
     def __init__(self, frame: Frame, expectation: Callable[[Term], Formula]) -> None:
         self._frame, self._expectation = frame, expectation
         self._made: dict[Term, Formula] = {}
 
-    def of(self, tree: Term) -> Formula:
-        if tree not in self._made:
-            self._made[tree] = self._make(tree)
-        return self._made[tree]
+    def of(self, term: Term) -> Formula:
+        """The term as a function of the random variables' values."""
+        if term not in self._made:
+            self._made[term] = self._make(term)
+        return self._made[term]
 
-    def _slowly(self, tree: Term, values: Values) -> Rough:
+    def _slowly(self, term: Term, values: Values) -> Rough:
+        """The term's value by the frame's interval arithmetic."""
         frame = self._frame.varying({symbol: rough.real(x) for symbol, x in values.items()}) if values else self._frame
         try:
-            return rough.rough(frame.scalar(tree))
+            return rough.rough(frame.scalar(term))
         except NoValue as failure:
             if isinstance(failure, Diverges) and not values:
                 raise
             raise (Blurred if isinstance(failure, Unclear) else Unclear)(str(failure)) from None
 
-    def _make(self, tree: Term) -> Formula:
-        names, function = loose(self._frame.domain, tree), tree.value if tree.kind == "call" else ""
-        if tree.kind in ("chain", "all"):
-            return self._event(tree)
+    def _make(self, term: Term) -> Formula:
+        names, function = loose(self._frame.domain, term), term.value if term.kind == "call" else ""
+        if term.kind in ("chain", "all"):
+            return self._event(term)
         if not names and function not in ("E", "test#"):
-            constant = self._slowly(tree, {})
+            constant = self._slowly(term, {})
             if 1e40 < abs(constant[0]) < inf or 0 < abs(constant[0]) + constant[1] < 1e-40:
                 raise Unclear("its constants are too extreme")
             return lambda values: constant
-        if tree.kind == "name":
-            return lambda values: values[tree.value]
+        if term.kind == "name":
+            return lambda values: values[term.value]
         if function in ("E", "indicator"):
-            return self._expectation(tree) if function == "E" else self.of(tree.args[0])
-        operation = rough.FUNCTIONS.get(function) or rough.OPERATIONS.get(tree.kind)
+            return self._expectation(term) if function == "E" else self.of(term.args[0])
+        operation = rough.FUNCTIONS.get(function) or rough.OPERATIONS.get(term.kind)
         if operation is None:
-            return lambda values: self._slowly(tree, {symbol: values[symbol] for symbol in names})
-        first, *rest = parts = [self.of(part) for part in tree.args]
-        if function == "exp" or (tree.kind == "pow" and tree.args[1].value not in [*"12345678"]):
+            return lambda values: self._slowly(term, {symbol: values[symbol] for symbol in names})
+        first, *rest = parts = [self.of(part) for part in term.args]
+        if function == "exp" or (term.kind == "pow" and term.args[1].value not in [*"12345678"]):
             return _watched(operation, parts)
         if len(rest) == 1:
             second = rest[0]
@@ -67,19 +69,22 @@ class RoughFormulas:
             return lambda values: reduce(operation, [part(values) for part in parts])
         return lambda values: operation(first(values))
 
-    def _event(self, tree: Term) -> Formula:
+    def _event(self, term: Term) -> Formula:
+        """An event's indicator."""
+
         def link(sides: tuple[Formula, Formula], sign: str) -> Formula:
             return lambda values: rough.holds(sides[0](values), sign, sides[1](values))
 
-        parts = [self.of(part) for part in tree.args]
-        links = parts if tree.kind == "all" else list(map(link, pairwise(parts), tree.value.split()))
+        parts = [self.of(part) for part in term.args]
+        links = parts if term.kind == "all" else list(map(link, pairwise(parts), term.value.split()))
         return lambda values: reduce(rough.multiply, [each(values) for each in links])
 
-    def law(self, tree: Term) -> Callable[[Values], NumericLaw]:
-        arguments = {keyword.value: self.of(keyword.args[0]) for keyword in tree.args}
+    def law(self, term: Term) -> Callable[[Values], NumericLaw]:
+        """A law as a function of the values of the random variables in its arguments."""
+        arguments = {keyword.value: self.of(keyword.args[0]) for keyword in term.args}
         formula = arguments.pop("formula", None)
-        if formula is None and tree.value not in laws.LAWS:
-            raise Unclear(f"the audit has no density for {tree.value}")
+        if formula is None and term.value not in laws.LAWS:
+            raise Unclear(f"the audit has no density for {term.value}")
 
         def at(values: Values) -> NumericLaw:
             given = {key: argument(values) for key, argument in arguments.items()}
@@ -87,7 +92,7 @@ class RoughFormulas:
                 raise Blurred("a law's parameter is blurred")
             numbers = {key: value for key, (value, _) in given.items()}
             if formula is None:
-                return laws.LAWS[tree.value](**numbers)
+                return laws.LAWS[term.value](**numbers)
             held = dict(values)
 
             def terms(z: float, gap: float) -> laws.Terms:
@@ -101,7 +106,10 @@ class RoughFormulas:
 
 
 def _watched(operation: Callable[..., Rough], parts: list[Formula]) -> Formula:
-    """A power that is tiny at its first place, a typical one, may have all its mass beyond the reach of floats."""
+    """The formula of a power or an exponential, which raises Unclear if its first value is tiny.
+
+    The first place is a typical one, so all the mass may then lie beyond the reach of floats.
+    """
     seen = False
 
     def formula(values: Values) -> Rough:

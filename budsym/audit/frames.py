@@ -1,4 +1,4 @@
-"""A tree's value at a point and a precision."""
+"""A term's value at a point and a precision."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -43,6 +43,8 @@ class Evaluation:
     read: set[str] = field(default_factory=set)  # the point's symbols that were needed
 
     def at(self, point: Point, bits: int) -> "Frame":
+        """The frame in which the symbols have the point's values."""
+
         def binding(symbol: str, given: Fraction | Term) -> Binding:
             def look_up(bits: int) -> Real:
                 self.read.add(symbol)
@@ -55,7 +57,10 @@ class Evaluation:
 
 
 class Frame:
-    """Values for some names. Whatever does not depend on them is left to the `outer` frame, which remembers it."""
+    """Evaluates terms, at one precision, with values for some names.
+
+    Whatever does not depend on those names is left to the `outer` frame, which remembers it.
+    """
 
     def __init__(
         self, shared: Evaluation, bits: int, bound: Mapping[str, Binding], outer: "Frame | None" = None
@@ -80,8 +85,9 @@ class Frame:
         """The frame of the point itself, in which nothing varies."""
         return self._outer.origin() if self._outer else self
 
-    def later(self, tree: Term) -> Callable[[int], Real]:
-        return lambda bits: self.to(bits).scalar(tree)
+    def later(self, term: Term) -> Callable[[int], Real]:
+        """The term's value as a function of the precision, for a variable that may be needed more finely."""
+        return lambda bits: self.to(bits).scalar(term)
 
     def varying(self, changes: Mapping[str, Binding]) -> "Frame":
         """A frame in which these names have other values, and the quantities defined by them follow."""
@@ -89,31 +95,36 @@ class Frame:
         held = {} if coordinates.isdisjoint(changes) else {other: self.later(Symbol(other)) for other in coordinates}
         return Frame(self.shared, self.bits, {**held, **changes}, self)
 
-    def scalar(self, tree: Term) -> Real:
-        return matrices.scalar(self.value(tree))
+    def scalar(self, term: Term) -> Real:
+        """The term's value, which must be a number."""
+        return matrices.scalar(self.value(term))
 
-    def value(self, tree: Term) -> Value:
-        if (value := self._known.get(tree)) is None:
-            if self._outer and self._names.isdisjoint(self.domain.reach(tree)):
-                return self._outer.value(tree)
-            value = self._known[tree] = self._compute(tree)
+    def value(self, term: Term) -> Value:
+        """The term's value: a number or a matrix. It raises NoValue if there is none."""
+        if (value := self._known.get(term)) is None:
+            if self._outer and self._names.isdisjoint(self.domain.reach(term)):
+                return self._outer.value(term)
+            value = self._known[term] = self._compute(term)
         return value
 
-    def values(self, trees: tuple[Term, ...]) -> list[Value]:
-        """A part that is not real counts only once no other part might divide by zero."""
+    def values(self, terms: tuple[Term, ...]) -> list[Value]:
+        """The terms' values. One that is not real counts only once no other might divide by zero."""
         found, unreal = [], None
-        for tree in trees:
+        for term in terms:
             try:
-                found.append(self.value(tree))
+                found.append(self.value(term))
             except NotReal as reason:
                 unreal = reason
         if unreal:
             raise unreal
         return found
 
-    def scale(self, *trees: Term, apart_from: str = "") -> int:
-        """The bits in the most extreme constant. A step must be finer than this to see the formula's true course."""
-        parts = self.domain.parts(*trees)
+    def scale(self, *terms: Term, apart_from: str = "") -> int:
+        """The number of bits in the terms' most extreme constant.
+
+        A step must be finer than this to see the formula's true course.
+        """
+        parts = self.domain.parts(*terms)
         local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
         local.add(apart_from)
         if any(part.kind == "call" and part.value in EXPECTATIONS for part in parts):
@@ -133,29 +144,30 @@ class Frame:
         return int(min(max(sizes), reals.MAX_BITS))
 
     def spend(self, work: int) -> None:
+        """Count some work, which weighs more at a high precision. It raises Exhausted past the allowance."""
         self.shared.work += work + work * self.bits * (self.bits + 1000) // 1_000_000
         if self.shared.work > self.shared.allowed:
             raise Exhausted
 
-    def _compute(self, tree: Term) -> Value:
-        kind, bits = tree.kind, self.bits
+    def _compute(self, term: Term) -> Value:
+        kind, bits = term.kind, self.bits
         if kind == "name":
-            return self._name(tree.value)
+            return self._name(term.value)
         if kind == "number":
-            return _number(tree.value)
-        if kind == "call" and tree.value in self.shared.operators:
-            return self.shared.operators[tree.value](self, tree)
+            return _number(term.value)
+        if kind == "call" and term.value in self.shared.operators:
+            return self.shared.operators[term.value](self, term)
         if kind in ("element", "density"):
-            return self.shared.operators[f"{kind}#"](self, tree)
+            return self.shared.operators[f"{kind}#"](self, term)
         if kind == "matrix":
-            items = self.values(tuple(item for row in tree.args for item in row.args))
-            return Matrix([*map(matrices.scalar, items)], len(tree.args[0].args))
-        if not tree.args:
+            items = self.values(tuple(item for row in term.args for item in row.args))
+            return Matrix([*map(matrices.scalar, items)], len(term.args[0].args))
+        if not term.args:
             raise Unclear(f"the audit has no rule for {kind}")
         if kind == "div":  # first, since a zero here leaves the point out whatever is above it
             with suppress(NotReal):
-                reals.divide(reals.ZERO, self.scalar(tree.args[1]), bits)
-        first, *rest = parts = self.values(tree.args)
+                reals.divide(reals.ZERO, self.scalar(term.args[1]), bits)
+        first, *rest = parts = self.values(term.args)
         if kind in _ARITHMETIC and Matrix not in map(type, parts):  # the commonest case, by the shortest way
             self.spend(len(parts))
             for part in rest:
@@ -176,11 +188,11 @@ class Frame:
                 return matrices.transposed(first)
             case "index":
                 return matrices.entry(first, [*map(matrices.scalar, rest)])
-            case "call" if tree.value in matrices.FUNCTIONS:
+            case "call" if term.value in matrices.FUNCTIONS:
                 self.spend(len(matrices.entries(first)) ** 2)
-                return matrices.FUNCTIONS[tree.value](first, bits)
+                return matrices.FUNCTIONS[term.value](first, bits)
             case "call":
-                return self._call(tree, [*map(matrices.scalar, parts)])
+                return self._call(term, [*map(matrices.scalar, parts)])
         raise Unclear(f"the audit has no rule for {kind}")
 
     def _name(self, text: str) -> Value:
@@ -205,12 +217,13 @@ class Frame:
         self.shared.waves += reals.sign(base) == -1 and reals.size(exponent) > 16
         return functions.power(base, exponent, self.bits)
 
-    def _call(self, tree: Term, arguments: list[Real]) -> Value:
-        function = tree.value
+    def _call(self, term: Term, arguments: list[Real]) -> Value:
+        """The value of a function: the domain's own, or one of the audit's table."""
+        function = term.value
         if function == "diag":
             return matrices.diagonal(arguments)
         if function in self.domain.functions:
-            return self.value(self.domain.functions[function].substitute({ARGUMENT: tree.args[0]}))
+            return self.value(self.domain.functions[function].substitute({ARGUMENT: term.args[0]}))
         if function in self.domain.tabulated:
             self.spend(_TABULATED_COST)
             return self.domain.tabulated[function](*arguments, self.bits)

@@ -37,12 +37,13 @@ _GUARD = 12
 
 
 def _padded(value: Any, bits: int) -> Interval:
-    """mpmath's last few bits are not guaranteed."""
+    """An interval around one of mpmath's results, whose last few bits are not guaranteed."""
     slack = libmp.mpf_shift(libmp.mpf_abs(value), -bits) if value[1] else libmp.fzero
     return libmp.mpf_sub(value, slack, bits + _GUARD, "f"), libmp.mpf_add(value, slack, bits + _GUARD, "c")
 
 
 def _monotone(raw: Callable[[Any, int], Any], x: Real, bits: int) -> Interval:
+    """An interval for a monotone function of x, from mpmath's `raw` values at the two ends."""
     values = [_padded(raw(end, bits + _GUARD), bits) for end in set(interval(x, bits))]
     return reals.hull(values[0], values[-1], bits)
 
@@ -86,6 +87,7 @@ def log(x: Real, bits: int) -> Real:
 
 
 def _exact_root(x: Fraction, degree: int) -> Fraction | None:
+    """The root of x as a fraction, if it is found to be one."""
     if degree == 2:
         root = Fraction(math.isqrt(x.numerator), math.isqrt(x.denominator))
     elif reals.length(x) < 50 and degree < 50:
@@ -109,6 +111,7 @@ def _whole_power(x: Real, n: int, bits: int) -> Real:
 
 
 def power(x: Real, y: Real, bits: int) -> Real:
+    """x^y. A negative x has only whole powers: an even root is not real, and any other power is unclear."""
     if isinstance(y, Fraction) and y.denominator == 1:
         return _whole_power(x, y.numerator, bits)
     if isinstance(x, tuple) and x[0] == libmp.fzero != x[1] and reals.sign(y) == 1:
@@ -144,7 +147,7 @@ cos, sin = partial(_wave, 0), partial(_wave, 1)
 
 
 def _odd(raw: Callable[[Any, int], Any], x: Real, bits: int, flat_from: int) -> Real:
-    """An increasing function through zero, which is constant to all its bits from 2^flat_from on."""
+    """An interval for an increasing function through zero, which is constant to all its bits from 2^flat_from on."""
 
     def clamped(end: Any, precision: int) -> Any:
         if size((end, end)) > flat_from:
@@ -191,7 +194,7 @@ def normal_cdf(x: Real, bits: int) -> Real:
 
 
 def normal_quantile(p: Real, bits: int) -> Real:
-    """By Newton's method on log Phi, which is concave. The answer is then checked by Phi itself."""
+    """The inverse of Phi, by Newton's method on log Phi, which is concave. Phi itself checks the answer."""
     if certain_sign(p) <= 0 or certain_sign(subtract(ONE, p, bits)) <= 0:
         raise NotReal("a quantile outside (0, 1)")
     if p == HALF:
@@ -276,6 +279,7 @@ def _floor(x: Real, bits: int) -> Real:
 
 
 def _larger(x: Real, y: Real, bits: int) -> Real:
+    """The maximum of two numbers, or an interval for it if they overlap."""
     if (order := compare(x, y, bits)) is not None:
         return x if order >= 0 else y
     low, high = (b if libmp.mpf_lt(a, b) else a for a, b in zip(interval(x, bits), interval(y, bits), strict=True))

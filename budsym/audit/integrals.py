@@ -21,10 +21,11 @@ _END_BITS = 1_200
 _REMOTE = reals.power_of_two(2**20)
 
 
-def integral(frame: Frame, tree: Term) -> Real:
-    body, variable = tree.args[0], tree.args[1].value
+def integral(frame: Frame, term: Term) -> Real:
+    """The value of integrate(f, x, from, to), as an interval."""
+    body, variable = term.args[0], term.args[1].value
     fine = frame.to(max(frame.bits, _END_BITS))
-    start, stop = map(fine.scalar, tree.args[2:])
+    start, stop = map(fine.scalar, term.args[2:])
     direction = compare(stop, start, fine.bits)
     if direction is None:
         raise Unclear("the ends are too close to tell apart")
@@ -40,7 +41,7 @@ def integral(frame: Frame, tree: Term) -> Real:
         _require_convergence(frame, body, variable, b, -1)
 
     def integrand(x: Real, nearness: float) -> Real:
-        """Near an end there may be cancellation, for which it takes more bits."""
+        """The body at x, with more bits the nearer x is to an end, where there may be cancellation."""
         bits = 128 * (1 + int(max(nearness, 0)) // 48)
         try:
             return frame.to(bits).varying({variable: x}).scalar(body)
@@ -52,7 +53,7 @@ def integral(frame: Frame, tree: Term) -> Real:
 
 
 def _require_convergence(frame: Frame, body: Term, variable: str, end: Real, side: int) -> None:
-    """It diverges at an end if the integrand times the distance does not go to zero."""
+    """Raise NotReal if the integral diverges at this end: the integrand times the distance does not go to 0."""
     if not isinstance(end, float):
         with suppress(NoValue):
             around = reals.widened(end, reals.power_of_two(-ROUGH), frame.bits)
@@ -70,6 +71,8 @@ def _require_convergence(frame: Frame, body: Term, variable: str, end: Real, sid
 
 
 def _piece(frame: Frame, integrand: Callable[[Real, float], Real], a: Real, b: Real) -> Real:
+    """The integral from a to b, of which one may be infinite, of an integrand that is smooth between them."""
+
     def beside(end: Real, distance: Fraction) -> Real:
         return integrand(reals.add(end, distance, _END_BITS), -size(distance))
 

@@ -40,17 +40,21 @@ def landmarks(frame: Frame, parts: Iterable[Term], variable: str) -> list[Real]:
     return list(dict.fromkeys(found))
 
 
-def _may_be_polynomial(tree: Term, variable: str, domain: Domain) -> bool:
-    """Only saves work: the values decide."""
+def _may_be_polynomial(term: Term, variable: str, domain: Domain) -> bool:
+    """Whether the variable stays out of the term's divisors, exponents and calls.
+
+    This only saves work: the values decide.
+    """
     barred = (
         inner
-        for part in domain.parts(tree)
+        for part in domain.parts(term)
         for inner in {"div": part.args[1:], "pow": part.args[1:], "call": part.args}.get(part.kind, ())
     )
     return not any(variable in domain.reach(inner) for inner in barred)
 
 
 def _of_parabola(values: list[Real], bits: int) -> list[Real]:
+    """The zeros and the vertex of the line or parabola that has these values at the `_SAMPLES`, if one has."""
     leading = [values[0]]
     while values[1:]:
         values = [reals.subtract(b, a, bits) for a, b in pairwise(values)]

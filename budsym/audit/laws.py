@@ -11,9 +11,10 @@ Terms = tuple[float, ...]
 
 
 class NumericLaw(NamedTuple):
-    """`terms` add up to the logarithm of z's density. It is given z and its distance from `high`.
+    """A law with numbers for its parameters: that of `shift + scale*z`, where z lies from `low` to `high`.
 
-    Laws with one `key` have the same z. `centre` and `spread` say roughly where its mass is.
+    `terms` is given z and its distance from `high`, and its results add up to the logarithm of z's density. Laws with
+    one `key` have the same z. `centre` and `spread` say roughly where its mass is.
     """
 
     key: object
@@ -27,17 +28,21 @@ class NumericLaw(NamedTuple):
     scale: float = 1.0
 
     def moved(self, shift: float, scale: float) -> "NumericLaw":
+        """The law of shift + scale·X."""
         return self._replace(shift=shift + scale * self.shift, scale=scale * self.scale)
 
     def log_density(self, z: float, gap: float) -> Rough:
+        """The log density of the standard variable at z, which is `gap` below its upper end."""
         terms = self.terms(z, gap)
         return (-inf, 0.0) if -inf in terms else (fsum(terms), 4 * EPSILON * (1 + sum(map(abs, terms))))
 
     def value(self, z: float) -> Rough:
+        """The outcome for which the standard variable is z."""
         exact = self.whole and self.shift % 1 == self.scale % 1 == 0
         return self.shift + self.scale * z, 0.0 if exact else 4 * EPSILON * (abs(self.shift) + abs(self.scale * z))
 
     def log_likelihood(self, x: Rough) -> Rough:
+        """The log density of the outcome x, which is −∞ outside the support."""
         z = (x[0] - self.shift) / self.scale
         blur = (x[1] + 2 * EPSILON * (abs(x[0]) + abs(self.shift))) / abs(self.scale)
         if self.whole:
@@ -55,10 +60,12 @@ def _require(*conditions: bool) -> None:
 
 
 def _times_log(count: float, x: float) -> float:
+    """count·log(x), with 0·log(0) taken as 0."""
     return count * log(x) if x > 0 else -inf if count else 0.0
 
 
 def _log_beta(a: float, b: float) -> Terms:
+    """Terms that add up to −log B(a, b)."""
     return lgamma(a + b), -lgamma(a), -lgamma(b)
 
 
@@ -104,6 +111,7 @@ def _discrete_uniform(low: float, high: float) -> NumericLaw:
 
 
 def _located(key: str, terms: Callable[[float, float], Terms], location: float, scale: float) -> NumericLaw:
+    """The law of location + scale·z, for a z on the whole line with this log density."""
     _require(scale > 0)
     return NumericLaw(key, terms, shift=location, scale=scale)
 
@@ -149,7 +157,7 @@ def _log_normal(mean: float, variance: float) -> NumericLaw:
 
 
 def _pearson(power: float, tilt: float) -> NumericLaw:
-    """With density proportional to exp(tilt*atan(z))/(1 + z^2)^power."""
+    """Pearson's law of type IV, whose density is proportional to exp(tilt*atan(z))/(1 + z^2)^power."""
     _require(power > 0.5)
     constant = (_log_gamma_modulus(power, tilt / 2), -2 * lgamma(power), *_log_beta(power - 0.5, 0.5), 60.0, -60.0)
     law = NumericLaw(("pearson", power, tilt), lambda z, gap: (tilt * atan(z), -power * log1p(z * z), *constant))
@@ -157,6 +165,7 @@ def _pearson(power: float, tilt: float) -> NumericLaw:
 
 
 def _ghs(shape: float, angle: float) -> NumericLaw:
+    """The generalised hyperbolic secant law."""
     _require(shape > 0, abs(angle) < pi / 2)
     constant = ((shape - 2) * log(2), -log(pi), -lgamma(shape), shape * log(cos(angle)), 60.0, -60.0)
     law = NumericLaw(("ghs", shape, angle), lambda z, gap: (_log_gamma_modulus(shape / 2, z / 2), angle * z, *constant))
@@ -179,6 +188,7 @@ def _normal_form(mean: float, v_0: float, v_1: float, v_2: float) -> tuple[str, 
 
 
 def _nef(mean: float, v_0: float, v_1: float, v_2: float) -> NumericLaw:
+    """The natural exponential family with the variance function v_0 + v_1·mean + v_2·mean², at this mean."""
     kind, origin, unit = _normal_form(mean, v_0, v_1, v_2)
     m = (mean - origin) / unit
     standard = {
@@ -200,6 +210,7 @@ def _beta_prime(a: float, b: float) -> NumericLaw:
 
 
 def _conjugate(mean: float, size: float, v_0: float, v_1: float, v_2: float) -> NumericLaw:
+    """The conjugate prior for the mean of that family, worth `size` observations."""
     _require(size > 0)
     kind, origin, unit = _normal_form(mean, v_0, v_1, v_2)
     m = (mean - origin) / unit

@@ -16,8 +16,9 @@ class NeverReal(NotReal):
     """The formula is not real on this side of the point."""
 
 
-def limit(frame: Frame, tree: Term) -> Real:
-    body, variable, point = tree.args[0], tree.args[1].value, frame.scalar(tree.args[2])
+def limit(frame: Frame, term: Term) -> Real:
+    """The value of limit(f, x, point), from each side on which the variable has room and the body is real."""
+    body, variable, point = term.args[0], term.args[1].value, frame.scalar(term.args[2])
     span = frame.domain.ranges.get(variable, ValueSet())
     sides = [
         side
@@ -27,12 +28,12 @@ def limit(frame: Frame, tree: Term) -> Real:
     ]
     if span.values or not sides:
         raise Unclear("the variable's range does not lead to the point")
-    if tree.args[3:]:
-        sides = [side for side in sides if side == reals.sign(frame.scalar(tree.args[3]))]
+    if term.args[3:]:
+        sides = [side for side in sides if side == reals.sign(frame.scalar(term.args[3]))]
     found = []
     for side in sides:
         with suppress(NeverReal):
-            found.append(one_sided(frame, body, variable, frame.later(tree.args[2]), side, span.whole))
+            found.append(one_sided(frame, body, variable, frame.later(term.args[2]), side, span.whole))
     if not found or compare(found[0], found[-1], frame.bits):
         raise NoLimit("there is no limit")
     return found[0] if isinstance(found[0], float) else reals.hull(found[0], found[-1], frame.bits)
@@ -87,7 +88,10 @@ def one_sided(
 
 
 def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, whole: bool) -> Real:
-    """Single values prove little about an oscillation, so follow its bounds over stretches of many periods."""
+    """The limit of an oscillating formula.
+
+    Single values prove little about an oscillation, so this follows its bounds over stretches of many periods.
+    """
 
     @cache
     def bounds(depth: int) -> tuple[Real, Real]:
@@ -114,7 +118,7 @@ def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, wh
 
 
 def bracket(frame: Frame, tree: Term) -> Real:
-    """The change from one end to the other. Where an end gives no value, the limit from inside stands in."""
+    """The value of bracket(F, x, from, to). Where an end gives no value, the limit from inside stands in."""
     body, variable = tree.args[0], tree.args[1].value
 
     def at(end: Term, other: Term) -> Real:

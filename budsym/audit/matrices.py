@@ -23,18 +23,22 @@ Value = Real | Matrix
 
 
 def entries(value: Value) -> Sequence[Real]:
+    """A matrix's entries, row by row, or a number by itself."""
     return value.entries if isinstance(value, Matrix) else [value]
 
 
 def shaped_like(model: Value, items: Sequence[Real]) -> Value:
+    """The items as a value of the model's shape."""
     return Matrix(items, model.columns) if isinstance(model, Matrix) else items[0]
 
 
 def each(change: Callable[[Real], Real], value: Value) -> Value:
+    """The value with `change` applied to each entry."""
     return Matrix([*map(change, value.entries)], value.columns) if isinstance(value, Matrix) else change(value)
 
 
 def scalar(value: Value) -> Real:
+    """The value as a number, which a 1 × 1 matrix is too."""
     if not isinstance(value, Matrix):
         return value
     if value.entries[1:]:
@@ -55,6 +59,7 @@ def transposed(matrix: Value) -> Matrix:
 
 
 def entry(matrix: Value, indices: Sequence[Real]) -> Real:
+    """The entry at indices that count from 1. A vector needs only one."""
     *row, column = (int(index) - 1 for index in indices if isinstance(index, Fraction))
     return matrix.rows[row[0]][column] if row and isinstance(matrix, Matrix) else entries(matrix)[column]
 
@@ -85,7 +90,7 @@ def multiply(x: Value, y: Value, bits: int) -> Value:
 
 
 def _determinant_and_adjugate(matrix: Matrix, bits: int) -> tuple[Real, Value]:
-    """By Faddeev and LeVerrier's recursion, which needs no pivot."""
+    """A matrix's determinant and adjugate, by Faddeev and LeVerrier's recursion, which needs no pivot."""
     n = matrix.columns
     product: Value = diagonal([ZERO] * n)
     coefficient: Real = ONE
@@ -101,6 +106,7 @@ def determinant(matrix: Value, bits: int) -> Real:
 
 
 def power(matrix: Matrix, exponent: Real, bits: int) -> Value:
+    """A small whole power of a square matrix, which may be negative."""
     if not isinstance(exponent, Fraction) or exponent not in range(-16, 17):
         raise Unclear("this power of a matrix")
     base: Value = matrix

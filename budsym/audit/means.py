@@ -19,6 +19,7 @@ _MAX_TERMS = 6_000
 
 
 def mean(law: NumericLaw, f: Integrand, cuts: Sequence[float] = (), kinked: bool = False) -> Rough:
+    """The mean of f under the law. `cuts` are where f may jump or bend; `kinked` says that it may do so anywhere."""
     if law.whole:
         return _summed(law, f, kinked)
     if not cuts and law.high == inf and law.key != "laplace":  # one piece takes a third of the nodes
@@ -29,6 +30,7 @@ def mean(law: NumericLaw, f: Integrand, cuts: Sequence[float] = (), kinked: bool
 
 
 def _weighted(f: Integrand, z: float, log_density: Rough, weight: float) -> Rough:
+    """One term of a sum or a quadrature: f(z) times the density and the weight."""
     logarithm, blur = log_density
     if not (weight := weight * exp(min(logarithm, 700))):
         return 0.0, 0.0
@@ -39,7 +41,10 @@ def _weighted(f: Integrand, z: float, log_density: Rough, weight: float) -> Roug
 
 
 def _summed(law: NumericLaw, f: Integrand, kinked: bool) -> Rough:
-    """Outward from the centre. Once a smooth function's terms are negligible, ever sparser ones are looked at."""
+    """The mean under a discrete law, summed outward from the centre.
+
+    Once a smooth function's terms are negligible, ever sparser ones are looked at.
+    """
     if law.spread > _MAX_TERMS / 40:
         raise Blurred("there are too many terms")
     terms: list[Rough] = []
@@ -85,6 +90,7 @@ def _node(law: NumericLaw, a: float, b: float, s: float) -> tuple[float, float, 
 
 
 def _node_of_support(law: NumericLaw, s: float) -> tuple[float, float, float]:
+    """As `_node`, but over the whole of a support that has no upper end."""
     if law.low == -inf:
         return law.centre + law.spread * sinh(sinh(s)), inf, law.spread * cosh(sinh(s)) * cosh(s)
     rate = 1.5 * min(law.spread / (law.centre - law.low), 1)
@@ -94,7 +100,10 @@ def _node_of_support(law: NumericLaw, s: float) -> tuple[float, float, float]:
 
 @lru_cache(maxsize=16)
 def _nodes(law: NumericLaw, *ends: float) -> Nodes:
-    """Between the ends, or on the whole support. An inner mean is taken many times under one law."""
+    """The quadrature's nodes between the ends, or on the whole support.
+
+    They are kept, since an inner mean is taken many times under one law.
+    """
 
     @cache
     def node(s: float) -> tuple[float, Rough, float]:
@@ -105,6 +114,7 @@ def _nodes(law: NumericLaw, *ends: float) -> Nodes:
 
 
 def _integrated(f: Integrand, node: Nodes) -> Rough:
+    """The integral of f times the density, with the step halved until two results agree."""
     term = cache(lambda s: _weighted(f, *node(s)))
     sizes, reach, lost = {0.0: abs(term(0.0)[0])}, [], 0.0
     for side in (-0.5, 0.5):
@@ -155,6 +165,7 @@ def edges(law: NumericLaw, parts: Iterable[tuple[Integrand, bool]]) -> list[floa
 
 
 def _zero(part: Integrand, a: float, b: float, rising: bool) -> float:
+    """The part's zero between a and b, by bisection."""
     for _ in range(100):
         if not a < (middle := (a + b) / 2) < b:
             break

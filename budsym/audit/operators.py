@@ -1,4 +1,4 @@
-"""The calls that bind a variable. Each is given the frame and its own tree, with no argument yet evaluated."""
+"""The calls that bind a variable. Each is given the frame and the whole call, with no argument yet evaluated."""
 
 from budsym.audit.derivatives import derivative
 from budsym.audit.distributions import density, mean_of_test
@@ -14,8 +14,9 @@ from budsym.audit.sums import product, summation
 from budsym.language.terms import Term
 
 
-def substitution(frame: Frame, tree: Term) -> Value:
-    body, variables, values = tree.args[0], tree.args[1::2], tree.args[2::2]
+def substitution(frame: Frame, term: Term) -> Value:
+    """The value of subs(f, x, value, ...)."""
+    body, variables, values = term.args[0], term.args[1::2], term.args[2::2]
     frame.values(values)
     changes = {variable.value: frame.later(value) for variable, value in zip(variables, values, strict=True)}
     return frame.varying(changes).value(body)

@@ -28,7 +28,10 @@ _PARTNER_TRIES = 4
 
 @dataclass(frozen=True)
 class Assertion:
-    """`clock` is the symbol that grows, if there are order terms. For ∝ it is the variable, also put at `other`."""
+    """The relation that is to be audited.
+
+    `clock` is the symbol that grows, if there are order terms. For ∝ it is the variable, also put at `other`.
+    """
 
     left: Term
     sign: str
@@ -39,7 +42,9 @@ class Assertion:
 
 @dataclass(frozen=True)
 class Opinion:
-    """`holds` over a domain means at each point that gave a clear answer. `outside` is for a point that does not count.
+    """What the audit found, and at which point.
+
+    `holds` over a domain means at each point that gave a clear answer. `outside` is for a point that does not count.
 
     `tolerance` is the most by which sides that were taken for equal may differ.
     """
@@ -51,14 +56,20 @@ class Opinion:
 
 
 def over_domain(relation: Assertion, domain: Domain, work: int = USUAL_WORK) -> Opinion:
-    """Tries points until the work is done, and up to four times as long for a second point or a clear answer."""
+    """The opinion on a relation over its whole domain.
+
+    Points are tried until the work is done, and up to four times as long for a second point or a clear answer.
+    """
     work *= 1 if relation.sign == "=" else 3  # a false equation fails almost everywhere, and an inequality need not
     work *= 8 if domain.laws else 1  # one value takes a whole quadrature
     return _guarded(lambda: _Audit(relation, domain).search(work))
 
 
 def at_point(relation: Assertion, domain: Domain, point: Point) -> Opinion:
-    """Symbols that the point leaves open get seeded values, and it holds only if it does so with each."""
+    """The opinion on a relation at one point.
+
+    Symbols that the point leaves open get seeded values, and it holds only if it does so with each.
+    """
     if any(law.kind == "table" for law in domain.laws.values()):
         return Opinion("unclear", "it depends on a joint law that the audit is not told")
     return _guarded(lambda: _Audit(relation, domain).examine(point))
@@ -95,7 +106,7 @@ class _Audit:
         raise Unclear("no second value of the variable was found")
 
     def _at(self, point: Point) -> Opinion:
-        """The opinion's point has only the symbols that mattered."""
+        """The opinion at a point that has every symbol. The opinion's own point has only those that mattered."""
         relation, evaluation = self._relation, Evaluation(self._domain, OPERATORS, _WORK_AT_A_POINT)
         frame = evaluation.at(point, _FIRST_BITS)
 
@@ -124,7 +135,10 @@ class _Audit:
         return Opinion("holds" if finding.holds else "fails", finding.detail, needed(), finding.tolerance)
 
     def search(self, work: int, strict: bool = False) -> Opinion:
-        """Asking what the domain admits is slow, so that begins only once the relation fails at a point."""
+        """The opinion from as many points as the work allows.
+
+        Asking what the domain admits is slow, so that begins only once the relation fails at a point.
+        """
         sampler = self._sampler(strict)
         seen: list[Opinion] = []
         self._sampling.allowed += work
@@ -146,6 +160,7 @@ class _Audit:
         return next(clear, Opinion("unclear", seen[0].detail if seen else "no point of the domain was found"))
 
     def examine(self, given: Point) -> Opinion:
+        """The opinion at a point that may leave some symbols open."""
         sampler = self._sampler(strict=False)
         for symbol in sampler.symbols:
             if symbol in given and sampler.allows(given, symbol) is False:

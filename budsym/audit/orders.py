@@ -34,22 +34,24 @@ _CHOICES: tuple[Choice, ...] = (
 )
 
 
-def _opened(tree: Term, factors: list[str]) -> Term:
-    if tree.kind == "call" and tree.value in ORDER_TERMS:
+def _opened(term: Term, factors: list[str]) -> Term:
+    """The term with c·|g| for each O(g). The name of each new factor c is added to `factors`."""
+    if term.kind == "call" and term.value in ORDER_TERMS:
         factors.append(f"#{len(factors)}")
-        return Apply("mul", (Symbol(factors[-1]), call("abs", _opened(tree.args[0], factors))))
-    return tree.map(lambda child: _opened(child, factors))
+        return Apply("mul", (Symbol(factors[-1]), call("abs", _opened(term.args[0], factors))))
+    return term.map(lambda child: _opened(child, factors))
 
 
-def _kinds(tree: Term) -> set[bool]:
-    """Whether each of its order terms is little."""
-    return {node.value in _LITTLE for node in tree.walk() if node.kind == "call" and node.value in ORDER_TERMS}
+def _kinds(term: Term) -> set[bool]:
+    """For each kind of order term in the term, whether it is a little o."""
+    return {part.value in _LITTLE for part in term.walk() if part.kind == "call" and part.value in ORDER_TERMS}
 
 
-def _vanishing(tree: Term, clock: str) -> Term:
-    tree = tree.map(lambda child: _vanishing(child, clock))
-    is_little = tree.kind == "call" and tree.value in _LITTLE
-    return Apply("div", (tree, Apply("mul", (Number(64), call("log", Symbol(clock)))))) if is_little else tree
+def _vanishing(term: Term, clock: str) -> Term:
+    """The term with each o(g) divided by a multiple of log t, so that it vanishes slowly against g."""
+    term = term.map(lambda child: _vanishing(child, clock))
+    is_little = term.kind == "call" and term.value in _LITTLE
+    return Apply("div", (term, Apply("mul", (Number(64), call("log", Symbol(clock)))))) if is_little else term
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class _Entry:
 
     @property
     def need(self) -> Real:
+        """The size that the order terms' factors need for the right side to reach the left."""
         if reals.sign(self.gap) == 0:
             return ZERO
         if self.rigid:
@@ -72,6 +75,8 @@ class _Entry:
 
 
 class _Equation:
+    """An equation with order terms, evaluated at ever later times."""
+
     def __init__(self, frame: Frame, left: Term, right: Term, clock: str, precision: int) -> None:
         self._frame, self._clock, self._precision = frame, clock, precision
         self._ours: list[str] = []
@@ -88,10 +93,12 @@ class _Equation:
         self._at, self._right_at = cache(self._frame_at), cache(self._right_side)
 
     def _frame_at(self, depth: int) -> Frame:
+        """The frame in which the clock stands near 2^depth."""
         time = trends.large(depth, self._frame.domain.ranges.get(self._clock, ValueSet()).whole)
         return self._frame.to(self._precision * trends.bits_for(self._frame, depth)).varying({self._clock: time})
 
     def _right_side(self, depth: int, bound: Real) -> Value:
+        """The right side at one time, with each order term's factor anywhere in [−bound, bound]."""
         factor = reals.widened(ZERO, bound, ROUGH) if reals.sign(bound) != 0 else ZERO
         try:
             return self._at(depth).varying(dict.fromkeys(self._theirs, factor)).value(self._right)
@@ -101,6 +108,7 @@ class _Equation:
             raise Unclear("the right side has no value for some of its order terms") from None
 
     def _entries(self, choice: Choice, depth: int) -> list[_Entry]:
+        """Each entry of the equation at one time, with one choice of factors for the order terms on the left."""
         frame = self._at(depth)
         loose, plain = self._right_at(depth, ONE), self._right_at(depth, ZERO)
         small = reals.divide(ONE, frame.scalar(Symbol(self._clock)), frame.bits)
@@ -117,6 +125,7 @@ class _Equation:
         return found
 
     def finding(self) -> Observation:
+        """Whether the equation holds for each choice of the left's order terms. It raises Unclear if in doubt."""
         doubt = None
         for choice in _CHOICES if self._ours else _CHOICES[:1]:
             try:
@@ -129,6 +138,7 @@ class _Equation:
         return Observation(True, f"as {self._clock} grows, the sides stay within the order terms")
 
     def _failure(self, entries: Callable[[int], list[_Entry]]) -> str | None:
+        """How the equation fails for one such choice, in words; None if it holds."""
         unreal = 0
         for depth in self._near:
             try:
@@ -150,6 +160,8 @@ class _Equation:
         return None
 
     def _fits(self, entries: Callable[[int], list[_Entry]], index: int, oscillates: bool) -> bool:
+        """Whether the right's order terms can make up one entry's gap as the clock grows."""
+
         def entry(depth: int) -> _Entry:
             return entries(depth)[index]
 
@@ -183,6 +195,7 @@ class _Equation:
 
 
 def order_at(frame: Frame, left: Term, right: Term, clock: str) -> Observation:
+    """Whether the equation holds as the clock grows. If that is unclear, it is tried again with more digits."""
     with suppress(Unclear):
         return _Equation(frame, left, right, clock, 1).finding()
     return _Equation(frame, left, right, clock, 3).finding()

@@ -11,7 +11,7 @@ _SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0,
 
 
 def happens(frame: Frame, event: Term) -> bool:
-    """Raises Unclear if the sides of a condition cannot be told apart."""
+    """Whether the event holds. It raises Unclear if the sides of a condition cannot be told apart."""
     if event.kind == "all":
         return all(happens(frame, part) for part in event.args)
     frame.spend(len(event.args))
@@ -25,14 +25,15 @@ def happens(frame: Frame, event: Term) -> bool:
     return True
 
 
-def cases(frame: Frame, tree: Term) -> Real:
-    for branch, event in zip(tree.args[::2], tree.args[1::2], strict=False):
+def cases(frame: Frame, term: Term) -> Real:
+    """The value of cases(value, condition, ..., otherwise)."""
+    for branch, event in zip(term.args[::2], term.args[1::2], strict=False):
         if happens(frame, event):
             return frame.scalar(branch)
-    if len(tree.args) % 2 == 0:
+    if len(term.args) % 2 == 0:
         raise NotReal("none of the cases applies")
-    return frame.scalar(tree.args[-1])
+    return frame.scalar(term.args[-1])
 
 
-def indicator(frame: Frame, tree: Term) -> Real:
-    return ONE if happens(frame, tree.args[0]) else ZERO
+def indicator(frame: Frame, term: Term) -> Real:
+    return ONE if happens(frame, term.args[0]) else ZERO

@@ -21,7 +21,10 @@ _ATTEMPTS, _TRIES_PER_SYMBOL = 4, 12
 
 
 class Sampler:
-    """Points keep to the ranges and the positive facts, and if `strict` to what the domain admits as well."""
+    """Makes the points at which a relation is tried.
+
+    Points keep to the ranges and the positive facts, and if `strict` to what the domain admits as well.
+    """
 
     def __init__(self, evaluation: Evaluation, sides: tuple[Term, Term], strict: bool) -> None:
         self._evaluation, self._domain, self._sides, self._strict = evaluation, evaluation.domain, sides, strict
@@ -40,10 +43,10 @@ class Sampler:
     def _frame(self, point: Point) -> Frame:
         return self._evaluation.at(point, _BITS)
 
-    def _value(self, tree: Term, point: Point) -> Real:
-        if self._domain.reach(tree).isdisjoint(point):
-            return self._constants.scalar(tree)
-        return self._frame(point).scalar(tree)
+    def _value(self, term: Term, point: Point) -> Real:
+        if self._domain.reach(term).isdisjoint(point):
+            return self._constants.scalar(term)
+        return self._frame(point).scalar(term)
 
     def allows(self, point: Point, symbol: str) -> bool | None:
         """Whether the symbol's value suits the earlier ones. None if that is not clear."""
@@ -66,15 +69,18 @@ class Sampler:
         return None if None in margins else True
 
     def admitted(self, point: Point) -> bool:
+        """Whether the domain's own test, such as that for a family's possible outcomes, accepts the point."""
         return self._domain.admits({symbol: value for symbol, value in point.items() if isinstance(value, Fraction)})
 
     def _ends(self, point: Point, symbol: str) -> list[Fraction | None]:
+        """The ends of the symbol's range as nearby fractions, with None for an infinite one."""
         span = self._domain.ranges[symbol]
         ends = (self._value(end, point) for end in (span.low, span.high))
         rough = (end if not isinstance(end, tuple) else reals.add(end, reals.ZERO, 30) for end in ends)
         return [None if isinstance(end, float) else reals.nearby_fraction(end) for end in rough]
 
     def _ordinary(self, point: Point, symbol: str) -> Fraction:
+        """A seeded value of modest size for the symbol, given the values of the earlier ones."""
         span, draw = self._domain.ranges[symbol], self._random
         if span.values:
             return draw.choice(span.values)
@@ -91,7 +97,10 @@ class Sampler:
         return Fraction(round(value)) if span.whole else value
 
     def _special(self, point: Point, symbol: str) -> list[Fraction | Term]:
-        """The likeliest to matter come first."""
+        """The symbol's values at which a relation is apt to fail, the likeliest first.
+
+        They are closed ends, round numbers, other symbols' values, and values near an open end.
+        """
         span = self._domain.ranges[symbol]
         if span.values:
             return list(span.values)
@@ -109,7 +118,10 @@ class Sampler:
         return [*closed, *_SPECIAL, *equal, *map(Fraction, inside)]
 
     def complete(self, wishes: Point, special: float = 0, insist: bool = False) -> Point | None:
-        """A point with the wished values where they are allowed. `special` is the share of the rest that are so."""
+        """A point with the wished values where they are allowed, or None if none is found.
+
+        `special` is the chance that any other symbol gets a special value. If `insist`, no wish may be given up.
+        """
         for _ in range(_ATTEMPTS):
             point: dict[str, Fraction | Term] = {}
             with suppress(NoValue):
@@ -120,6 +132,7 @@ class Sampler:
     def _place(
         self, point: dict[str, Fraction | Term], symbol: str, wishes: Point, special: float, insist: bool
     ) -> bool:
+        """Add an allowed value for the symbol to the point, and say whether one was found."""
         for attempt in range(_TRIES_PER_SYMBOL):
             if symbol in wishes and (insist or not attempt):
                 point[symbol] = wishes[symbol]
@@ -151,7 +164,7 @@ class Sampler:
                 yield wishes
 
     def points(self) -> Iterator[Point | None]:
-        """Without end. None stands for a search that found no point."""
+        """An endless run of ordinary and special points. None stands for a search that found no point."""
         favourites = self._domain.favourites or [{}]
         variations: Iterator[Point] = iter(())
         for turn in count():

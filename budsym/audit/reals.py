@@ -23,22 +23,23 @@ class NoValue(Exception):
 
 
 class LeftOut(NoValue):
-    """It divides by zero, so the statement says nothing here."""
+    """The formula divides by zero, so the statement says nothing here."""
 
 
 class Unclear(NoValue):
-    """The numbers do not settle it, or conventions differ."""
+    """The numbers do not settle the question, or conventions differ."""
 
 
 class NotReal(NoValue):
-    """It certainly has no real value."""
+    """The formula certainly has no real value."""
 
 
 class NoLimit(NotReal):
-    """It has no infinite value either."""
+    """A limit does not exist, not even as an infinity."""
 
 
 def interval(x: Real, bits: int) -> Interval:
+    """An interval around a finite number."""
     if isinstance(x, tuple):
         return x
     if isinstance(x, float):
@@ -52,6 +53,8 @@ def interval(x: Real, bits: int) -> Interval:
 
 
 def _operation(exact: Callable[[Fraction, Fraction], Fraction], enclosing: Any) -> Callable[[Real, Real, int], Real]:
+    """An operation that is exact on fractions until they grow too long, and then works on intervals."""
+
     def apply(x: Real, y: Real, bits: int) -> Real:
         if type(x) is Fraction and type(y) is Fraction:
             result = exact(x, y)
@@ -93,7 +96,7 @@ def absolute(x: Real) -> Real:
 
 
 def sign(x: Real) -> int | None:
-    """None for an interval that reaches zero."""
+    """The sign of x, or None for an interval that reaches zero."""
     if isinstance(x, tuple):
         low, high = map(libmp.mpf_sign, x)
         return low if low == high else None
@@ -102,13 +105,14 @@ def sign(x: Real) -> int | None:
 
 
 def certain_sign(x: Real) -> int:
+    """The sign of x. It raises Unclear for an interval that reaches zero."""
     if (found := sign(x)) is None:
         raise Unclear("a number is too near zero to tell its sign")
     return found
 
 
 def compare(x: Real, y: Real, bits: int) -> int | None:
-    """The sign of x - y, on the extended line."""
+    """The sign of x - y on the extended line, or None if they cannot be told apart."""
     if isinstance(x, float) or isinstance(y, float):
         first, second = (side if isinstance(side, float) else 0 for side in (x, y))
         return (first > second) - (first < second)
@@ -126,11 +130,13 @@ def width(x: Real, bits: int = ROUGH) -> Real:
 
 
 def hull(x: Real, y: Real, bits: int) -> Interval:
+    """The least interval that holds both."""
     (a, b), (c, d) = interval(x, bits), interval(y, bits)
     return (a if libmp.mpf_lt(a, c) else c), (d if libmp.mpf_lt(b, d) else b)
 
 
 def widened(x: Real, error: Real, bits: int) -> Real:
+    """The interval x ± error."""
     return add(interval(x, bits), hull(error, negate(error), ROUGH), bits)
 
 
@@ -148,14 +154,17 @@ def size(x: Real) -> float:
 
 
 def least_size(x: Real) -> float:
+    """About log2 of the least magnitude that x may have."""
     return size(ends(absolute(x))[0])
 
 
 def length(x: Fraction) -> int:
+    """The bits in the longer of a fraction's numerator and denominator."""
     return max(x.numerator.bit_length(), x.denominator.bit_length())
 
 
 def nearby_fraction(x: Real) -> Fraction:
+    """x itself, or the lower end of its interval, as a fraction."""
     if isinstance(x, Fraction):
         return x
     if isinstance(x, float) or size(x) > MAX_BITS or -inf < size(ends(x)[0]) < -MAX_BITS:
@@ -164,6 +173,7 @@ def nearby_fraction(x: Real) -> Fraction:
 
 
 def shown(x: Real, digits: int = 12) -> str:
+    """x for a reader, with only the digits that are certain."""
     if isinstance(x, float):
         return "oo" if x > 0 else "-oo"
     if isinstance(x, Fraction) and length(x) < 40:

@@ -18,7 +18,10 @@ _MAX_BITS = 12_000
 
 @dataclass(frozen=True)
 class Observation:
-    """Sides that cannot be told apart count as equal, and `tolerance` is then the most by which they may differ."""
+    """Whether a relation holds at one point, and the sides' values in words.
+
+    Sides that cannot be told apart count as equal, and `tolerance` is then the most by which they may differ.
+    """
 
     holds: bool
     detail: str = ""
@@ -26,7 +29,10 @@ class Observation:
 
 
 def relation_at(frame: Frame, left: Term, sign: str, right: Term) -> Observation:
-    """Raises the precision until the answer is clear, or raises Unclear or LeftOut."""
+    """Whether `left sign right` holds in this frame.
+
+    The precision rises until the answer is clear. Failing that it raises Unclear, or LeftOut for a division by zero.
+    """
     if sign == "~=" and _unsigned(right).kind != "number":
         left, right = right, left
     for last in (False, False, True):
@@ -40,18 +46,20 @@ def relation_at(frame: Frame, left: Term, sign: str, right: Term) -> Observation
     raise AssertionError
 
 
-def _unsigned(tree: Term) -> Term:
-    return tree.args[0] if tree.kind == "neg" else tree
+def _unsigned(term: Term) -> Term:
+    return term.args[0] if term.kind == "neg" else term
 
 
-def _value(frame: Frame, tree: Term) -> Value | NotReal:
+def _value(frame: Frame, term: Term) -> Value | NotReal:
+    """The term's value, or the reason why it is not real."""
     try:
-        return frame.value(tree)
+        return frame.value(term)
     except NotReal as reason:
         return reason
 
 
 def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Observation:
+    """One comparison of the sides, entry by entry, at the frame's precision."""
     first, second = _value(frame, left), _value(frame, right)
     if isinstance(first, NotReal) or isinstance(second, NotReal):
         which, reason, other = ("left", first, second) if isinstance(first, NotReal) else ("right", second, first)
@@ -79,6 +87,7 @@ def _compare(frame: Frame, left: Term, sign: str, right: Term) -> Observation:
 
 
 def _described(x: Real, y: Real, bits: int) -> str:
+    """Both values in words, with their difference if the digits shown do not tell them apart."""
     text = f"left is {reals.shown(x)}, right is {reals.shown(y)}"
     if reals.shown(x) == reals.shown(y) and size(x) < inf and reals.compare(x, y, bits):
         return f"{text}, and they differ by {reals.shown(reals.subtract(x, y, bits), 3)}"

@@ -20,13 +20,14 @@ _TESTS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.
 
 
 class Blurred(Unclear):
-    """Floats give out here. That does no harm far out in a tail."""
+    """Floats cannot give a value here. That does no harm far out in a tail."""
 
 
 FAILURES = (Blurred, ArithmeticError, ValueError)
 
 
 def rough(x: Real) -> Rough:
+    """An exact number or an interval, as a float and a bound on its error."""
     if isinstance(x, float):
         return x, 0.0
     if reals.size(x) > 1000:
@@ -38,13 +39,17 @@ def rough(x: Real) -> Rough:
 
 
 def real(x: Rough) -> Real:
+    """A float with a bound on its error, as an exact number or an interval."""
     if not math.isfinite(x[0] + x[1]):
         raise Blurred("a number is too large")
     return reals.widened(Fraction(x[0]), Fraction(x[1]), ROUGH) if x[1] else Fraction(x[0])
 
 
 def _rounded(value: float, error: float, whole: bool) -> Rough:
-    """Small whole numbers stay exact, so that an event such as X + Y = 3 can be told."""
+    """A result with its rounding added to its error.
+
+    Small whole numbers stay exact, so that an event such as X + Y = 3 can be told.
+    """
     if not error and whole and abs(value) < 2**52:
         return value, 0.0
     return value, error + EPSILON * abs(value) + _TINY
@@ -72,6 +77,8 @@ def divide(x: Rough, y: Rough) -> Rough:
 
 
 def monotone(function: Callable[[float], float], least: float = -math.inf) -> Callable[[Rough], Rough]:
+    """A monotone function of floats, extended to floats with errors. It is not real below `least`."""
+
     def apply(x: Rough) -> Rough:
         if x[0] + x[1] < least:
             raise Unclear("it is not real for some outcomes")
@@ -96,7 +103,7 @@ def power(x: Rough, y: Rough) -> Rough:
 
 
 def holds(x: Rough, sign: str, y: Rough) -> Rough:
-    """1 or 0, or anything between if the sides cannot be told apart."""
+    """The indicator of `x sign y`: 1 or 0, or anything between if the sides cannot be told apart."""
     return (0.5, 0.5) if 0 < x[1] + y[1] >= abs(x[0] - y[0]) else (float(_TESTS[sign](x[0], y[0])), 0.0)
 
 

@@ -20,10 +20,13 @@ def general_terms(stem: str) -> dict[str, str]:
     return {f"{stem}_{index}": index for index in letters.SEQUENCE_INDICES}
 
 
-def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Term]) -> Domain:
-    """A sequence gets none if the statement also has a name, such as x_i or x_1, that may or may not be one of them."""
-    used = frozenset().union(*map(domain.reach, trees))
-    varied = (part.args[1::2] for part in domain.parts(*trees) if part.kind == "call" and part.value in _VARYING)
+def with_elements(domain: Domain, stems: Iterable[str], terms: Sequence[Term]) -> Domain:
+    """The domain with a symbol for each of the first few elements of these sequences.
+
+    A sequence gets none if the statement also has a name, such as x_i or x_1, that may or may not be one of them.
+    """
+    used = frozenset().union(*map(domain.reach, terms))
+    varied = (part.args[1::2] for part in domain.parts(*terms) if part.kind == "call" and part.value in _VARYING)
     if any(variable.kind == "element" for variables in varied for variable in variables):
         return domain
     declared = {}
@@ -46,7 +49,10 @@ def with_elements(domain: Domain, stems: Iterable[str], trees: Sequence[Term]) -
 
 
 def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapping[str, Term]]) -> Domain | None:
-    """Each renaming makes new symbols with the ranges and facts of the old. None if something else is tied to them."""
+    """The domain with a copy of the symbols, their ranges and their facts for each renaming.
+
+    It is None if some other range or fact is tied to them.
+    """
     ranges, positive = dict(domain.ranges), list(domain.positive)
     originals = frozenset(symbols)
     facts = [fact for fact in domain.positive if originals & domain.reach(fact)]
@@ -59,7 +65,7 @@ def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapp
                 ranges[renaming[symbol].value] = replace(span, low=low, high=high)
                 tied += [low, high]
     tied += positive[len(domain.positive) :]
-    if originals & domain.definitions.keys() or any(originals & domain.reach(tree) for tree in tied):
+    if originals & domain.definitions.keys() or any(originals & domain.reach(term) for term in tied):
         return None
     copies = [{symbol: renaming[symbol].value for symbol in symbols} for renaming in renamings]
     linked = {symbol: domain.companions[symbol] for symbol in symbols if symbol in domain.companions}
@@ -78,12 +84,13 @@ def with_copies(domain: Domain, symbols: Sequence[str], renamings: Sequence[Mapp
     )
 
 
-def element_name(frame: Frame, tree: Term) -> Term:
-    elements, index = frame.domain.sequences.get(tree.value, ()), whole(frame, tree.args[0])
+def element_name(frame: Frame, term: Term) -> Term:
+    """The symbol that stands for an element, at the value that its index has in this frame."""
+    elements, index = frame.domain.sequences.get(term.value, ()), whole(frame, term.args[0])
     if not 0 <= index < len(elements):
-        raise Unclear(f"the audit has no value for this element of {tree.value}")
+        raise Unclear(f"the audit has no value for this element of {term.value}")
     return elements[index]
 
 
-def element(frame: Frame, tree: Term) -> Real:
-    return frame.scalar(element_name(frame, tree))
+def element(frame: Frame, term: Term) -> Real:
+    return frame.scalar(element_name(frame, term))

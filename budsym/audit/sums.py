@@ -21,26 +21,31 @@ _DOUBLINGS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _KINKS = frozenset({"abs", "sign", "sgn", "min", "max", "indicator", "cases"})
 
 
-def whole(frame: Frame, tree: Term) -> int:
-    value = frame.scalar(tree)
+def whole(frame: Frame, term: Term) -> int:
+    """The term's value, which must be a whole number."""
+    value = frame.scalar(term)
     if not isinstance(value, Fraction) or value.denominator != 1:
         raise Unclear("an index is not a whole number")
     return value.numerator
 
 
 def indices(frame: Frame, low: Term, high: Term) -> range:
+    """The whole numbers from low to high, if they are few enough to go through."""
     first, last = whole(frame, low), whole(frame, high)
     if not -1 <= last - first <= _MAX_TERMS:
         raise Unclear("there are too many terms, or the limits are reversed")
     return range(first, last + 1)
 
 
-def indices_of(frame: Frame, tree: Term) -> range:
-    """An empty sum is unclear if its term has no value whatever the index, as with a mean of no observations."""
-    places = indices(frame, *tree.args[2:])
-    for part in () if places else frame.domain.parts(tree.args[0]):
+def indices_of(frame: Frame, term: Term) -> range:
+    """The indices of a finite sum or product.
+
+    An empty sum is unclear if its term has no value whatever the index, as with a mean of no observations.
+    """
+    places = indices(frame, *term.args[2:])
+    for part in () if places else frame.domain.parts(term.args[0]):
         probe = Apply("div", (Number(1), part.args[1])) if part.kind == "div" else part
-        if probe.kind in ("div", "pow", "call") and tree.args[1].value not in frame.domain.reach(probe):
+        if probe.kind in ("div", "pow", "call") and term.args[1].value not in frame.domain.reach(probe):
             try:
                 frame.value(probe)
             except NoValue:
@@ -48,32 +53,38 @@ def indices_of(frame: Frame, tree: Term) -> range:
     return places
 
 
-def summation(frame: Frame, tree: Term) -> Real:
-    body, variable, low, high = tree.args
+def summation(frame: Frame, term: Term) -> Real:
+    """The value of sum(f, k, from, to), either of whose limits may be infinite."""
+    body, variable, low, high = term.args
     downward, upward = frame.scalar(low) == -inf, frame.scalar(high) == inf
     if not (downward or upward):
-        return reals.total([ZERO, *_terms(frame, tree)], frame.bits)
+        return reals.total([ZERO, *_terms(frame, term)], frame.bits)
     if downward and upward:
         return reals.total([_series(frame, body, variable.value, *half) for half in ((0, 1), (-1, -1))], frame.bits)
     return _series(frame, body, variable.value, whole(frame, low if upward else high), 1 if upward else -1)
 
 
-def product(frame: Frame, tree: Term) -> Real:
-    if not any(isinstance(frame.scalar(end), float) for end in tree.args[2:]):
-        return reduce(lambda x, y: reals.multiply(x, y, frame.bits), [ONE, *_terms(frame, tree)])
+def product(frame: Frame, term: Term) -> Real:
+    """The value of product(f, k, from, to). An infinite one is the exponential of a series."""
+    if not any(isinstance(frame.scalar(end), float) for end in term.args[2:]):
+        return reduce(lambda x, y: reals.multiply(x, y, frame.bits), [ONE, *_terms(frame, term)])
     try:
-        logarithm = summation(frame, call("sum", call("log", tree.args[0]), *tree.args[1:]))
+        logarithm = summation(frame, call("sum", call("log", term.args[0]), *term.args[1:]))
     except NotReal:
         raise Unclear("a factor is not positive") from None
     return ZERO if logarithm == -inf else inf if logarithm == inf else functions.exp(logarithm, frame.bits)
 
 
-def _terms(frame: Frame, tree: Term) -> list[Real]:
-    frame.spend(len(places := indices_of(frame, tree)))
-    return [frame.varying({tree.args[1].value: Fraction(k)}).scalar(tree.args[0]) for k in places]
+def _terms(frame: Frame, term: Term) -> list[Real]:
+    frame.spend(len(places := indices_of(frame, term)))
+    return [frame.varying({term.args[1].value: Fraction(k)}).scalar(term.args[0]) for k in places]
 
 
 def _series(frame: Frame, body: Term, variable: str, start: int, step: int) -> Real:
+    """The sum of the body from `start` on, upward if `step` is 1 and downward if it is −1.
+
+    Terms that die out fast are simply added. A slow series is extrapolated from two places, which must agree.
+    """
     fine = frame.to(max(frame.bits, 256))
     bits, parts = fine.bits, frame.domain.parts(body)
     count = _settled_from(fine, parts, variable, start)
@@ -122,7 +133,10 @@ def _settled_from(frame: Frame, parts: list[Term], variable: str, start: int) ->
 
 
 def _extrapolated(term: Callable[[int], Real], place: int, bits: int) -> Real:
-    """Levin's u transform: it takes the tail after term j to be that term, times j, times a polynomial in 1/j."""
+    """The series' sum by Levin's u transform, from the terms around `place`.
+
+    It takes the tail after term j to be that term, times j, times a polynomial in 1/j.
+    """
     sums = list(accumulate(map(term, range(place + _ORDER + 1)), lambda x, y: reals.add(x, y, bits)))[place:]
     if not all(reals.sign(term(place + k)) for k in range(_ORDER + 1)):
         raise Unclear("some terms vanish")

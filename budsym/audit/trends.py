@@ -16,7 +16,7 @@ _UNROUND = Fraction(1_370_431, 1_000_003)
 
 
 def depths(frame: Frame, scale: int) -> list[int]:
-    """The probes stand near 2^depth, well past every constant in the formula."""
+    """Three exponents d for which 2^d is well past every constant of this scale, each 3/2 of the last."""
     unit = frame.bits // 12 + scale // 2
     if 9 * unit > _MAX_DEPTH:
         raise Unclear("its constants are too extreme")
@@ -24,13 +24,17 @@ def depths(frame: Frame, scale: int) -> list[int]:
 
 
 def large(depth: int, whole: bool = False) -> Real:
+    """A number near 2^depth that is unlikely to be special in any formula."""
     if depth > _MAX_DEPTH:
         return reals.power_of_two(depth)
     return Fraction(2**depth + depth // 2) if whole else 2**depth * _UNROUND
 
 
 def bits_for(frame: Frame, depth: int) -> int:
-    """Room for cancellation. Nothing could make up for it at a remote probe, which then shows as a wide interval."""
+    """The precision for a value near 2^depth, with room for cancellation.
+
+    Nothing could make up for it at a remote probe, which then shows as a wide interval.
+    """
     return frame.bits + (3 * depth if depth <= _MAX_DEPTH else 2 * depth.bit_length())
 
 

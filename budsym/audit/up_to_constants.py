@@ -12,7 +12,7 @@ _START = "#start"
 
 
 def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: Fraction | Term) -> Observation:
-    """The two sides are in the same ratio here and at the variable's `other` value."""
+    """Whether the two sides are in the same ratio here and at the variable's `other` value."""
     place = Number(other) if isinstance(other, Fraction) else other
     pairs = (left, right), (right, left)
     first, second = (Apply("mul", (here, call("subs", there, Symbol(variable), place))) for here, there in pairs)
@@ -20,7 +20,7 @@ def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: F
 
 
 def increments_at(frame: Frame, left: Term, right: Term) -> Observation:
-    """The sides of an equation with indefinite integrals change alike over a short step from here."""
+    """Whether the sides of an equation with indefinite integrals change alike over a short step from here."""
     integrals = indefinite_integrals(left) + indefinite_integrals(right)
     variable = integrals[0].args[1]
     frame.values(tuple(each.args[0] for each in integrals))  # a pole of an integrand is left out
@@ -41,7 +41,8 @@ def increments_at(frame: Frame, left: Term, right: Term) -> Observation:
     return relation_at(inner, slopes[0], "=", slopes[1])
 
 
-def _definite(tree: Term) -> Term:
-    if tree.kind == "call" and tree.value == "integrate" and len(tree.args) == 2:
-        return Number(0) if tree.args[0] == Number(0) else call("integrate", *tree.args, Symbol(_START), tree.args[1])
-    return tree.map(_definite)
+def _definite(term: Term) -> Term:
+    """The term with each indefinite integral taken from one fixed start."""
+    if term.kind == "call" and term.value == "integrate" and len(term.args) == 2:
+        return Number(0) if term.args[0] == Number(0) else call("integrate", *term.args, Symbol(_START), term.args[1])
+    return term.map(_definite)

@@ -15,21 +15,21 @@ _RELATIONS = {"=": eq, "<": lt, "<=": le, ">": gt, ">=": ge}
 _CONSTANTS = {"pi": np.pi, "e": np.e, "oo": np.inf}
 
 
-def compute(node: Term, values: Mapping[str, Any]) -> Any:
-    if node.kind == "name":
-        return values[node.value] if node.value in values else _CONSTANTS[node.value]
-    if node.kind == "number":
-        return np.float64(node.value)
-    arguments = [compute(argument, values) for argument in node.args]
-    if node.kind == "neg":
+def compute(term: Term, values: Mapping[str, Any]) -> Any:
+    if term.kind == "name":
+        return values[term.value] if term.value in values else _CONSTANTS[term.value]
+    if term.kind == "number":
+        return np.float64(term.value)
+    arguments = [compute(argument, values) for argument in term.args]
+    if term.kind == "neg":
         return neg(arguments[0])
-    if node.kind == "chain":
-        return _RELATIONS[node.value](*arguments)
-    if node.value == "when":
+    if term.kind == "chain":
+        return _RELATIONS[term.value](*arguments)
+    if term.value == "when":
         return np.where(arguments[0], arguments[1], np.nan)
-    if node.kind in _OPERATORS:
-        return reduce(_OPERATORS[node.kind], arguments)
-    return np.power(*arguments) if node.value == "positive_power" else _called(node.value, arguments)
+    if term.kind in _OPERATORS:
+        return reduce(_OPERATORS[term.kind], arguments)
+    return np.power(*arguments) if term.value == "positive_power" else _called(term.value, arguments)
 
 
 def _called(name: str, arguments: list[Any]) -> Any:

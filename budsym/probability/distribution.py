@@ -22,13 +22,17 @@ NOT_FINITE = "an expectation in it may not exist"
 
 
 def within(value: sp.Expr, span: Range) -> list[Condition]:
+    """The conditions for the value to lie between the ends of the span."""
     margins = ((value - span.low, span.closed_low), (span.high - value, span.closed_high))
     return [Condition(margin, ">=" if closed else ">") for margin, closed in margins if not margin.has(sp.oo, -sp.oo)]
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """The key "density" has the arguments formula (in X), low and high."""
+    """A law of `LAWS`, by its key, with a value for each parameter.
+
+    The key "density" is for a family file's law. Its arguments are formula (in X), low and high.
+    """
 
     key: str
     arguments: Mapping[str, sp.Expr]
@@ -39,7 +43,7 @@ class Distribution:
 
     @property
     def support(self) -> Range:
-        """The line for an NEF, whose support its variance function does not show."""
+        """The range of its outcomes. For an NEF it is the line, since a variance function does not show it."""
         if self.key not in LAWS:
             return Range(self.arguments["low"], self.arguments["high"])
         return LAWS[self.key].outcomes.at(self._values)
@@ -58,16 +62,17 @@ class Distribution:
         return all(isinstance(part, sp.exp | sp.log) for part in formula.atoms(Application) if part.has(X))
 
     def parameters(self) -> Iterator[tuple[str, sp.Expr, Range]]:
-        """Each with its value, and the range that it must lie in."""
+        """Each parameter's name and value, and the range that it must lie in."""
         values = self._values
         return ((symbol.name, value, LAWS[self.key].ranges[symbol].at(values)) for symbol, value in values.items())
 
     @property
     def conditions(self) -> list[Condition]:
+        """The conditions for all the parameters to lie in their ranges."""
         return [condition for _, value, span in self.parameters() for condition in within(value, span)]
 
     def density(self, x: sp.Expr) -> sp.Expr:
-        """On the support."""
+        """The density or the mass at x. The formula holds only on the support."""
         formula = LAWS[self.key].formula if self.key in LAWS else self.arguments["formula"]
         if formula is None:
             raise Undecided("an NEF is known by its variance function alone, which gives only its moments")
@@ -94,7 +99,7 @@ class Distribution:
         return total
 
     def mean(self, f: sp.Expr, x: sp.Symbol, space: Space, total: Total) -> tuple[sp.Expr, list[Condition]]:
-        """E f(x), and the conditions under which it exists."""
+        """E f(x), and the conditions under which it exists. A polynomial's mean comes from the moments."""
         if not f.has(x):
             return f, []
         if not (self.key in LAWS and f.is_polynomial(x)):
@@ -112,6 +117,7 @@ class Distribution:
         raise Undecided(f"it needs a moment past the limit of order {_MAX_MOMENT}")
 
     def _by_density(self, f: sp.Expr, x: sp.Symbol, space: Space, total: Total) -> sp.Expr:
+        """E f(x), as the integral or the sum of f times the density."""
         # With its waves at full height each term must be integrable too, so that convergence is absolute.
         waves = dict.fromkeys((wave for wave in f.atoms(sp.sin, sp.cos) if wave.has(x)), sp.S.One)
         envelopes = [term.xreplace(waves) for term in sp.Add.make_args(sp.expand_mul(f))] if waves else []
@@ -122,12 +128,16 @@ class Distribution:
 
 
 def _fails(condition: Condition) -> bool:
+    """Whether the condition is about a plain number, and is false."""
     return condition.expression.is_Rational and not condition.allows(int(sp.sign(condition.expression)))
 
 
 @cache
 def _moment(key: str, order: int, total: Total) -> tuple[sp.Expr, list[Condition]]:
-    """In the law's own parameters. On the closed end of a parameter's range it holds by continuity."""
+    """A raw moment in the law's own parameters, and the conditions under which it exists.
+
+    On the closed end of a parameter's range it holds by continuity.
+    """
     law = LAWS[key]
     if order == 0:
         return sp.S.One, []
@@ -164,10 +174,12 @@ def _one_formula(law: Law, found: list[tuple[Space, sp.Expr]]) -> sp.Expr | None
 
 
 def _from_variance_function(key: str, order: int, total: Total) -> tuple[sp.Expr, list[Condition]]:
-    """Both recurrences come from the score, whose mean times any smooth g is minus the mean of g′.
+    """A raw moment of an NEF or of its conjugate law, by a recurrence from the lower ones.
 
-    For the conjugate law that is an integration by parts, whose boundary terms vanish while the moment exists
-    (Diaconis and Ylvisaker 1979; Morris 1983).
+    Both recurrences come from the score, whose mean times any smooth g is minus the mean of g′.
+
+    For the conjugate law that is an integration by parts, whose boundary terms vanish while the moment exists (Diaconis
+    and Ylvisaker 1979; Morris 1983).
     """
     law, (previous, needs) = LAWS[key], _moment(key, order - 1, total)
     by_name = {symbol.name: symbol for symbol in law.ranges}

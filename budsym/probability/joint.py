@@ -17,7 +17,7 @@ MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 
 
 class Samples(Protocol):
-    """Sums over sequences, which belong to the prover."""
+    """What a joint law needs to know of sums over sequences. The prover provides it."""
 
     def mentions(self, value: sp.Expr, stem: str) -> bool: ...
 
@@ -28,7 +28,10 @@ class Samples(Protocol):
 
 @dataclass
 class Joint:
-    """`symbols` and `laws` hold each variable that matters, by name. `conditions` collects what the means need."""
+    """The joint law of some random variables, given those in `given`.
+
+    `symbols` and `laws` hold each variable that matters, by name. `conditions` collects what the means need.
+    """
 
     population: Population
     symbols: Mapping[str, sp.Expr]
@@ -45,6 +48,7 @@ class Joint:
         return [name for name in self.laws if name in self.given and self.population[name].parents - self.given]
 
     def mean(self, f: sp.Expr) -> sp.Expr:
+        """The conditional mean of f: under the posteriors if they are known laws, and else by Bayes' rule."""
         evidence = self._evidence
         if not evidence:
             return self._under(f, self.laws)
@@ -56,17 +60,19 @@ class Joint:
         return self._under(f * likelihood, self.laws) / self._positive(self._under(likelihood, self.laws))
 
     def _positive(self, value: sp.Expr) -> sp.Expr:
+        """The value, which is noted as one that must be positive."""
         self.conditions.append(Condition(value, ">"))
         return value
 
     def _likelihood(self, name: str) -> sp.Expr:
+        """The density of a given variable, as a function of its parents that are not given."""
         hidden = {self.symbols[parent] for parent in self.population[name].parents - self.given}
         if self.population[name].is_sequence or self.laws[name].support.free_symbols & hidden:
             raise Undecided(f"the posterior given {name} is not one that budsym can derive")
         return self.laws[name].density(self.symbols[name])
 
     def is_informed(self, name: str) -> bool:
-        """Whether one of its descendants is given."""
+        """Whether the variable, or one of its descendants, is given."""
         return name in self.population.ancestry(self.given)
 
     def posterior_score(self, name: str) -> sp.Expr | None:
@@ -83,6 +89,7 @@ class Joint:
         return score
 
     def _posterior(self, name: str) -> Distribution | None:
+        """The variable's posterior, if it is recognised as one of the known laws."""
         try:
             score = self.posterior_score(name)
         except Undecided:
@@ -92,7 +99,10 @@ class Joint:
         return found
 
     def _under(self, f: sp.Expr, laws: Mapping[str, Distribution]) -> sp.Expr:
-        """One variable at a time, which is right only if the whole is integrable; so each term is shown to be."""
+        """The mean of f under these laws.
+
+        It is taken one variable at a time, which is right only if the whole is integrable; so each term is shown to be.
+        """
         hidden = {name: self.symbols[name] for name in laws if name not in self.given}
         used = [name for name in hidden if self._mentions(f, name)]
         if len(self.population.ancestry(used, self.given) & hidden.keys()) < 2:
@@ -105,6 +115,7 @@ class Joint:
         return total
 
     def _mentions(self, f: sp.Expr, name: str) -> bool:
+        """Whether f holds the variable, or any term of it if it is a sequence."""
         variable = self.population[name]
         return f.has(self.symbols[name]) or (variable.is_sequence and self.samples.mentions(f, variable.stem))
 
@@ -120,6 +131,7 @@ class Joint:
         return [base ** (degree + degree % 2) for base, _ in powers]  # by the inequality of the means
 
     def _iterated(self, f: sp.Expr, laws: Mapping[str, Distribution]) -> sp.Expr:
+        """The mean of f over each variable that is not given: children first, and those with no law last."""
         for variable in reversed(self.population.variables):
             if variable.name in laws and variable.name not in self.given:
                 f = self._over(f, variable.name, laws[variable.name])
@@ -130,6 +142,8 @@ class Joint:
         return by_table(f, symbols, given, self.population) if self.population.table else by_rules(f, symbols, given)
 
     def _over(self, f: sp.Expr, name: str, law: Distribution) -> sp.Expr:
+        """The mean of f over one variable, or over all the terms of one sequence."""
+
         def of_one(g: sp.Expr, x: sp.Symbol) -> sp.Expr:
             value, needs = law.mean(g, x, self.space, self.total)
             self.conditions += needs

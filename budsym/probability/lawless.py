@@ -13,7 +13,10 @@ Symbols = Mapping[str, sp.Expr]  # what each variable is called where the expect
 
 
 class UnknownMean(sp.Function):
-    """E(body | given), as a function of the given variables' values and then of the body's constants."""
+    """An E(body | given) that no rule simplifies, as a SymPy function.
+
+    Its arguments are a placeholder 0, the given variables' values, and then the body's constants.
+    """
 
     is_real = True
     label = "E"
@@ -26,17 +29,22 @@ class UnknownMean(sp.Function):
 
 @cache
 def _stand_in(name: str | int) -> sp.Symbol:
+    """The one symbol that every unknown mean uses for this variable, or for its constant with this number."""
     return sp.Dummy(str(name), real=True)
 
 
 @cache
 def _unknown(body: sp.Expr, given: tuple[str, ...]) -> Any:
+    """The one subclass of UnknownMean for this body and these given variables, so that equal means are equal."""
     # SymPy orders and caches by class name, so each needs its own.
     return type(f"E_{_unknown.cache_info().currsize}", (UnknownMean,), {"body": body, "given": given})
 
 
 def by_rules(f: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
-    """Linearity, taking out what is known, and the tower rule. What remains is an unknown."""
+    """E(f | given) for any joint law, by linearity, taking out what is known, and the tower rule.
+
+    What remains is an `UnknownMean`.
+    """
     hidden = [symbol for name, symbol in symbols.items() if name not in given]
     if not (hidden and f.has(*hidden)):
         return f
@@ -48,6 +56,7 @@ def by_rules(f: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
 
 
 def _of_product(product: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> sp.Expr:
+    """The mean of a product with no known factor: by the tower rule if it holds an inner mean, or else unknown."""
     for inner in (factor.as_base_exp()[0] for factor in sp.Mul.make_args(product)):
         if not (isinstance(inner, UnknownMean) and set(given) < set(inner.given)):
             continue
@@ -66,7 +75,10 @@ def _of_product(product: sp.Expr, symbols: Symbols, given: tuple[str, ...]) -> s
 
 
 def by_table(f: sp.Expr, symbols: Symbols, given: tuple[str, ...], population: Population) -> sp.Expr:
-    """Given some variables it is a polynomial in them, which is right at the table's values."""
+    """E(f | given) under the population's table of outcomes.
+
+    Given some variables it is a polynomial in them, which is right at the table's values.
+    """
     names = population.lawless
     rows = [(weight, dict(zip(names, values, strict=True))) for weight, values in population.table]
     groups: dict[tuple[Any, ...], list[tuple[int, dict[str, Any]]]] = {}

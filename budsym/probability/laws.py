@@ -51,6 +51,7 @@ class Law:
 
     @cached_property
     def ranges(self) -> dict[sp.Symbol, Range]:
+        """Each parameter's symbol, with its range."""
         ranges: dict[sp.Symbol, Range] = {}
         for name, text in self.parameters.items():
             span = read_range(text, Scope({symbol.name: symbol for symbol in ranges}))
@@ -63,14 +64,19 @@ class Law:
 
     @cached_property
     def outcomes(self) -> Range:
+        """The support, in the parameters' symbols."""
         return read_range(self.support, self._scope) if self.support else REAL
 
     @cached_property
     def formula(self) -> sp.Expr | None:
+        """The density in X and the parameters' symbols, or None if the law has only scores."""
         return read_expression(self.density, self._scope) if self.density else None
 
     def score(self, symbol: sp.Symbol) -> sp.Expr | None:
-        """None where the symbol moves the support, or only takes whole values."""
+        """The derivative of the log density in X or in a parameter.
+
+        It is None where the symbol moves the support, or only takes whole values.
+        """
         whole = (self.outcomes if symbol == X else self.ranges[symbol]).whole
         if whole or symbol in self.outcomes.free_symbols:
             return None

@@ -9,6 +9,8 @@ from budsym.language.terms import Term
 
 @dataclass(frozen=True)
 class RandomVariable:
+    """A random variable, or a sequence of independent ones, with its law in standard form if it has one."""
+
     name: str  # for a sequence, that of its general term, such as x_i
     law: str | None = None
     arguments: Mapping[str, Term] = field(default_factory=dict)
@@ -26,7 +28,9 @@ class RandomVariable:
 
 @dataclass(frozen=True)
 class Population:
-    """Parents come first, and variables are independent given their parents.
+    """All the random variables of a statement.
+
+    Parents come first, and variables are independent given their parents.
 
     With a `table`, the variables that have no law take the values of one of its rows, with its weight.
     """
@@ -40,6 +44,7 @@ class Population:
 
     @property
     def lawless(self) -> list[str]:
+        """The names of the variables that have no law."""
         return [variable.name for variable in self.variables if variable.law is None]
 
     def __getitem__(self, name: str) -> RandomVariable:

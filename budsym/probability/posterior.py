@@ -13,7 +13,11 @@ _CANDIDATES = [key for key, law in LAWS.items() if law.may_be_posterior]
 
 
 def law_with_score(score: sp.Expr, x: sp.Symbol, prior: Distribution, space: Space) -> Distribution | None:
-    """Two densities on one interval that have the same score are the same. SymPy's solution is only a suggestion."""
+    """The known law on the prior's support whose log density has the derivative `score`, if there is one.
+
+    Two densities on one interval that have the same score are the same. SymPy's solution is only a suggestion, and is
+    checked.
+    """
     for key in ["conjugate"] if prior.key == "conjugate" else _CANDIDATES:
         kept = {name: value for name, value in prior.arguments.items() if name in VARIANCE_COEFFICIENTS}
         unknowns = {name: sp.Dummy(name) for name in LAWS[key].parameters if name not in kept}

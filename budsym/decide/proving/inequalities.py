@@ -26,6 +26,8 @@ _derivative, _needs = lru_cache(maxsize=500)(derivative), lru_cache(maxsize=500)
 
 
 class _Spent(Exception):
+    """The budget for proofs is used up."""
+
     pass
 
 
@@ -40,7 +42,10 @@ class Inequalities:
         self._budget, self._effort, self._overhead = _BUDGET, _FIRST_EFFORT, 0
 
     def proves(self, f: sp.Expr, relation: str, region: Region) -> bool:
-        """Short proofs are tried first, since derivatives of a hopeless form go on for ever."""
+        """Whether `f relation 0` is proved in the region.
+
+        Short proofs are tried first, since derivatives of a hopeless form go on for ever.
+        """
         if f.has(Tabulated):
             return False
         self._effort = _FIRST_EFFORT if self._budget > _BUDGET // 2 else _LATER_EFFORT
@@ -63,7 +68,7 @@ class Inequalities:
         return next((point for point in complete if not satisfies(sign_at(f, point), relation)), None)
 
     def _pay(self, work: object, f: sp.Expr, extra: int = _STEP_COST) -> None:
-        """Work that is done again comes from a cache, and is free."""
+        """Charge the budget for a piece of work on f. Work that is done again comes from a cache, and is free."""
         if (work, f) not in self._paid:
             self._paid.add((work, f))
             self._budget -= extra + self._overhead + min(size := _size(f), _MAX_SIZE)
@@ -73,6 +78,7 @@ class Inequalities:
             raise _Spent
 
     def _holds(self, f: sp.Expr, relation: str, region: Region, depth: int) -> bool:
+        """Whether `f relation 0` is proved by rules nested no more than `depth` deep. Answers are remembered."""
         region, depth = region.around(f), max(depth, 0)
         goal = f, relation, region
         if goal in self._depths and not 0 <= self._depths[goal] < depth:
@@ -89,6 +95,10 @@ class Inequalities:
         return self._depths[goal] < 0
 
     def _attempt(self, f: sp.Expr, relation: str, region: Region, depth: int, assumed: tuple[sp.Expr, ...]) -> bool:
+        """One attempt at a goal: by its normal form, by z3, and then by the rules that suit it.
+
+        The `assumed` expressions are known not to be negative.
+        """
         try:
             found = shape(f, relation != ">=", region, assumed)
         except SignNeeded as needed:
@@ -112,6 +122,7 @@ class Inequalities:
         return self._by_calculus(f, found, relation, region, depth - 1)
 
     def _solver(self, f: sp.Expr, relation: str, region: Region) -> bool:
+        """Whether z3 proves the goal. A point that it offers against it is kept as a possible counterexample."""
         goal = f, relation, region.around(f)
         if goal not in self._solved:
             self._pay(goal, f, _SOLVER_COST)
@@ -124,7 +135,10 @@ class Inequalities:
     def _settle(
         self, part: sp.Expr, f: sp.Expr, relation: str, region: Region, depth: int, assumed: tuple[sp.Expr, ...]
     ) -> bool:
-        """Prove the sign that the normal form needs, or cut the region where it changes."""
+        """Whether the goal is proved once the sign of `part`, which its normal form needs, is dealt with.
+
+        That sign is proved; or the region is cut where it changes; or each branch of a kink is proved by itself.
+        """
         if sign := likely_sign(part, region):
             part *= sign
             if part not in region.facts and self._holds(part, ">", region, depth - 1):
@@ -158,13 +172,16 @@ class Inequalities:
     def _by_pieces(
         self, parts: tuple[sp.Expr, ...], x: sp.Symbol, f: sp.Expr, relation: str, region: Region, depth: int
     ) -> bool:
+        """Whether the goal is proved at a value of x where a part seems to vanish, and on both sides of it."""
         pieces = self._cut(parts, x, f, relation, region, depth)
         return bool(pieces) and all(self._holds(f, relation, piece, depth) for piece in pieces)
 
     def _smooth(self, f: sp.Expr, region: Region, depth: int, x: sp.Symbol | None = None) -> bool:
+        """Whether f is proved to have no pole, jump or kink in the region; with an x, as a function of that."""
         return all(self._holds(need.expression, need.relation, region, depth) for need in _needs(f, x))
 
     def _by_factors(self, found: Shape, relation: str, region: Region, depth: int) -> bool:
+        """Whether the goal is proved from the sign of each factor, after a cut if a factor changes sign."""
         guesses = [likely_sign(factor, region) or 0 for factor in found.factors]
         if found.sign * sp.prod(guesses) == 1:
             parts = zip(guesses, found.factors, strict=True)
@@ -173,7 +190,10 @@ class Inequalities:
         return any(self._by_pieces(found.factors, x, core, relation, region, depth) for x in _variables(core, region))
 
     def _vanishes(self, f: sp.Expr, core: sp.Expr, region: Region, depth: int) -> bool:
-        """If it is constant along a variable and zero at one value, or a one-to-one function of it is zero."""
+        """Whether f is proved to be zero.
+
+        It is if it is constant along a variable and zero at one value, or if a one-to-one function of it is zero.
+        """
         for x in _variables(f, region):
             line = _line(region, x)
             if self._holds(_derivative(f, x), "=", line, depth) and self._smooth(f, line, depth, x):
@@ -188,6 +208,7 @@ class Inequalities:
         return core.has(sp.log) and self._holds(sp.exp(core) - 1, "=", region, 0)
 
     def _by_calculus(self, f: sp.Expr, found: Shape, relation: str, region: Region, depth: int) -> bool:
+        """Whether the goal is proved by following f, or a form with the same sign, along one of its variables."""
         logarithms = all(term.as_coeff_Mul()[1].func is sp.log for term in sp.Add.make_args(found.core))
         if logarithms and self._holds(sp.exp(found.core) - 1, relation, region, 0):
             return True
@@ -203,12 +224,14 @@ class Inequalities:
         return any(self._along(form, relation, x, region, depth - rank // 2) for rank, (_, form, x) in ranked)
 
     def _difficulty(self, f: sp.Expr, x: sp.Symbol, region: Region) -> tuple[int, bool, int]:
+        """A key by which to rank f along x: how many transcendental parts and terms its slope has."""
         line = _line(region, x).around(f)
         self._pay(line, slope := _derivative(f, x))
         factors, parts = _outline(slope, x, line)
         return parts, likely_sign(slope, line) is None, sum(len(sp.Add.make_args(factor)) for factor in factors)
 
     def _along(self, f: sp.Expr, relation: str, x: sp.Symbol, region: Region, depth: int) -> bool:
+        """Whether the goal is proved along x: by induction, by bisection, or as f is monotone or concave in pieces."""
         if region.space.ranges[x].whole and self._by_induction(f, relation, x, region, depth):
             return True
         line = _line(region, x).around(f)
@@ -239,6 +262,7 @@ class Inequalities:
         )
 
     def _bisect(self, f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> bool:
+        """Whether interval arithmetic shows f to be positive from low to high."""
         self._pay((low, high), f, _SOLVER_COST)
         doubt = doubtful_point(f, x, low, high)
         self._candidates += [{x: doubt}] if doubt is not None and doubt.is_Rational else []
@@ -247,7 +271,10 @@ class Inequalities:
     def _by_ends(
         self, f: sp.Expr, relation: str, x: sp.Symbol, sides: tuple[int, ...], change: sp.Expr, line: Region, depth: int
     ) -> bool:
-        """A monotone function is least at one end, and a concave one at either. `change` ≥ 0 says that it is so."""
+        """Whether the goal is proved from the values at the ends of x's range that `sides` names.
+
+        A monotone function is least at one end, and a concave one at either. `change` ≥ 0 says that it is so.
+        """
         options = [(">=", ">=")]
         # An analytic function that reached its bound inside would be zero throughout.
         if relation == ">" and not (len(line.ranges) == 1 and 1 in signs(f, line)):
@@ -273,6 +300,7 @@ class Inequalities:
         return self._smooth(value, outer, depth) and self._holds(value, relation, outer, depth)
 
     def _by_induction(self, f: sp.Expr, relation: str, x: sp.Symbol, region: Region, depth: int) -> bool:
+        """Whether the goal is proved at the first whole x, with f never falling from one x to the next."""
         region = region.along(x).without_facts_on(x)
         low = region.space.ranges[x].low
         return (
@@ -288,6 +316,7 @@ def _size(f: sp.Expr) -> int:
 
 
 def _variables(f: sp.Expr, region: Region) -> list[sp.Symbol]:
+    """The region's symbols that f uses, the last declared first."""
     return [x for x, _ in reversed(region.ranges) if f.has(x)]
 
 
@@ -300,6 +329,7 @@ def _line(region: Region, x: sp.Symbol) -> Region:
 
 @lru_cache(maxsize=500)
 def _limit(f: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, outer: Region) -> sp.Expr | None:
+    """The one-sided limit of f at an end of x's range, or None if it is not found."""
     try:
         return one_sided_limit(f, x, end, side, outer.space)
     except Undecided:

@@ -32,9 +32,10 @@ class Gap:
 def find_gap(
     expression: sp.Expr, relation: str, space: Space, nonzero: Sequence[sp.Expr] = (), *, quick: bool = False
 ) -> Gap | None:
-    """None if `expression relation 0` is proved wherever it is defined and none of `nonzero` vanishes.
+    """Try to prove `expression relation 0`. The result is None for a proof, or else a case that was not proved.
 
-    If `quick`, only normal forms are tried.
+    A proof covers each point where the expression is defined and none of `nonzero` vanishes. If `quick`, only normal
+    forms are tried.
     """
     if expression.has(Indexed):
 
@@ -60,7 +61,10 @@ def find_gap(
 
 
 def _beyond_normal_forms(prover: Inequalities, expression: sp.Expr, relation: str, case: Space, gap: Gap) -> Gap | None:
-    """The prover gets new symbols, about which SymPy assumes nothing, since it may widen their ranges."""
+    """Try z3 and calculus on a case that normal forms left as `gap`. The result is None for a proof.
+
+    The prover gets new symbols, about which SymPy assumes nothing, since it may widen their ranges.
+    """
     reached = case.reach([expression, *case.positive], folded=True)
     free = [symbol for symbol in sorted(reached, key=str) if symbol in case.ranges or symbol not in case.definitions]
     free.sort(key=lambda symbol: len(case.reach([symbol], folded=True)))  # so that ends name earlier symbols
@@ -88,11 +92,14 @@ def _plain_symbol(index: int) -> sp.Symbol:
 
 
 class _Prover:
+    """Proves one goal by normal forms, and splits the space wherever a normal form needs a sign."""
+
     def __init__(self, expression: sp.Expr, relation: str, nonzero: Sequence[sp.Expr]) -> None:
         self._expression, self._relation, self._nonzero = expression, relation, nonzero
         self._cases = count()
 
     def gap(self, case: Space, assumed: tuple[sp.Expr, ...]) -> Gap | None:
+        """A part of the case that is not proved, or None. The `assumed` expressions are taken as not negative."""
         if next(self._cases) > _MAX_CASES:
             return Gap(case, f"it splits into more than {_MAX_CASES} cases")
         field = Field(case, [self._expression], folded=True, assumed=assumed)
@@ -111,6 +118,7 @@ class _Prover:
         return Gap(case, reason)
 
     def _holds(self, field: Field) -> bool:
+        """Whether the goal's normal form is zero, or has the sign that the relation asks for."""
         value = field.convert(self._expression)
         if self._relation == "=":
             if field.is_zero(value):
@@ -121,7 +129,10 @@ class _Prover:
 
 
 def _over_first_exponential(difference: sp.Expr) -> sp.Expr | None:
-    """Fractions in several symbols have no unique parts, so equal exponents are seen only once they are subtracted."""
+    """A·exp(a) + B·exp(b) divided by exp(a); None for a difference of any other shape.
+
+    Fractions in several symbols have no unique parts, so equal exponents are seen only once they are subtracted.
+    """
     terms = [
         sp.sift(sp.Mul.make_args(term), lambda factor: factor.func is sp.exp) for term in sp.Add.make_args(difference)
     ]
@@ -132,7 +143,10 @@ def _over_first_exponential(difference: sp.Expr) -> sp.Expr | None:
 
 
 def _branches(factor: sp.Expr, case: Space, assumed: tuple[sp.Expr, ...]) -> list[tuple[Space, tuple[sp.Expr, ...]]]:
-    """Split at the root of a linear factor; else assume each sign in turn."""
+    """The cases that settle a factor's sign, each with the signs that it assumes; none if there is no way.
+
+    A linear factor splits the space at its root. For any other, each sign is assumed in turn.
+    """
     if len(factor.free_symbols) == 1:
         (symbol,) = factor.free_symbols
         slope, span = factor.diff(symbol), case.ranges.get(symbol, REAL)

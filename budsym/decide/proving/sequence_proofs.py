@@ -15,7 +15,10 @@ _MAX_WRITTEN_OUT, _MAX_DEGREE = 12, 2
 
 
 def proves_over_sequences(goal: sp.Expr, relation: str, space: Space, quick: bool, proves: Proves) -> bool:
-    """Each element and sum becomes a symbol of its own; failing that, the terms are compared one by one."""
+    """Whether `goal relation 0` is proved for all sequences. `proves` is the prover for plain goals.
+
+    Each element and sum becomes a symbol of its own; failing that, the terms are compared one by one.
+    """
     goal = _in_segments(goal, space, proves)
     parts = outermost(goal)
     if relation == "=" and proves(goal.xreplace({part: sp.Dummy(real=True) for part in parts}), "=", space, True):
@@ -34,7 +37,7 @@ def proves_over_sequences(goal: sp.Expr, relation: str, space: Space, quick: boo
 
 
 def _in_segments(goal: sp.Expr, space: Space, proves: Proves) -> sp.Expr:
-    """Each sum is cut wherever another starts or ends, so that overlapping sums have their parts in common."""
+    """The goal with each sum cut wherever another starts or ends, so that overlapping sums share their parts."""
     totals = [part for part in outermost(goal) if isinstance(part, Total)]
     ends = {sp.expand(end) for part in totals for end in (part.args[0] - 1, part.args[1])}
 
@@ -50,11 +53,13 @@ def _in_segments(goal: sp.Expr, space: Space, proves: Proves) -> sp.Expr:
 
 
 def _some_term(part: Total, space: Space) -> tuple[sp.Symbol, Space]:
+    """An index that may be any of the sum's own, and the space with it."""
     k = sp.Dummy("i", real=True)
     return k, space.narrowed(k, Range(part.args[0], part.args[1], True, True, whole=True))
 
 
 def _range_of(part: Element | Total, space: Space, proves: Proves) -> Range:
+    """A range in which an element, a sum or a product is proved to lie."""
     if isinstance(part, Element):
         return part.span
     (k, inside), count = _some_term(part, space), part.args[1] - part.args[0] + 1
@@ -75,7 +80,10 @@ def _range_of(part: Element | Total, space: Space, proves: Proves) -> Range:
 
 
 def _term_by_term(goal: sp.Expr, relation: str, space: Space, proves: Proves) -> bool:
-    """A polynomial of degree d in sums is the mean, over d indices, of a symmetric function of the terms."""
+    """Whether a goal that is a polynomial in sums is proved by proving it for typical terms.
+
+    A polynomial of degree d in sums is the mean, over d indices, of a symmetric function of the terms.
+    """
     top, bottom = sp.together(goal).as_numer_denom()
     sums = [part for part in outermost(top) if isinstance(part, Total) and part.combine is sp.Add]
     if relation == "!=" or len({part.args[:2] for part in sums}) != 1:

@@ -23,6 +23,8 @@ _NUDGE = sp.Rational(1, 1000)
 
 @dataclass(frozen=True)
 class Witness:
+    """A point at which a relation fails, with both sides' values in digits."""
+
     point: Point
     left: str
     right: str
@@ -30,10 +32,14 @@ class Witness:
 
 
 class CounterexampleSearch:
-    """Keeps count of the points at which the link holds, and of a condition found to fail."""
+    """Evaluates a link at points, in ball arithmetic, and looks for one at which it certainly fails.
+
+    It counts the points at which the link holds (`agreeing`) or cannot be told (`unclear`). `broken` is a condition of
+    the link with a point at which that failed.
+    """
 
     def __init__(self, link: Comparison, space: Space, case: Space) -> None:
-        """The link's values hold in `case`, which is the space or a part of it."""
+        """`case` is the space, or the part of it, in which the link's values hold."""
         self._link, self._space, self._case = link, space, case
         self._goal, self._relation = link.goal
         self._conditions = link.caveats.conditions
@@ -64,11 +70,15 @@ class CounterexampleSearch:
         return is_admissible(point, self._space) and is_admissible(point, self._case)
 
     def look(self, candidates: Iterable[Point], bits: int = QUICK_BITS) -> Witness | None:
+        """The first of these points that refutes the link, if there is one."""
         found = filter(None, (self._at(point, bits) for point in candidates))
         return next((witness for witness in found if self._fails_nearby(witness.point, bits)), None)
 
     def _fails_nearby(self, point: Point, bits: int) -> bool:
-        """A failure with probability zero refutes nothing, so it must survive a nudge of the diffuse variables."""
+        """Whether the link still fails once each continuous random variable is moved a little.
+
+        A failure with probability zero refutes nothing.
+        """
         diffuse = [symbol for symbol in point if symbol in self._space.diffuse and not self._is_atom(symbol, point)]
         if not diffuse:
             return True
@@ -80,16 +90,17 @@ class CounterexampleSearch:
         return False
 
     def _is_atom(self, symbol: sp.Symbol, point: Point) -> bool:
-        """As an NEF's outcome is, at a point where the family is discrete."""
+        """Whether the value is an isolated one, as an NEF's outcome is where the family is discrete."""
         return not any(self._space.admits({**point, symbol: point[symbol] + step}) for step in (_NUDGE, -_NUDGE))
 
     def first_look(self, example: Point, count: int) -> Witness | None:
-        """At the values that the user suggests, and then at some more."""
+        """A counterexample at the values that the user suggests, or else among `count` more points."""
         suggested = {symbol: value for symbol, value in example.items() if symbol not in self._case.definitions}
         found = self.look(self.points(2, self._case.fixed(suggested))) if suggested else None
         return found or self.look(self.points(count))
 
     def _at(self, point: Point, bits: int) -> Witness | None:
+        """The witness, if the link certainly fails at this point. Otherwise the point is only counted."""
         space, link = self._space, self._link
         signs = {item: certain_sign(evaluate(item.expression, space, point, bits)) for item in self._conditions}
         if unmet := [item for item, sign in signs.items() if not item.allows(sign)]:
@@ -118,7 +129,10 @@ class CounterexampleSearch:
     def _only_one_side_real(
         self, unmet: list[Condition], failing: list[Condition], point: Point, bits: int
     ) -> Witness | None:
-        """Only what is written counts: a formula for a value may fail to be real where the value does not."""
+        """The witness, if one side is a real number at this point and the other certainly is not.
+
+        Only what is written counts: a formula for a value may fail to be real where the value does not.
+        """
         link, space = self._link, self._space
         for side, other in ((link.left, link.right), (link.right, link.left)):
             unreal = any(item.otherwise == "not real" and item in side.caveats.conditions for item in failing)

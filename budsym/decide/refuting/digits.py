@@ -10,7 +10,7 @@ _BITS = (256, 1_500, 8_000)
 
 
 def digits_of(expression: sp.Expr, space: Space, point: Point, digits: int = 6) -> str:
-    """Where its terms cancel, more are computed."""
+    """The expression's value at the point, to so many digits. The precision rises where its terms cancel."""
     if expression in (sp.oo, -sp.oo):
         return str(expression)
     for bits in _BITS:

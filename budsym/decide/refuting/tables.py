@@ -15,7 +15,10 @@ _TABLES = 4
 
 
 def with_tables(context: Context) -> Iterator[tuple[Context, str]]:
-    """Each is described in words. Every combination of the values has a weight, and the weights do not factor."""
+    """The context under each of a few small joint laws for its variables that have none, with the law in words.
+
+    Every combination of the values has a weight, and the weights do not factor.
+    """
     names = context.population.lawless
     symbols = [context.scope.values[name] for name in names]
     space, size = context.space, 3 if len(names) < 3 else 2

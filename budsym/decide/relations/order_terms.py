@@ -27,12 +27,14 @@ SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Tayl
 
 @dataclass(frozen=True)
 class _Comparison:
+    """Compares the expansions of a link's sides as `time` grows. Call it with a case."""
+
     link: Comparison
     time: sp.Symbol
     eventually: list[Condition]  # needed for all large t only
 
     def __call__(self, case: Space) -> Excess | None:
-        """The first term that the remainders cannot absorb."""
+        """The first term of the sides' difference that the order terms cannot absorb, or None if there is none."""
         self = self._with_vanishing_factors(case)
         unknowns = (*self.link.left.remainders, *self.link.right.remainders)
         return expanding(case, self._parts, self.time, lambda expander: self._compare(expander, case), unknowns)
@@ -42,10 +44,10 @@ class _Comparison:
         return [self.link.left.value, self.link.right.value, *(condition.expression for condition in self.eventually)]
 
     def _with_vanishing_factors(self, case: Space) -> "_Comparison":
-        """o(g) is O(g·ε) for an ε that tends to zero, and that may be taken to do so as slowly as we please.
+        """The comparison with each o(g) written as O(g·ε), for an ε that tends to zero very slowly.
 
-        Once it is slower than every rate in the statement, no comparison depends on which it is. On the right we
-        may choose, and choose one that is slower still.
+        Once ε is slower than every rate in the statement, no comparison depends on which it is. On the right we may
+        choose, and choose one that is slower still.
         """
         changes: dict[sp.Symbol, sp.Expr] = {}
         slow, sides = self.time, (self.link.left, self.link.right)
@@ -62,6 +64,7 @@ class _Comparison:
         )
 
     def _compare(self, expander: Expander, case: Space) -> Excess | None:
+        """The excess at the expander's depth. It raises TooShallow if more terms are needed to tell."""
         for condition in self.eventually:
             if not condition.allows(expander.sign(expander.expand(condition.expression))):
                 raise Undecided(f"{describe_condition(condition)} fails as {self.time.name} grows")
@@ -80,7 +83,10 @@ class _Comparison:
         return Excess(case, expander.rates.expression(difference.size, self.time), *values)
 
     def _absorbs(self, expander: Expander, gap: sp.Expr, rate: Rate) -> bool:
-        """A remainder can absorb any difference of its own order if it acts linearly, to leading order."""
+        """Whether an order term on the right can make up a gap of this rate.
+
+        It can absorb any difference of its own order if it acts linearly, to leading order.
+        """
         right = self.link.right
         zeros, may_vanish = dict.fromkeys(right.remainders, sp.S.Zero), {}
         for remainder in right.remainders:
@@ -108,6 +114,7 @@ class _Comparison:
 
 
 def _little(side: Operand) -> list[sp.Symbol]:
+    """The unknowns of the side's little-o terms."""
     return [unknown for unknown in side.remainders if unknown.name == "o"]
 
 
@@ -120,7 +127,7 @@ def _nesting(part: sp.Expr, time: sp.Symbol) -> int:
 
 
 def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bool:
-    """As in f = g·(1 + O(1/t)), where g may vanish but f then does too."""
+    """Whether gap/slope stays bounded, as in f = g·(1 + O(1/t)), where g may vanish but f then does too."""
     for folding in expander.field.space.foldings(gap / slope):
         with suppress(Undecided):
             ratio = factored(gap / slope, folding)
@@ -132,10 +139,12 @@ def _is_bounded_multiple(gap: sp.Expr, slope: sp.Expr, expander: Expander) -> bo
 
 
 def _without_remainders(side: Operand) -> sp.Expr:
+    """The side's value with each order term taken as zero."""
     return side.value.xreplace(dict.fromkeys(side.remainders, sp.S.Zero))
 
 
 def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr:
+    """The coefficient of one rate in the expression's expansion."""
     series = expander.expand(expression)
     if not expander.exceeds(rate, series.error):
         raise TooShallow
@@ -143,6 +152,7 @@ def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr
 
 
 def decide_order(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
+    """The verdict on an equation with order terms, from the sides' expansions in each case."""
     time, unknowns = link.time, (*link.left.remainders, *link.right.remainders)
     assert time is not None
     if time in case.definitions:
@@ -187,6 +197,7 @@ def decide_order(link: Comparison, space: Space, case: Space, example: Point) ->
 def _refutation(
     link: Comparison, excesses: list[Excess], needs: Caveats, space: Space, example: Point
 ) -> Outcome | None:
+    """A refutation at a point where the two coefficients of some excess differ, if one is found."""
     for excess in excesses:
         case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(link.left.remainders, REAL)})
         sides = Operand(link.left.tree, excess.left, needs), Operand(link.right.tree, excess.right, needs)
@@ -198,7 +209,7 @@ def _refutation(
 
 
 def _holds_near_zero(link: Comparison, case: Space) -> bool:
-    """Whether it may be a Taylor expansion in a small t, such as exp(t) = 1 + t + O(t^2)."""
+    """Whether the link holds as a Taylor expansion in a small t, as exp(t) = 1 + t + O(t^2) does."""
     time, right = link.time, link.right
     assert time is not None
     if time.name not in SMALL_OR_LARGE or _without_remainders(right) == 0 or not right.remainders:

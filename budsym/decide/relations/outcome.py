@@ -17,7 +17,10 @@ _FIRST_LOOK = 3
 
 @dataclass(frozen=True)
 class Excess:
-    """In this case the sides' coefficients of `rate` have different normal forms, and the remainder is smaller."""
+    """A term of an expansion that an order term is too small to absorb.
+
+    In `case`, the sides' coefficients of `rate` are `left` and `right`, which have different normal forms.
+    """
 
     case: Space
     rate: sp.Expr
@@ -28,6 +31,8 @@ class Excess:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The verdict on one link, with its reason, its counterexample or its assumptions."""
+
     verdict: str
     reason: str = ""
     witness: Witness | None = None
@@ -45,7 +50,10 @@ def _written(point: Point) -> str:
 
 
 def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condition]:
-    """Those not proved. A point at which the formula divides by zero is no exception to the others."""
+    """The conditions that could not be proved, divisors first.
+
+    The others need not hold at a point where the formula divides by zero.
+    """
     divisors = [item for item in conditions if item.is_divisor and find_gap(item.expression, "!=", space)]
     nonzero = [item.expression for item in divisors]
     others = (item for item in conditions if not item.is_divisor)
@@ -53,7 +61,11 @@ def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condi
 
 
 def decide_exactly(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
-    """A proof is accepted only if arithmetic agrees with it at some point, which also shows that there is one."""
+    """The verdict on an equation or an inequality with no order terms and no sequences.
+
+    A few points are tried, then a proof, and then many points. A proof is accepted only if arithmetic agrees with it at
+    some point, which also shows that there is one.
+    """
     search = CounterexampleSearch(link, space, case)
     if witness := search.first_look(example, _FIRST_LOOK):
         return Outcome("refuted", witness=witness)

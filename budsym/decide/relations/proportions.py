@@ -24,7 +24,10 @@ from budsym.support.names import has_subscript
 
 
 def decide_proportion(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
-    """A proof must hold in each symbol that is likely to be meant, and a refutation in each that may be."""
+    """The verdict on f ∝ g.
+
+    A proof must hold in each symbol that is likely to be meant, and a refutation in each that may be.
+    """
     space = context.space
     likely, possible = _variables(link, context)
     for x in possible:
@@ -59,11 +62,11 @@ def _moves(x: sp.Symbol, space: Space) -> set[sp.Basic]:
 
 
 def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
-    """The symbols that are likely to be meant, and all that may be."""
+    """The symbols that are likely to be the variable of ∝, and all that may be."""
     space, sides = context.space, (link.left.tree, link.right.tree)
 
-    def within(trees: Iterable[Term]) -> set[sp.Symbol]:
-        names = {each for tree in trees for each in context.names_behind(tree)} & context.scope.values.keys()
+    def within(terms: Iterable[Term]) -> set[sp.Symbol]:
+        names = {each for term in terms for each in context.names_behind(term)} & context.scope.values.keys()
         used = {symbol for each in names for symbol in space.unfold(context.scope.values[each]).free_symbols}
         return used & space.ranges.keys()
 
@@ -73,10 +76,10 @@ def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], lis
         raise Undecided("its sides share no symbol, so it is unclear what varies")
     # What is free of the variable has been dropped from the right, so the variable is in each of its factors.
     kernel = shared.intersection(*filter(None, (within([factor]) for factor in _factors(sides[1])))) or shared
-    densities = [node for side in sides for node in side.walk() if node.kind == "density"]
+    densities = [part for side in sides for part in side.walk() if part.kind == "density"]
     drawn = [each for each in context.population.variables if within([Symbol(each.name)]) & (left | right)]
-    evident = within(node.args[0] for node in densities) or within(Symbol(each.name) for each in drawn)
-    laws = [*(node.args[1] for node in densities), *(tree for each in drawn for tree in each.arguments.values())]
+    evident = within(part.args[0] for part in densities) or within(Symbol(each.name) for each in drawn)
+    laws = [*(part.args[1] for part in densities), *(term for each in drawn for term in each.arguments.values())]
     usual = {symbol for symbol in shared if symbol.name in letters.PROPORTION_VARIABLES}
     if evident:  # in Bayes' rule it is the one on which the others' laws depend
         likely = evident & kernel & within(laws) or evident & kernel or evident
@@ -93,25 +96,26 @@ def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], lis
 
 
 def _continuous(symbols: set[sp.Symbol], space: Space) -> set[sp.Symbol]:
-    """Beside a continuous symbol, a count is data."""
+    """The symbols that are not counts, unless all are. Beside a continuous symbol, a count is data."""
     return {symbol for symbol in symbols if not space.ranges[symbol].whole} or symbols
 
 
-def _factors(tree: Term) -> Iterator[Term]:
-    """Those of exp(a + b) are a and b."""
-    exponent = tree.args[-1] if tree.value == "exp" or (tree.kind == "pow" and tree.args[0] == Symbol("e")) else None
-    if tree.kind in ("mul", "div", "neg"):
-        yield from (factor for part in tree.args for factor in _factors(part))
+def _factors(term: Term) -> Iterator[Term]:
+    """The factors of a product or a quotient. For exp(a + b) they are taken to be a and b."""
+    exponent = term.args[-1] if term.value == "exp" or (term.kind == "pow" and term.args[0] == Symbol("e")) else None
+    if term.kind in ("mul", "div", "neg"):
+        yield from (factor for part in term.args for factor in _factors(part))
     else:
-        yield from exponent.args if exponent and exponent.kind == "add" else [tree]
+        yield from exponent.args if exponent and exponent.kind == "add" else [term]
 
 
 def _in_terms_of(x: sp.Symbol, value: sp.Expr, space: Space) -> sp.Expr:
+    """The value with each named quantity that depends on x written out."""
     return space.unfold(value, lambda symbol: x in space.reach([symbol]))
 
 
 def _refutation(link: Comparison, x: sp.Symbol, space: Space, case: Space) -> Outcome | None:
-    """Two values of x, at which f(x)·g(x′) is not g(x)·f(x′)."""
+    """A refutation by two values of x, at which f(x)·g(x′) is not g(x)·f(x′), if they are found."""
     twin = space.ranges[x].variable(x.name)
 
     def moved(value: sp.Expr) -> sp.Expr:
@@ -133,7 +137,10 @@ def _refutation(link: Comparison, x: sp.Symbol, space: Space, case: Space) -> Ou
 
 
 def _proof(link: Comparison, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
-    """What it assumes. A multiple that is free of x is guessed, and then f = multiple·g is proved."""
+    """Prove f ∝ g as functions of x, and give what the proof assumes. It raises Undecided if it fails.
+
+    A multiple that is free of x is guessed, and then f = multiple·g is proved.
+    """
     ratio = _in_terms_of(x, link.left.value / link.right.value, space)
     span = space.ranges[x]
     ends = [end for end in (span.low, span.high) if not end.is_infinite]

@@ -20,14 +20,17 @@ _LENGTHS, _MAX_TERMS, _FIRST_LOOK = 8, 12, 3
 
 
 def _parts(link: Comparison) -> list[sp.Expr]:
+    """The link's sides and the expressions in its conditions."""
     return [link.left.value, link.right.value, *(condition.expression for condition in link.caveats.conditions)]
 
 
 def has_sequences(link: Comparison) -> bool:
+    """Whether the link holds an element of a sequence, or a sum or product over one."""
     return any(part.has(Indexed) for part in _parts(link))
 
 
 def decide_over_sequences(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
+    """The verdict on a link about sequences: a proof for every length, or a short counterexample."""
     if link.time:
         raise Undecided("budsym has no order terms for sums over a sequence")
     searches = list(_searches(link, space, case))
@@ -65,7 +68,7 @@ def decide_over_sequences(link: Comparison, space: Space, case: Space, example: 
 
 
 def _ambiguity(link: Comparison, space: Space) -> str:
-    """Why values for the elements might not be a counterexample."""
+    """Why values for the elements might not be a counterexample; nothing if they would be one."""
     elements = [each for part in _parts(link) for each in everywhere(part) if isinstance(each, Element)]
     ends = [end for span in space.ranges.values() for end in (span.low, span.high)]
     symbols = space.reach([*_parts(link), *space.positive, *ends]) | space.definitions.keys()
@@ -77,7 +80,7 @@ def _ambiguity(link: Comparison, space: Space) -> str:
 
 
 def _searches(link: Comparison, space: Space, case: Space) -> Iterator[CounterexampleSearch]:
-    """One for each of some small values of the limits and indices."""
+    """A search for a counterexample at each of some small values of the sums' limits and the indices."""
     found = [each for part in (*_parts(link), *case.positive) for each in everywhere(part)]
     indices = [index for each in found for index in each.args[:2]]
     for sizes in points(case, indices, _LENGTHS):
@@ -88,11 +91,14 @@ def _searches(link: Comparison, space: Space, case: Space) -> Iterator[Counterex
 
 
 class _Writer:
+    """Writes out a link's sums at given sizes, with a new symbol for each element."""
+
     def __init__(self, case: Space, sizes: Point) -> None:
         self._case, self._sizes = case, sizes
         self._symbols: dict[tuple[str, int], tuple[sp.Symbol, Element]] = {}
 
     def search(self, link: Comparison, space: Space) -> CounterexampleSearch:
+        """The search for a counterexample to the link once it is written out."""
         link = replace(link, left=self._side(link.left), right=self._side(link.right))
         case = replace(self._case, positive=tuple(map(self._written, self._case.positive))).fixed(self._sizes)
         space = replace(space, positive=tuple(fact for fact in space.positive if not fact.has(Indexed)))
@@ -110,6 +116,7 @@ class _Writer:
         return value.xreplace({part: self._one(part) for part in outermost(value)})
 
     def _one(self, part: Element | Total) -> sp.Expr:
+        """An element as its symbol, or a sum or product term by term."""
         if isinstance(part, Element):
             key = part.stem, self._number(part.args[0])
             return self._symbols.setdefault(key, (sp.Dummy("{}_{}".format(*key), real=True), part))[0]

@@ -38,15 +38,15 @@ def _letter(stem: str) -> str:
     return f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else _upright(stem)
 
 
-def is_tall(node: Term) -> bool:
-    if node.kind == "pow":
-        return is_tall(node.args[0]) or node.args[0].kind == "add"
-    stacked = node.kind in ("div", "matrix", "over_arms") or (node.kind == "call" and node.value in _TALL)
-    return stacked or any(map(is_tall, node.args))
+def is_tall(term: Term) -> bool:
+    if term.kind == "pow":
+        return is_tall(term.args[0]) or term.args[0].kind == "add"
+    stacked = term.kind in ("div", "matrix", "over_arms") or (term.kind == "call" and term.value in _TALL)
+    return stacked or any(map(is_tall, term.args))
 
 
-def is_series(node: Term) -> bool:
-    return node.kind == "call" and node.value in _SERIES and len(node.args) == 4
+def is_series(term: Term) -> bool:
+    return term.kind == "call" and term.value in _SERIES and len(term.args) == 4
 
 
 def _law_name(name: str) -> str:
@@ -61,8 +61,8 @@ def _around(text: str, tall: bool) -> str:
     return rf"\left({text}\right)" if tall else f"({text})"
 
 
-def _listed(node: Term, arguments: list[str]) -> str:
-    if node.args[-1].kind == "given":
+def _listed(term: Term, arguments: list[str]) -> str:
+    if term.args[-1].kind == "given":
         return f"{', '.join(arguments[:-1])} {arguments[-1]}"
     return ", ".join(arguments)
 
@@ -84,63 +84,63 @@ def _would_apply(before: Term, factor: Term, text: str) -> bool:
 
 
 class LatexPrinter(TextPrinter):
-    def bracketed(self, node: Term) -> str:
-        return _around(self(node), is_tall(node))
+    def bracketed(self, term: Term) -> str:
+        return _around(self(term), is_tall(term))
 
-    def number(self, node: Term) -> str:
-        digits, _, exponent = node.value.lower().partition("e")
+    def number(self, term: Term) -> str:
+        digits, _, exponent = term.value.lower().partition("e")
         return rf"({digits} \times 10^{{{int(exponent)}}})" if exponent else digits
 
-    def name(self, node: Term) -> str:
-        return self(node.value.tree) if isinstance(node.value, Spelt) else latex_name(node.value)
+    def name(self, term: Term) -> str:
+        return self(term.value.tree) if isinstance(term.value, Spelt) else latex_name(term.value)
 
-    def operand(self, node: Term, at_least: int) -> str:
-        return self.bracketed(node) if is_series(node) else super().operand(node, at_least)
+    def operand(self, term: Term, at_least: int) -> str:
+        return self.bracketed(term) if is_series(term) else super().operand(term, at_least)
 
-    def dots(self, node: Term) -> str:
+    def dots(self, term: Term) -> str:
         return r"\dots"
 
-    def element(self, node: Term) -> str:
-        index = self(node.args[0])
+    def element(self, term: Term) -> str:
+        index = self(term.args[0])
         # In braces, a comma or two letters side by side would make two subscripts, and a bracket an order statistic.
         doubtful = re.search(r"^(\\left)?\(|[A-Za-z}] [\\\w]|,", index)
-        stem = f"{{{latex_name(node.value)}}}" if split_name(node.value).subscripts else _letter(node.value)
+        stem = f"{{{latex_name(term.value)}}}" if split_name(term.value).subscripts else _letter(term.value)
         return stem + (f"_[{index}]" if doubtful else f"_{{{index}}}")
 
-    def all(self, node: Term) -> str:
-        return r",\, ".join(map(self, node.args))
+    def all(self, term: Term) -> str:
+        return r",\, ".join(map(self, term.args))
 
-    def law(self, node: Term) -> str:
-        return _law_name(node.value) + _around(self.listed(node.args), is_tall(node))
+    def law(self, term: Term) -> str:
+        return _law_name(term.value) + _around(self.listed(term.args), is_tall(term))
 
-    def keyword(self, node: Term) -> str:
-        return f"{_upright(node.value)} = {self(node.args[0])}"
+    def keyword(self, term: Term) -> str:
+        return f"{_upright(term.value)} = {self(term.args[0])}"
 
-    def density(self, node: Term) -> str:
-        point, law = node.args
-        return _law_name(law.value) + _around(f"{self(point)}; {self.listed(law.args)}", is_tall(node))
+    def density(self, term: Term) -> str:
+        point, law = term.args
+        return _law_name(law.value) + _around(f"{self(point)}; {self.listed(law.args)}", is_tall(term))
 
-    def factors(self, node: Term) -> list[str]:
+    def factors(self, term: Term) -> list[str]:
         """The factors of a product, each but the first led by what separates it from the one before."""
         texts: list[str] = []
-        for index, factor in enumerate(node.args):
+        for index, factor in enumerate(term.args):
             text = self.operand(factor, PRODUCT)
             mixed = texts and texts[-1][-1].isdigit() and text.startswith(r"\frac")
-            if texts and (text[0] in "0123456789." or mixed or _would_apply(node.args[index - 1], factor, text)):
+            if texts and (text[0] in "0123456789." or mixed or _would_apply(term.args[index - 1], factor, text)):
                 text = rf"\cdot {text}"
             elif texts and (text.startswith(r"\mathrm") or re.search(r"\\mathrm\{\w+\}$", texts[-1])):
                 text = rf"\, {text}"
             texts.append(text)
         return texts
 
-    def mul(self, node: Term) -> str:
-        return " ".join(self.factors(node))
+    def mul(self, term: Term) -> str:
+        return " ".join(self.factors(term))
 
-    def div(self, node: Term) -> str:
-        return rf"\frac{{{self(node.args[0])}}}{{{self(node.args[1])}}}"
+    def div(self, term: Term) -> str:
+        return rf"\frac{{{self(term.args[0])}}}{{{self(term.args[1])}}}"
 
-    def pow(self, node: Term) -> str:
-        base, exponent = node.args
+    def pow(self, term: Term) -> str:
+        base, exponent = term.args
         simple = exponent.kind == "div" and exponent.args[1].kind == "number" and not is_tall(exponent.args[0])
         raised = f"{self.operand(exponent.args[0], PRODUCT)}/{self(exponent.args[1])}" if simple else self(exponent)
         wrapped = base.kind == "transpose" or base.value in ("limit", "integrate", "diff", "sqrt", "factorial")
@@ -148,21 +148,21 @@ class LatexPrinter(TextPrinter):
         wrapped |= base.kind == "call" and base.value in ("log", "ln") and base.args[0].kind != "name"
         return f"{self.bracketed(base) if wrapped else self.operand(base, ATOM)}^{{{raised}}}"
 
-    def call(self, node: Term) -> str:
-        function, arguments = node.value, [self(argument) for argument in node.args]
-        if special := self._special(node, arguments):
+    def call(self, term: Term) -> str:
+        function, arguments = term.value, [self(argument) for argument in term.args]
+        if special := self._special(term, arguments):
             return special
         # As a subscript, a small level may be read as the upper tail's.
-        if function in _FORMS and not (function == "z" and node.args[0].kind in ("number", "div")):
+        if function in _FORMS and not (function == "z" and term.args[0].kind in ("number", "div")):
             return _FORMS[function].format(*arguments)
-        if function == "limit" and (len(arguments) == 3 or limit_side(node)):
-            return self.limit(node)
+        if function == "limit" and (len(arguments) == 3 or limit_side(term)):
+            return self.limit(term)
         if function == "integrate" and len(arguments) in (2, 4):
             ends = f"_{{{arguments[2]}}}^{{{arguments[3]}}}" if arguments[2:] else ""
-            return rf"\int{ends} {self.operand(node.args[0], PRODUCT)} \, d {arguments[1]}"
+            return rf"\int{ends} {self.operand(term.args[0], PRODUCT)} \, d {arguments[1]}"
         ordered = len(arguments) == 2 or (len(arguments) == 3 and arguments[2].isdigit())
         if function == "diff" and ordered:
-            return self.derivative(node)
+            return self.derivative(term)
         stem = function.rstrip("'")
         if function in _OPERATORS:
             head = f"\\{_OPERATORS[function]}"
@@ -170,15 +170,15 @@ class LatexPrinter(TextPrinter):
             head = _CALLS.get(function) or latex_name(stem) + function[len(stem) :]
         else:
             head = rf"\operatorname{{{stem}}}" + function[len(stem) :]
-        tall = any(map(is_tall, node.args))
-        return head + (r"\!" if tall else "") + _around(_listed(node, arguments), tall)
+        tall = any(map(is_tall, term.args))
+        return head + (r"\!" if tall else "") + _around(_listed(term, arguments), tall)
 
-    def _special(self, node: Term, arguments: list[str]) -> str:
+    def _special(self, part: Term, arguments: list[str]) -> str:
         """The calls that have a notation of their own, beyond the catalogue's."""
-        function, count = node.value, len(arguments)
-        left, right = (r"\left", r"\right") if any(map(is_tall, node.args)) else ("", "")
+        function, count = part.value, len(arguments)
+        left, right = (r"\left", r"\right") if any(map(is_tall, part.args)) else ("", "")
         if function == "E":
-            return rf"\operatorname{{E}}{left}[{_listed(node, arguments)}{right}]"
+            return rf"\operatorname{{E}}{left}[{_listed(part, arguments)}{right}]"
         if function == "indicator" and count == 1:
             return rf"\mathbf{{1}}{left}\{{{arguments[0]}{right}\}}"
         if function == "binomial" and count == 2:
@@ -189,33 +189,33 @@ class LatexPrinter(TextPrinter):
             conditions = [*(rf"\text{{if }} {event}" for event in arguments[1::2]), r"\text{otherwise}"]
             rows = r" \\ ".join(f"{value} & {when}" for value, when in zip(arguments[::2], conditions, strict=False))
             return rf"\begin{{cases}} {rows} \end{{cases}}"
-        if is_series(node):
-            body = node.args[0]
+        if is_series(part):
+            body = part.args[0]
             loose = binding(body) < PRODUCT or (function == "product" and body.kind == "mul")
             term = _around(arguments[0], is_tall(body)) if loose else arguments[0]
             return f"{_SERIES[function]}_{{{arguments[1]} = {arguments[2]}}}^{{{arguments[3]}}} {term}"
         return ""
 
-    def limit(self, node: Term) -> str:
-        return rf"\left({self.bare_limit(node)}\right)"
+    def limit(self, term: Term) -> str:
+        return rf"\left({self.bare_limit(term)}\right)"
 
-    def bare_limit(self, node: Term) -> str:
-        body, variable, point = node.args[:3]
-        target = f"{self.approached(point)}^{{{side}}}" if (side := limit_side(node)) else self(point)
+    def bare_limit(self, term: Term) -> str:
+        body, variable, point = term.args[:3]
+        target = f"{self.approached(point)}^{{{side}}}" if (side := limit_side(term)) else self(point)
         return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body, PRODUCT)}"
 
-    def derivative(self, node: Term) -> str:
-        if node.args[0].value in letters.FUNCTIONS and not has_subscript(node.args[0].value):
+    def derivative(self, term: Term) -> str:
+        if term.args[0].value in letters.FUNCTIONS and not has_subscript(term.args[0].value):
             # ∂f/∂x would suggest that a free f varies with x.
-            return rf"\operatorname{{diff}}({', '.join(map(self, node.args))})"
-        return self.leibniz(node, f" {self.operand(node.args[0], PRODUCT)}")
+            return rf"\operatorname{{diff}}({', '.join(map(self, term.args))})"
+        return self.leibniz(term, f" {self.operand(term.args[0], PRODUCT)}")
 
-    def leibniz(self, node: Term, above: str = "") -> str:
-        order = f"^{{{self(node.args[2])}}}" if node.args[2:] else ""
-        return rf"\frac{{\partial{order}{above}}}{{\partial {self(node.args[1])}{order}}}"
+    def leibniz(self, term: Term, above: str = "") -> str:
+        order = f"^{{{self(term.args[2])}}}" if term.args[2:] else ""
+        return rf"\frac{{\partial{order}{above}}}{{\partial {self(term.args[1])}{order}}}"
 
-    def index(self, node: Term) -> str:
-        matrix, *indices = node.args
+    def index(self, term: Term) -> str:
+        matrix, *indices = term.args
         # Subscripts on the model's C and E are arms, which count from 0.
         if matrix.value in ("C", "E") or not all(index.kind == "number" for index in indices):
             return f"{self.operand(matrix, ATOM)}[{','.join(map(self, indices))}]"
@@ -223,12 +223,12 @@ class LatexPrinter(TextPrinter):
         plain = matrix.kind == "name" and (not head.endswith("}") or "_" not in head)
         return f"{head if plain else self.bracketed(matrix)}_{{{','.join(map(to_text, indices))}}}"
 
-    def transpose(self, node: Term) -> str:
-        operand = node.args[0]
+    def transpose(self, term: Term) -> str:
+        operand = term.args[0]
         return (self.bracketed(operand) if operand.kind == "transpose" else self.operand(operand, ATOM)) + "'"
 
-    def matrix(self, node: Term) -> str:
-        rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in node.args)
+    def matrix(self, term: Term) -> str:
+        rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in term.args)
         return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
 
     def relation(self, sign: str) -> str:

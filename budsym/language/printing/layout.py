@@ -66,8 +66,8 @@ def _product(value: sp.Expr) -> Term:
         else:
             above.append(_power(base, exponent))
     top, bottom = _joined(abs(coefficient.p), above), _joined(coefficient.q, below)
-    node = top if bottom == Number(1) else Apply("div", (top, bottom))
-    return Apply("neg", (node,)) if coefficient < 0 else node
+    term = top if bottom == Number(1) else Apply("div", (top, bottom))
+    return Apply("neg", (term,)) if coefficient < 0 else term
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> Term:
@@ -83,17 +83,17 @@ def _joined(coefficient: int, factors: list[Term]) -> Term:
     return factors[0] if len(factors) == 1 else Apply("mul", tuple(factors))
 
 
-def _stem_rank(node: Term) -> int:
-    stems = [pieces_of(name)[0] for name in node.names()]
+def _stem_rank(term: Term) -> int:
+    stems = [pieces_of(name)[0] for name in term.names()]
     return max((_STEM_ORDER.index(stem) if stem in _STEM_ORDER else len(_STEM_ORDER) for stem in stems), default=-1)
 
 
-def _size(node: Term) -> int:
-    return sum(1 for _ in node.walk())
+def _size(term: Term) -> int:
+    return sum(1 for _ in term.walk())
 
 
-def _factor_order(node: Term) -> tuple[Any, ...]:
-    base = node.args[0] if node.kind == "pow" else node
+def _factor_order(term: Term) -> tuple[Any, ...]:
+    base = term.args[0] if term.kind == "pow" else term
     # A complement stays beside its symbol, as in ρ(1 − ρ)σ.
     complement = base.kind == "add" and _size(base) == 4 and base.args[0] == Number(1)
     group = (
@@ -102,9 +102,9 @@ def _factor_order(node: Term) -> tuple[Any, ...]:
     return group, _stem_rank(base) if group == 0 else 0, _size(base), to_text(base)
 
 
-def _term_order(node: Term) -> tuple[Any, ...]:
-    remainder = node.kind == "call" and node.value == "O"
-    return remainder, node.kind == "neg", len(node.names()), _size(node), to_text(node)
+def _term_order(term: Term) -> tuple[Any, ...]:
+    remainder = term.kind == "call" and term.value == "O"
+    return remainder, term.kind == "neg", len(term.names()), _size(term), to_text(term)
 
 
 def describe_condition(condition: Condition) -> str:

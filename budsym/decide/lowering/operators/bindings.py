@@ -1,7 +1,7 @@
-"""Building a formula in which some variables are local, as under diff, subs, limit and integrate.
+"""Builds a formula in which some variables are local, as under diff, subs, limit and integrate.
 
-A local variable is a new symbol with a range of its own. So nothing that is known of the symbol outside, from
-its declared range, a fixed value or a case, is used inside.
+A local variable is a new symbol with a range of its own. So nothing that is known of the symbol outside, from its
+declared range, a fixed value or a case, is used inside.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -41,7 +41,10 @@ RANDOM_SEQUENCES = _Capitalised()  # the terms of X_i or Yhat_i are never taken 
 
 @dataclass(frozen=True)
 class Abbreviation:
-    """With the names as they were when it was declared. `caveats` is None if it has a value only case by case."""
+    """A name that a user defined by a formula, with the scope and the abbreviations that were known then.
+
+    `caveats` has what its value needs, and is None if it has a value only case by case.
+    """
 
     tree: Term
     caveats: Caveats | None
@@ -49,14 +52,14 @@ class Abbreviation:
     earlier: Mapping[str, "Abbreviation"]
 
 
-def names_behind(tree: Term, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
-    """The tree's names, and those in the abbreviations that it uses. An element counts as its sequence's name."""
+def names_behind(term: Term, abbreviations: Mapping[str, Abbreviation], scope: Scope) -> set[str]:
+    """The names in a term and in the abbreviations that it uses. An element counts as its sequence's name."""
 
-    def own(tree: Term) -> set[str]:
-        stems = {node.value for node in tree.walk() if node.kind == "element"}
-        return tree.names() | {name for stem in stems for name in scope.declarations_of(stem)}
+    def own(term: Term) -> set[str]:
+        stems = {part.value for part in term.walk() if part.kind == "element"}
+        return term.names() | {name for stem in stems for name in scope.declarations_of(stem)}
 
-    names = own(tree)
+    names = own(term)
     for name, abbreviation in reversed(list(abbreviations.items())):
         names |= own(abbreviation.tree) if name in names else set()
     return names
@@ -76,7 +79,7 @@ class Operator:
 
 
 class DividesByZero(Undecided):
-    """The whole of this case is left out of the statement."""
+    """Raised where a divisor is zero throughout the case at hand, which is then left out of the statement."""
 
     def __init__(self, condition: Condition) -> None:
         super().__init__("it divides by zero")
@@ -85,6 +88,8 @@ class DividesByZero(Undecided):
 
 @dataclass
 class Binding:
+    """The local variables of one operator, and what was found while its body was built."""
+
     variables: list[sp.Symbol]
     hidden: dict[sp.Symbol, sp.Symbol]  # the declared symbols that they stand in for
     space: Space
@@ -94,7 +99,10 @@ class Binding:
 
 
 class LocalBuilder(Builder):
-    """`space` is the case at hand, and `declared` the domain before any symbol was fixed."""
+    """Turns terms into SymPy, and lets an operator build its body in local variables.
+
+    `space` is the case at hand, and `declared` the domain before any symbol was fixed.
+    """
 
     def __init__(
         self,
@@ -114,14 +122,17 @@ class LocalBuilder(Builder):
         self.remainders: dict[sp.Symbol, sp.Expr] = {}  # each O(f) becomes c·f for a new unknown c, which maps to f
 
     def caveats(self) -> Caveats:
+        """The conditions and assumptions that all that has been built so far needs."""
         return Caveats(tuple(dict.fromkeys(self.conditions)), tuple(self.assumptions))
 
     def require(self, condition: Condition) -> None:
+        """Note a condition that the formula needs, or raise DividesByZero if it is a divisor that is zero here."""
         if self._in_a_case and condition.is_divisor and known_sign(condition.expression, self.space, folded=False) == 0:
             raise DividesByZero(condition)
         super().require(condition)
 
     def _whole_power(self, base: sp.Expr, exponent: sp.Expr) -> list[Condition] | None:
+        """What base^exponent needs if the exponent is whole and the base may be negative; None for other powers."""
         if base.is_positive or not is_whole(exponent, self.space):
             return None
         if not find_gap(exponent, ">=", self.space, quick=True):
@@ -131,19 +142,20 @@ class LocalBuilder(Builder):
         pole = divisor(abs(base) + 1 + sp.sign(exponent))  # zero has its other powers
         return [replace(pole, words=f"{show(base)} ≠ 0 if {show(exponent)} < 0")]
 
-    def _name(self, node: Term) -> Any:
-        abbreviation = None if node.value in self.bound else self._abbreviations.get(node.value)
+    def _name(self, term: Term) -> Any:
+        """A name's value, in the local variables. An abbreviation brings its own conditions with it."""
+        abbreviation = None if term.value in self.bound else self._abbreviations.get(term.value)
         if abbreviation is None:
-            return self._localised(super()._name(node), self._bindings)
+            return self._localised(super()._name(term), self._bindings)
         if self._bindings or abbreviation.caveats is None:
             return self._built_again(abbreviation)
         for condition in abbreviation.caveats.conditions:
             self.require(condition)
         self.assumptions += abbreviation.caveats.assumptions
-        return super()._name(node)
+        return super()._name(term)
 
     def sequence(self, stem: str) -> Any:
-        """The function that gives each index its element."""
+        """The SymPy function that gives a sequence's element at an index. Its elements must share one range."""
         space, scope = self._declared, self.scope
         symbol, *others = (scope.values[name] for name in scope.declarations_of(stem))
         span = space.ranges[symbol]
@@ -155,13 +167,15 @@ class LocalBuilder(Builder):
             raise Undecided(f"budsym needs the same range for every element of {stem}")
         return sequence(stem, symbol, span)
 
-    def _element(self, node: Term) -> sp.Expr:
-        index = sp.expand(self.space.unfold(self.scalar(node.args[0]), lambda each: each not in self.space.ranges))
+    def _element(self, term: Term) -> sp.Expr:
+        """The value of x_[i], whose index must be proved to be a whole number."""
+        index = sp.expand(self.space.unfold(self.scalar(term.args[0]), lambda each: each not in self.space.ranges))
         if not is_whole(index, self.space) or index.has(Indexed):
-            raise Undecided(f"an index of {node.value} is not known to be a whole number")
-        return self.sequence(node.value)(index)
+            raise Undecided(f"an index of {term.value} is not known to be a whole number")
+        return self.sequence(term.value)(index)
 
     def _built_again(self, abbreviation: Abbreviation) -> Any:
+        """An abbreviation's formula built afresh, so that it sees the local variables and the case at hand."""
         built = self._bindings[-1].built if self._bindings else {}
         if id(abbreviation) not in built:
             outer = self.scope, self._abbreviations, self.bound
@@ -172,12 +186,13 @@ class LocalBuilder(Builder):
             self.scope, self._abbreviations, self.bound = outer
         return built[id(abbreviation)]
 
-    def _call(self, node: Term) -> Any:
-        value = super()._call(node)
-        if node.value in BY_NAME:
+    def _call(self, term: Term) -> Any:
+        """A function's value. A function that the model defines, such as V, adds the conditions of its domain."""
+        value = super()._call(term)
+        if term.value in BY_NAME:
             return value
-        if domain := getattr(self.scope.functions[node.value], "domain", None):
-            for condition in domain(self.scalar(node.args[0])):
+        if domain := getattr(self.scope.functions[term.value], "domain", None):
+            for condition in domain(self.scalar(term.args[0])):
                 self.require(replace(condition, expression=self._localised(condition.expression, self._bindings)))
         value = self._localised(value, self._bindings)  # a defined function, such as the root of a variance
         for root in value.atoms(sp.Pow):
@@ -186,11 +201,15 @@ class LocalBuilder(Builder):
         return value
 
     def _held(self, binding: Binding) -> set[sp.Symbol]:
+        """The symbols that are not to be written out: the binding's own, and those that stay fixed as they vary."""
         coordinates = self._theory.coordinates
         return {*binding.hidden, *(coordinates if coordinates.intersection(binding.hidden) else ())}
 
     def _localised(self, value: Any, bindings: Sequence[Binding], noting: bool = True) -> Any:
-        """In the local variables, with every named quantity that depends on them written out."""
+        """The value in the local variables, with every named quantity that depends on them written out.
+
+        If `noting`, the local variables are also required to stay where those quantities' formulas hold.
+        """
         space = self._declared
         for depth, binding in reversed(list(enumerate(bindings))):
             held, hidden = self._held(binding), binding.hidden
@@ -207,7 +226,10 @@ class LocalBuilder(Builder):
         return value
 
     def _domain_of(self, value: Any, binding: Binding) -> Iterator[Condition]:
-        """A named quantity's formula holds on its domain, and by continuity on the edge."""
+        """The conditions that keep a binding's symbols in the model's domain, or on its edge.
+
+        A named quantity's formula holds on that domain, and by continuity on the edge.
+        """
         space, used = self._declared, binding.hidden.keys() & value.free_symbols
         for symbol in used:
             span = space.ranges.get(symbol, POSITIVE if symbol.is_nonnegative else REAL)
@@ -224,51 +246,54 @@ class LocalBuilder(Builder):
         space = self._declared
         return [symbol for symbol in space.free([value]) if space.reach([symbol]) & binding.hidden.keys() - {symbol}]
 
-    def symbols_behind(self, tree: Term) -> set[sp.Symbol]:
-        names, values = names_behind(tree, self._abbreviations, self.scope), self.scope.values
+    def symbols_behind(self, term: Term) -> set[sp.Symbol]:
+        """Every declared symbol on which the term depends, through abbreviations and definitions too."""
+        names, values = names_behind(term, self._abbreviations, self.scope), self.scope.values
         return self._declared.reach(values[name] for name in names if name in values)
 
-    def parts_behind(self, tree: Term) -> list[Term]:
-        """Its nodes, and those of the abbreviations that it uses."""
-        names = names_behind(tree, self._abbreviations, self.scope)
-        trees = [tree, *(each.tree for name, each in self._abbreviations.items() if name in names)]
-        return [node for each in trees for node in each.walk()]
+    def parts_behind(self, term: Term) -> list[Term]:
+        """The term's parts, and those of the abbreviations that it uses."""
+        names = names_behind(term, self._abbreviations, self.scope)
+        terms = [term, *(each.tree for name, each in self._abbreviations.items() if name in names)]
+        return [part for each in terms for part in each.walk()]
 
     def is_local(self, symbol: sp.Symbol) -> bool:
+        """Whether the symbol is the variable of an operator around the place that is being built."""
         return any(symbol in binding.variables for binding in self._bindings)
 
-    def random_in(self, tree: Term) -> set[str]:
-        """The random variables on which the tree depends."""
-        reached = self.symbols_behind(tree)
+    def random_in(self, term: Term) -> set[str]:
+        """The names of the random variables on which the term depends."""
+        reached = self.symbols_behind(term)
         return {name for name in self.population.names if self.scope.values.get(name) in reached}
 
-    def unlawful_in(self, tree: Term) -> list[str]:
-        """Names that look random, but are neither given a law nor taken as variables without one."""
+    def unlawful_in(self, term: Term) -> list[str]:
+        """The term's names that look random, but are neither given a law nor taken as variables without one."""
         capitals = (stem for stem in self.scope.sequences if stem in RANDOM_SEQUENCES)
         sequences = {name for stem in capitals for name in self.scope.declarations_of(stem)}
-        found = (each for each in self.symbols_behind(tree) if each in self._theory.random or each.name in sequences)
+        found = (each for each in self.symbols_behind(term) if each in self._theory.random or each.name in sequences)
         return sorted({symbol.name for symbol in found} - self.population.names)
 
-    def outer_symbol(self, node: Term) -> sp.Symbol | None:
-        """The declared symbol that a variable's name stands for."""
-        symbol = self.scope.values.get(node.value) if node.kind == "name" else sp.S.One
-        abbreviation = self._abbreviations.get(node.value)
+    def outer_symbol(self, term: Term) -> sp.Symbol | None:
+        """The declared symbol that an operator's variable hides, or None if the variable is a new name."""
+        symbol = self.scope.values.get(term.value) if term.kind == "name" else sp.S.One
+        abbreviation = self._abbreviations.get(term.value)
         if (symbol is not None and not symbol.is_Symbol) or (abbreviation and abbreviation.caveats is None):
-            raise FormulaError("expected a single symbol", node.at)
-        return None if node.value in self.bound else symbol
+            raise FormulaError("expected a single symbol", term.at)
+        return None if term.value in self.bound else symbol
 
     def random_symbols(self) -> set[sp.Symbol]:
+        """The symbols of the random variables, and the local variables that now stand for them."""
         outer = {self.scope.values[name] for name in self.population.names if name in self.scope.values}
         return outer | {binding.hidden[each] for binding in self._bindings for each in outer & binding.hidden.keys()}
 
-    def declared_support(self, node: Term) -> Range:
-        """Its declared range, whole numbers and all."""
-        span = self._declared.ranges[self.outer_symbol(node)]
-        return replace(self.declared_range(node), whole=span.whole, values=span.values)
+    def declared_support(self, term: Term) -> Range:
+        """A variable's declared range, kept to whole numbers or to a few values if it was declared so."""
+        span = self._declared.ranges[self.outer_symbol(term)]
+        return replace(self.declared_range(term), whole=span.whole, values=span.values)
 
-    def declared_range(self, node: Term) -> Range:
-        """As an interval of real numbers."""
-        symbol = self.outer_symbol(node)
+    def declared_range(self, term: Term) -> Range:
+        """A variable's declared range, widened to an interval of real numbers."""
+        symbol = self.outer_symbol(term)
         span = self._declared.ranges.get(symbol, POSITIVE if symbol is not None and symbol.is_positive else REAL)
         low, high = (self._localised(end, self._bindings, noting=False) for end in (span.low, span.high))
         return Range(low, high, span.closed_low, span.closed_high)
@@ -276,7 +301,11 @@ class LocalBuilder(Builder):
     def build_inside(
         self, body: Term, variables: Sequence[tuple[Term, Range]], moves: bool = True
     ) -> tuple[Any, Binding]:
-        """The body in new variables. Its conditions on them are left in the binding, for the caller to settle."""
+        """An operator's body, built in new variables with these ranges, and the binding that holds them.
+
+        The body's conditions on the variables are left in the binding, for the caller to settle. `moves` says whether
+        the variables may leave their declared ranges.
+        """
         with self.binding(variables, moves) as binding:
             value = self.build(body)
         if self.population.table and binding.hidden.keys() & self.random_symbols():
@@ -295,16 +324,21 @@ class LocalBuilder(Builder):
 
     @contextmanager
     def binding(self, variables: Sequence[tuple[Term, Range]], moves: bool) -> Iterator[Binding]:
+        """A context in which these names are local variables.
+
+        On leaving it, each condition that was met inside goes to the binding if it names one of them, and to the
+        builder if not.
+        """
         outer = self.space, self.bound, self.conditions
         binding, bound = Binding([], {}, self.space, moves), dict(self.bound)
-        for node, span in variables:
-            local, symbol = span.variable(node.value), self.outer_symbol(node)
+        for term, span in variables:
+            local, symbol = span.variable(term.value), self.outer_symbol(term)
             if symbol in binding.hidden:
-                raise FormulaError(f"{node.value} is given twice", node.at)
+                raise FormulaError(f"{term.value} is given twice", term.at)
             binding.variables.append(local)
             binding.space = binding.space.narrowed(local, span)
             if symbol is None:
-                bound[node.value] = local
+                bound[term.value] = local
             else:
                 binding.hidden[symbol] = local
         self.space, self.bound, self.conditions = binding.space, bound, []

@@ -14,14 +14,16 @@ from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 
 
-def _bracket(builder: LocalBuilder, node: Term) -> sp.Expr:
-    low, high = (builder.scalar(end) for end in node.args[2:])
-    body, binding = builder.build_inside(node.args[0], [(node.args[1], REAL)])
+def _bracket(builder: LocalBuilder, part: Term) -> sp.Expr:
+    """The value of bracket(F, x, from, to)."""
+    low, high = (builder.scalar(end) for end in part.args[2:])
+    body, binding = builder.build_inside(part.args[0], [(part.args[1], REAL)])
     if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
+        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", part.at)
     (x,) = binding.variables
 
     def at(end: sp.Expr, other: sp.Expr) -> sp.Expr:
+        """F at one end, or its limit from the side of the other end."""
         if not end.is_infinite and _has_value(builder, (need.at({x: end}) for need in binding.needs)):
             return body.xreplace({x: end})
         if not (side := order_of(other, end, builder.space)):
@@ -36,7 +38,10 @@ def _bracket(builder: LocalBuilder, node: Term) -> sp.Expr:
 
 
 def _has_value(builder: LocalBuilder, conditions: Iterable[Condition]) -> bool:
-    """Inner parts come first. A divisor that is zero at some points only leaves those out, as it does anywhere."""
+    """Whether a formula with these conditions, the inner parts' first, has a value.
+
+    A divisor that is zero at some points only leaves those out, as it does anywhere.
+    """
     divisors = []
     for condition in conditions:
         if condition.is_divisor and known_sign(condition.expression, builder.space, folded=False) != 0:

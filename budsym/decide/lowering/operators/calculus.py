@@ -1,4 +1,4 @@
-"""Derivatives, substitutions, limits and integrals, from their trees."""
+"""The operators diff, subs, limit and integrate: each builds its body in a local variable, and works out the result."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,16 +21,17 @@ from budsym.support.errors import Undecided
 _MAX_DERIVATIVE = 10
 
 
-def _diff(builder: LocalBuilder, node: Term) -> Any:
-    order = builder.scalar(node.args[2]) if node.args[2:] else sp.S.One
+def _diff(builder: LocalBuilder, term: Term) -> Any:
+    """The value of diff(f, x) or diff(f, x, order). A matrix is differentiated entry by entry."""
+    order = builder.scalar(term.args[2]) if term.args[2:] else sp.S.One
     if not (order.is_Integer and 1 <= order <= _MAX_DERIVATIVE):
-        raise FormulaError(f"the order of a derivative is a whole number from 1 to {_MAX_DERIVATIVE}", node.at)
-    declared, here = builder.declared_range(node.args[1]), builder.scalar(node.args[1])
+        raise FormulaError(f"the order of a derivative is a whole number from 1 to {_MAX_DERIVATIVE}", term.at)
+    declared, here = builder.declared_range(term.args[1]), builder.scalar(term.args[1])
     span = builder.space.ranges.get(here, declared)
     around = Range(span.low, span.high, span.closed_low, span.closed_high)
     known = set(builder.space.ranges)
     try:
-        body, binding = builder.build_inside(node.args[0], [(node.args[1], around)], moves=False)
+        body, binding = builder.build_inside(term.args[0], [(term.args[1], around)], moves=False)
     except SignNeeded as needed:  # a case of the local variable is a case of the symbol
         raise SignNeeded(needed.expression.xreplace(_renaming(needed.expression.free_symbols - known, here))) from None
     except EndsNeeded as needed:
@@ -42,21 +43,22 @@ def _diff(builder: LocalBuilder, node: Term) -> Any:
         binding.needs += conditions
         return value
 
-    return _substituted(builder, body.applyfunc(slope) if body.is_Matrix else slope(body), binding, [here], node)
+    return _substituted(builder, body.applyfunc(slope) if body.is_Matrix else slope(body), binding, [here], term)
 
 
-def _subs(builder: LocalBuilder, node: Term) -> Any:
-    names, values = node.args[1::2], [builder.scalar(value) for value in node.args[2::2]]
-    averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(node.args[0]))
-    if averaged and any(map(builder.random_in, node.args[2::2])):
-        raise FormulaError("a random value put into an expectation may be averaged over or not; write it out", node.at)
+def _subs(builder: LocalBuilder, term: Term) -> Any:
+    """The value of subs(f, x, value, ...), which replaces all of its variables at once."""
+    names, values = term.args[1::2], [builder.scalar(value) for value in term.args[2::2]]
+    averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(term.args[0]))
+    if averaged and any(map(builder.random_in, term.args[2::2])):
+        raise FormulaError("a random value put into an expectation may be averaged over or not; write it out", term.at)
     spans = [_range_around(builder, name, value) for name, value in zip(names, values, strict=True)]
-    body, binding = builder.build_inside(node.args[0], list(zip(names, spans, strict=True)))
-    return _substituted(builder, body, binding, values, node)
+    body, binding = builder.build_inside(term.args[0], list(zip(names, spans, strict=True)))
+    return _substituted(builder, body, binding, values, term)
 
 
 def _range_around(builder: LocalBuilder, name: Term, value: sp.Expr) -> Range:
-    """An open interval that is proved to hold the value."""
+    """An open interval that is proved to hold the value: the name's own, the positive numbers, or the line."""
     for span in (builder.declared_range(name).interior(), POSITIVE):
         margins = [value - span.low, span.high - value]
         if all(margin is sp.oo or _is_positive(builder, margin) for margin in margins):
@@ -65,52 +67,57 @@ def _range_around(builder: LocalBuilder, name: Term, value: sp.Expr) -> Range:
 
 
 def _is_positive(builder: LocalBuilder, value: sp.Expr) -> bool:
+    """Whether the value is proved to be positive, at the closed ends of ranges too."""
     return all(known_sign(value, case) == 1 for case in builder.space.cases(builder.space.free([value])))
 
 
-def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: list[sp.Expr], node: Term) -> Any:
+def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: list[sp.Expr], term: Term) -> Any:
+    """The body with values for the binding's variables. Its conditions are required at those values."""
     changes = dict(zip(binding.variables, values, strict=True))
     for condition in (condition.at(changes) for condition in binding.needs):
         if condition.expression.is_Rational and not condition.allows(sp.sign(condition.expression)):
             cause = "divides by zero" if condition.is_divisor else "is outside its range, or at a kink,"
-            raise FormulaError(f"the formula {cause} at this value", node.at)
+            raise FormulaError(f"the formula {cause} at this value", term.at)
         builder.require(condition)
     return body.xreplace(changes)
 
 
-def _scalar_inside(builder: LocalBuilder, node: Term, span: Range) -> tuple[sp.Expr, Binding]:
-    body, binding = builder.build_inside(node.args[0], [(node.args[1], span)])
+def _scalar_inside(builder: LocalBuilder, term: Term, span: Range) -> tuple[sp.Expr, Binding]:
+    body, binding = builder.build_inside(term.args[0], [(term.args[1], span)])
     if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
+        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
     return body, binding
 
 
-def _limit(builder: LocalBuilder, node: Term) -> sp.Expr:
-    point, *side = (builder.scalar(argument) for argument in node.args[2:])
+def _limit(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of limit(f, x, point), from both sides unless a last argument of 1 or -1 chooses one."""
+    point, *side = (builder.scalar(argument) for argument in term.args[2:])
     if side and side[0] not in (1, -1):
-        raise FormulaError("the side of a limit is 1, from above, or -1, from below", node.at)
-    span = builder.declared_range(node.args[1]).interior()
+        raise FormulaError("the side of a limit is 1, from above, or -1, from below", term.at)
+    span = builder.declared_range(term.args[1]).interior()
     span = POSITIVE if point is sp.oo and span == REAL else span
-    sums = (part for part in node.args[0].walk() if part.kind == "call" and part.value in ("sum", "product"))
-    if point is sp.oo and any(part.args[3:] == node.args[1:2] for part in sums):  # it counts terms
+    sums = (part for part in term.args[0].walk() if part.kind == "call" and part.value in ("sum", "product"))
+    if point is sp.oo and any(part.args[3:] == term.args[1:2] for part in sums):  # it counts terms
         span = replace(span, whole=True)
-    body, binding = _scalar_inside(builder, node, span)
+    body, binding = _scalar_inside(builder, term, span)
     if moving := builder.moving_with(binding, body):
-        raise Undecided(f"the range of {moving[0].name} moves with {node.args[1].value}, so it cannot stay fixed")
+        raise Undecided(f"the range of {moving[0].name} moves with {term.args[1].value}, so it cannot stay fixed")
     sides = [int(side[0])] if side else [1, -1]
     value, notes = limit(body, binding.needs, binding.variables[0], point, sides, binding.space)
     builder.assumptions += notes
     return value
 
 
-def _integrate(builder: LocalBuilder, node: Term) -> sp.Expr:
-    low, high = (builder.scalar(end) for end in node.args[2:])
+def _integrate(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of integrate(f, x, from, to)."""
+    low, high = (builder.scalar(end) for end in term.args[2:])
     in_order = low is -sp.oo or high is sp.oo or _is_positive(builder, high - low)
-    body, binding = _scalar_inside(builder, node, Range(low, high) if in_order and low != high else REAL)
+    body, binding = _scalar_inside(builder, term, Range(low, high) if in_order and low != high else REAL)
     return integral(body, binding.needs, binding.variables[0], low, high, binding.space)
 
 
 def _renaming(unknown: set[sp.Symbol], symbol: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """The substitution that puts the outer symbol back for the local variable of the same name."""
     if unknown and not symbol.is_Symbol:
         raise Undecided("what is differentiated has no one formula here")
     return {local: symbol for local in unknown if local.name == symbol.name}

@@ -17,6 +17,7 @@ _MAX_KINKS = 2
 
 
 def differentiate(body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> tuple[sp.Expr, list[Condition]]:
+    """The derivative in x, and the conditions on x that keep it away from jumps, kinks and branch points."""
     conditions, joins = (
         [],
         {sign for sign in body.atoms(sp.sign) if sign.has(x) and _is_join(sign, body, x, order, space)},
@@ -54,7 +55,7 @@ def _is_removable(sign: sp.Expr, slope: sp.Expr, x: sp.Symbol, space: Space) -> 
 
 
 def _is_continuous(part: sp.Expr, x: sp.Symbol) -> bool:
-    """Plainly so: a polynomial in x and in absolute values of polynomials."""
+    """Whether the part is plainly continuous: a polynomial in x and in absolute values of polynomials."""
     kinks = {kink: sp.Dummy() for kink in part.atoms(sp.Abs) if kink.args[0].is_polynomial(x)}
     return bool(part.xreplace(kinks).is_polynomial(x, *kinks.values()))
 

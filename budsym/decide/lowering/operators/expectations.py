@@ -1,4 +1,4 @@
-"""E, Var, Cov, P and densities, from their trees."""
+"""Expectations and densities: reads what follows the bar, finds the joint law, and takes the means."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,16 +29,18 @@ INDEPENDENCE = "variables with laws of their own are independent, given those th
 
 
 def distribution_of(builder: LocalBuilder, law: Term) -> Distribution:
+    """A law in standard form as a distribution, with its arguments built."""
     key, arguments = standard(law)
     outer, known = builder.bound, len(builder.conditions)
     builder.bound = {**outer, DENSITY_VARIABLE: X}
-    values = {parameter: builder.scalar(tree) for parameter, tree in arguments.items()}
+    values = {parameter: builder.scalar(term) for parameter, term in arguments.items()}
     builder.bound = outer
     builder.conditions[known:] = [each for each in builder.conditions[known:] if not each.expression.has(X)]
     return Distribution(key, values)
 
 
 def require_outcome(builder: LocalBuilder, value: sp.Expr, span: Range) -> None:
+    """Require the value to lie in the range. If that holds only whole numbers, it must be proved to be one."""
     if span.whole and not is_whole(value, builder.space):
         raise Undecided(f"{show(value)} is not known to be a whole number, as the law needs")
     for condition in within(value, span):
@@ -46,13 +48,14 @@ def require_outcome(builder: LocalBuilder, value: sp.Expr, span: Range) -> None:
 
 
 def require_parameters(builder: LocalBuilder, distribution: Distribution) -> None:
+    """Require each of the law's parameters to lie in its range."""
     for _, value, span in distribution.parameters():
         require_outcome(builder, value, span)
 
 
-def density(builder: LocalBuilder, node: Term) -> sp.Expr:
-    """On the law's support only."""
-    x, distribution = builder.scalar(node.args[0]), distribution_of(builder, node.args[1])
+def density(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of a density such as Gam(x; a, b). The point is required to lie in the support."""
+    x, distribution = builder.scalar(term.args[0]), distribution_of(builder, term.args[1])
     require_parameters(builder, distribution)
     require_outcome(builder, x, distribution.support)
     return distribution.density(x)
@@ -60,6 +63,8 @@ def density(builder: LocalBuilder, node: Term) -> sp.Expr:
 
 @dataclass
 class _Samples:
+    """Gives a joint law what it needs of sums over sequences; see `probability.joint.Samples`."""
+
     builder: LocalBuilder
     runs: dict[str, tuple[sp.Expr, sp.Expr]]  # the first and last index that is observed, by stem
 
@@ -74,7 +79,11 @@ class _Samples:
 
 
 class Conditional:
-    """Some formulas in the variables that are not given, and those variables' joint law."""
+    """The arguments of one expectation, and the joint law of their variables given what follows the bar.
+
+    `values` are the arguments in local variables. Take means of formulas in them with `mean`, and pass the result
+    through `settled`.
+    """
 
     def __init__(self, builder: LocalBuilder, parts: Sequence[Term], bar: Sequence[Term]) -> None:
         self._builder, population = builder, builder.population
@@ -86,10 +95,10 @@ class Conditional:
         self._samples = _Samples(builder, {})
         for item in bar:
             self._read(item)
-        trees = [*parts, *([call("indicator", Apply("all", tuple(self._events)))] if self._events else [])]
-        mentioned = set().union(*map(builder.random_in, trees))
-        self._refuse_constants(trees, mentioned)
-        for part in (part for tree in (*trees, *bar) for part in builder.parts_behind(tree)):
+        terms = [*parts, *([call("indicator", Apply("all", tuple(self._events)))] if self._events else [])]
+        mentioned = set().union(*map(builder.random_in, terms))
+        self._refuse_constants(terms, mentioned)
+        for part in (part for term in (*terms, *bar) for part in builder.parts_behind(term)):
             places = part.args if part.kind == "element" else part.args[2:] if part.value in ("sum", "product") else ()
             if any(map(builder.random_in, places)):
                 raise FormulaError("an index or a number of terms cannot be random", part.at)
@@ -97,13 +106,13 @@ class Conditional:
         variables = [each for each in population.variables if each.name in relevant]
         rebound = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
         with builder.binding([(Symbol(each), self._hull(each)) for each in rebound], moves=False) as self._binding:
-            self.values = [builder.scalar(tree) for tree in trees]
+            self.values = [builder.scalar(term) for term in terms]
             known = len(builder.conditions)
             symbols = {each.name: builder.scalar(Symbol(each.name)) for each in variables}
             laws = {v.name: distribution_of(builder, law_node(v.law, v.arguments)) for v in variables if v.law}
             del builder.conditions[known:]  # the premises presuppose these
         self._weight = self.values.pop() if self._events else None
-        self._refuse_unknown_dependence(variables, mentioned, trees)
+        self._refuse_unknown_dependence(variables, mentioned, terms)
         self.joint = Joint(population, symbols, laws, frozenset(self._given), self._binding.space, total, self._samples)
         # Under subs, diff, limit or integrate a parameter may leave the range that the premises gave it.
         needs = (need for law in laws.values() for need in law.conditions)
@@ -114,6 +123,7 @@ class Conditional:
             builder.assumptions.append(INDEPENDENCE)
 
     def _read(self, item: Term) -> None:
+        """Note one item after the bar: a sample, a variable, a variable's value or an event."""
         builder, population = self._builder, self._builder.population
         subject = item.args[0] if item.kind == "chain" and item.value == "=" else item
         if subject.kind == "run":
@@ -139,30 +149,34 @@ class Conditional:
         elif builder.random_in(item) or item.kind not in ("name", "pow"):  # to be given a constant changes nothing
             raise FormulaError("after the bar budsym reads random variables, their values, and events", item.at)
 
-    def _refuse_constants(self, trees: list[Term], mentioned: set[str]) -> None:
-        """Taking a random quantity for a constant would give a wrong verdict."""
+    def _refuse_constants(self, terms: list[Term], mentioned: set[str]) -> None:
+        """Refuse a term with a quantity that should be random and has no law.
+
+        Taking it for a constant would give a wrong verdict.
+        """
         builder = self._builder
-        for tree in trees:
-            if unlawful := builder.unlawful_in(tree):
-                raise FormulaError(f"{unlawful[0]} is random, and needs a law here", tree.at)
-        symbols = [builder.scope.values.get(each) for tree in trees for each in tree.names()]
+        for term in terms:
+            if unlawful := builder.unlawful_in(term):
+                raise FormulaError(f"{unlawful[0]} is random, and needs a law here", term.at)
+        symbols = [builder.scope.values.get(each) for term in terms for each in term.names()]
         if not mentioned and any(symbol is not None and not isinstance(symbol, sp.Dummy) for symbol in symbols):
-            raise FormulaError("nothing in this expectation has a law; give one as a premise", trees[0].at)
+            raise FormulaError("nothing in this expectation has a law; give one as a premise", terms[0].at)
 
     def _refuse_unknown_dependence(
-        self, variables: list[RandomVariable], mentioned: set[str], trees: list[Term]
+        self, variables: list[RandomVariable], mentioned: set[str], terms: list[Term]
     ) -> None:
-        population, names = self._builder.population, set().union(*(tree.names() for tree in trees))
+        """Refuse where the premises do not settle the joint law of the variables that are used."""
+        population, names = self._builder.population, set().union(*(term.names() for term in terms))
         lawless = (mentioned | self._given) & set(population.lawless)
         for variable in (each for each in variables if each.law):
             if unrelated := lawless - population.ancestry([variable.name]):
                 raise FormulaError(
                     f"{variable.name} has a law and {min(unrelated)} has none, so their joint law is unknown",
-                    trees[0].at,
+                    terms[0].at,
                 )
             if variable.name in self._given and variable.given_without_law & names:
                 raise FormulaError(
-                    f"{min(variable.given_without_law & names)} has no law, so it has no posterior", trees[0].at
+                    f"{min(variable.given_without_law & names)} has no law, so it has no posterior", terms[0].at
                 )
             if not variable.is_sequence:
                 continue
@@ -176,14 +190,14 @@ class Conditional:
                 raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
 
     def _hull(self, variable: str) -> Range:
-        """Its support, without an end that moves with another variable."""
+        """A variable's support, with no bound at an end that moves with another random variable."""
         builder = self._builder
         span, random = builder.declared_support(Symbol(variable)), builder.random_symbols()
         span = replace(span, low=-sp.oo, closed_low=False) if span.low.free_symbols & random else span
         return replace(span, high=sp.oo, closed_high=False) if span.high.free_symbols & random else span
 
     def _require_values(self, binding: Binding) -> None:
-        """The formulas need a value with probability one, and a given value must be a possible one."""
+        """Require that each given value is possible, and that the formulas have values with probability 1."""
         for variable, value in self._fixed.items():
             if self._builder.population.table:
                 raise Undecided("a variable with no law is given a value")
@@ -207,6 +221,7 @@ class Conditional:
         return bool(self._events)
 
     def mean(self, f: sp.Expr) -> sp.Expr:
+        """The mean of f, given the variables and the events after the bar."""
         if self._weight is None:
             return self.joint.mean(f)
         probability = self.joint.mean(self._weight)
@@ -216,7 +231,7 @@ class Conditional:
         return self.joint.mean(f * self._weight) / probability
 
     def settled(self, value: sp.Expr) -> sp.Expr:
-        """The value at the given values, with what it needs passed on."""
+        """A formula in means, with the given values put in. What the means need is passed to the builder."""
         hidden = set(self._binding.variables) - self._changes.keys()
         for need in dict.fromkeys(self.joint.conditions):
             if not need.expression.free_symbols & hidden:

@@ -29,7 +29,10 @@ _MAX_CUTS = 8
 def integral(
     body: sp.Expr, needs: Sequence[Condition], x: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space
 ) -> sp.Expr:
-    """Infinite if it diverges in one direction."""
+    """The integral of the body over x, which is infinite if it diverges in one direction.
+
+    `needs` are the conditions under which the body has a value.
+    """
     body = _with_values(body, space)
     if not (low.is_infinite or high.is_infinite or needs or smoothness(body, x)):
         with suppress(Undecided):  # smooth on the whole line, so the order of the ends does not matter
@@ -47,7 +50,7 @@ def integral(
 
 
 def _with_values(body: sp.Expr, space: Space) -> sp.Expr:
-    """With the values that a case gives to symbols, since SymPy would suggest a formula for the general case."""
+    """The body with the values that the case gives to symbols, or SymPy would suggest a general formula."""
     body = space.unfold(body, lambda symbol: symbol not in space.ranges)
     if body.has(sp.nan, sp.zoo):
         raise Undecided("the integrand has no value")
@@ -57,6 +60,7 @@ def _with_values(body: sp.Expr, space: Space) -> sp.Expr:
 def _in_pieces(
     body: sp.Expr, needs: Sequence[Condition], x: sp.Symbol, span: Range, space: Space, cuts: int
 ) -> sp.Expr:
+    """The integral over the span, which is cut, up to `cuts` deep, wherever a sign that it needs changes."""
     space = space.narrowed(x, span)
     try:
         smooth = _without_kinks(body, x, space)
@@ -76,11 +80,12 @@ def _in_pieces(
 
 
 def _total(values: list[sp.Expr]) -> sp.Expr:
-    """SymPy leaves ∞ − 1/a as it is."""
+    """The sum of the values, in which infinite ones swallow the rest. SymPy would leave ∞ − 1/a as it is."""
     return sp.Add(*([value for value in values if value in (sp.oo, -sp.oo, sp.nan)] or values))
 
 
 def _without_kinks(part: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
+    """The part with each abs, sign, min and max replaced by the one branch that holds on the space."""
     if not part.args or not part.has(x):
         return part
     if part.func in (sp.Min, sp.Max) and (equals := BY_HEAD[part.func].equals):
@@ -92,12 +97,13 @@ def _without_kinks(part: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
 
 
 def _demand(condition: Condition, space: Space) -> None:
+    """Raise Undecided unless the condition is proved."""
     if not condition.allows(proved_sign(condition.expression, space)):
         raise Undecided(f"the integral needs {show(condition.expression)} {condition.relation} 0, which fails")
 
 
 def _roots(factor: sp.Expr, x: sp.Symbol, span: Range) -> Iterator[sp.Expr]:
-    """Suggestions only: an interval may be cut anywhere."""
+    """Likely zeros of the factor in the span. They need no proof, since an interval may be cut anywhere."""
     found = []
     with suppress(Exception):  # SymPy's solvers fail in many ways
         if factor.free_symbols == {x} and not span.free_symbols:
@@ -109,6 +115,7 @@ def _roots(factor: sp.Expr, x: sp.Symbol, span: Range) -> Iterator[sp.Expr]:
 
 
 def _is_elementary(expression: sp.Expr) -> bool:
+    """Whether the expression is finite and real, and uses only functions of the catalogue."""
     kinds = (part.is_Add or part.is_Mul or part.is_Pow or part.func in BY_HEAD for part in _compounds(expression))
     return all(kinds) and not expression.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo)
 
@@ -118,6 +125,7 @@ def _compounds(expression: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _on_smooth_piece(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
+    """The integral of a body with no pole or kink inside the span: a standard one, or by an antiderivative."""
     try:
         return standard_integral(body, x, span, space)
     except (SignNeeded, EndsNeeded):
@@ -128,6 +136,7 @@ def _on_smooth_piece(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> 
 
 
 def _at_end(primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, space: Space) -> sp.Expr:
+    """An antiderivative's value at an end of the interval, or its limit there if it may not be smooth."""
     if not end.is_infinite:
         conditions = [condition.at({x: end}) for condition in smoothness(primitive, x)]
         with suppress(Undecided):
@@ -137,6 +146,7 @@ def _at_end(primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, space: Sp
 
 
 def _antiderivative(body: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
+    """The first of SymPy's suggestions that is proved to be smooth and to have the body as its derivative."""
     obstacle = Undecided("no antiderivative was found that could be checked, and it is no standard integral")
     for suggested in _suggestions(body, x, space):
         try:
@@ -153,6 +163,7 @@ def _antiderivative(body: sp.Expr, x: sp.Symbol, space: Space) -> sp.Expr:
 
 
 def _suggestions(body: sp.Expr, x: sp.Symbol, space: Space) -> list[sp.Expr]:
+    """SymPy's antiderivatives of the body, unchecked. SymPy is told the sign of each symbol that has one."""
     if body.has(Indexed):  # no suggestion with a sum over a sequence in it could be checked
         return []
     signs = {symbol: known_sign(symbol, space) or 0 for symbol in body.free_symbols}
@@ -173,4 +184,5 @@ def _suggestions(body: sp.Expr, x: sp.Symbol, space: Space) -> list[sp.Expr]:
 
 
 def _with_real_logarithms(primitive: sp.Expr, space: Space) -> sp.Expr:
+    """The antiderivative with log(−u) for each log(u) whose u is negative."""
     return primitive.replace(sp.log, lambda argument: sp.log(proved_sign(argument, space) * argument))

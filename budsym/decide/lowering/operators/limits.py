@@ -17,7 +17,10 @@ _SIDES = {1: "above", -1: "below"}
 def limit(
     body: sp.Expr, needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, sides: Sequence[int], space: Space
 ) -> tuple[sp.Expr, tuple[str, ...]]:
-    """The value, and a note if one side was left out."""
+    """The limit from each of the `sides` that can be used, and a note if one was left out as not real.
+
+    Side 1 is from above, and −1 from below. `needs` are the conditions under which the body has a value.
+    """
     span = space.ranges[variable]
     room = {1: order_of(span.high, point, space), -1: order_of(point, span.low, space)}
     within = [side for side in sides if room[side] > 0 and room[-side] >= 0]
@@ -36,11 +39,13 @@ def limit(
 
 
 def _keeps_moving(exponent: sp.Expr, variable: sp.Symbol, space: Space) -> bool:
+    """Whether the exponent is a rational function of the variable that is not constant."""
     rational = exponent.free_symbols == {variable} and exponent.is_rational_function(variable)
     return bool(rational and known_sign(exponent.diff(variable), space) != 0)
 
 
 def _is_real_near(needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, side: int, space: Space) -> bool:
+    """Whether the body is real on this side of the point. It raises Undecided if it may have no value there."""
     for condition in needs:
         sign = sign_near(condition.expression, variable, point, side, space)
         if not condition.allows(sign):

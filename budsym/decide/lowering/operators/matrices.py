@@ -10,15 +10,15 @@ from budsym.language.errors import FormulaError
 from budsym.language.terms import Term
 
 
-def _det(builder: LocalBuilder, node: Term) -> sp.Expr:
-    matrix = builder.build(node.args[0])
+def _det(builder: LocalBuilder, term: Term) -> sp.Expr:
+    matrix = builder.build(term.args[0])
     if not (matrix.is_Matrix and matrix.is_square):
-        raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", node.at)
+        raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", term.at)
     return determinant(matrix)
 
 
-def _diag(builder: LocalBuilder, node: Term) -> Any:
-    return sp.ImmutableMatrix(sp.diag(*map(builder.scalar, node.args)))
+def _diag(builder: LocalBuilder, term: Term) -> Any:
+    return sp.ImmutableMatrix(sp.diag(*map(builder.scalar, term.args)))
 
 
 OPERATORS = (

@@ -42,26 +42,28 @@ def event_value(builder: LocalBuilder, event: Term) -> sp.Expr:
     return value
 
 
-def _cases(builder: LocalBuilder, node: Term) -> sp.Expr:
+def _cases(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of cases(value, condition, ..., otherwise): the first value whose condition holds."""
     total, remaining = sp.S.Zero, sp.S.One
-    for branch, event in zip(node.args[::2], node.args[1::2], strict=False):
+    for branch, event in zip(term.args[::2], term.args[1::2], strict=False):
         chosen = _settled(builder, _where(builder, remaining, partial(event_value, builder, event)))
         total += _where(builder, chosen, partial(builder.scalar, branch))
         remaining = _settled(builder, remaining - chosen)
-    if len(node.args) % 2:
-        return total + _where(builder, remaining, partial(builder.scalar, node.args[-1]))
+    if len(term.args) % 2:
+        return total + _where(builder, remaining, partial(builder.scalar, term.args[-1]))
     builder.require(Condition(1 - remaining, ">", "not real", "some case applies"))
     return total
 
 
 def _settled(builder: LocalBuilder, gate: sp.Expr) -> sp.Expr:
+    """An indicator as 0 or 1, if it is proved to be that throughout the case at hand; or else as it is."""
     with suppress(Undecided):
         return sp.S(proved_sign(gate, builder.space))
     return gate
 
 
 def _where(builder: LocalBuilder, gate: sp.Expr, build: Callable[[], sp.Expr]) -> sp.Expr:
-    """What is built where the gate is 1, and zero where it is 0, even if it has no value there."""
+    """What `build` gives where the indicator `gate` is 1, and zero where it is 0, even if it has no value there."""
     if gate in (0, 1):
         return build() if gate == 1 else sp.S.Zero
     outer, builder.conditions = builder.conditions, []
@@ -80,7 +82,10 @@ def _where(builder: LocalBuilder, gate: sp.Expr, build: Callable[[], sp.Expr]) -
 
 
 def _harmless(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
-    """The same where the gate is 1. Elsewhere, roots, divisors and the like are given 1/2, at which all have values."""
+    """The part, changed to have a value where the gate is 0 too.
+
+    There, each root, divisor and the like is given the argument 1/2, at which all have values.
+    """
     if not part.args:
         return part
     arguments = [_harmless(argument, gate) for argument in part.args]
@@ -95,6 +100,6 @@ def _harmless(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
 
 
 OPERATORS = (
-    Operator("indicator", "indicator(x > 0)", (1,), lambda builder, node: event_value(builder, node.args[0])),
+    Operator("indicator", "indicator(x > 0)", (1,), lambda builder, term: event_value(builder, term.args[0])),
     Operator("cases", "cases(value, condition, value, condition, ..., otherwise)", range(2, 42), _cases),
 )

@@ -1,4 +1,4 @@
-"""Sums and products from their trees, their normal form over a sequence, and their expectations."""
+"""The operators sum and product, their normal form where they run over a sequence, and their expectations."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -33,12 +33,13 @@ MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 _MAX_FACTORS = 6
 
 
-def _over_range(builder: LocalBuilder, node: Term) -> sp.Expr:
-    low, high = (builder.scalar(end) for end in node.args[2:])
-    body, binding = builder.build_inside(node.args[0], [(node.args[1], index_range(low, high))])
+def _over_range(builder: LocalBuilder, term: Term) -> sp.Expr:
+    """The value of sum(f, k, from, to) or product(f, k, from, to)."""
+    low, high = (builder.scalar(end) for end in term.args[2:])
+    body, binding = builder.build_inside(term.args[0], [(term.args[1], index_range(low, high))])
     if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
-    (k,), is_sum = binding.variables, node.value == "sum"
+        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
+    (k,), is_sum = binding.variables, term.value == "sum"
     if not _runs(body, k):
         combine = partial(summation, absolute=False) if is_sum else product
         return combine(body, binding.needs, k, low, high, binding.space)
@@ -49,11 +50,12 @@ def _over_range(builder: LocalBuilder, node: Term) -> sp.Expr:
 
 
 def _runs(part: sp.Expr, k: sp.Symbol) -> bool:
-    """Whether it runs along a sequence as k moves."""
+    """Whether the part holds an element of a sequence whose index depends on k."""
     return any(each.has(k) for each in part.atoms(Indexed))
 
 
 def _prepared(body: sp.Expr, low: sp.Expr, high: sp.Expr, space: Space) -> Iterator[sp.Expr]:
+    """The body and the limits with the case's values put in, and factorials written as gamma functions."""
     if high is sp.oo:
         raise Undecided("nothing is known of a sequence's tail, so a sum or product over it needs a finite limit")
     body = body.replace(sp.factorial, lambda x: sp.gamma(x + 1)).replace(sp.loggamma, lambda x: sp.log(sp.gamma(x)))
@@ -61,7 +63,7 @@ def _prepared(body: sp.Expr, low: sp.Expr, high: sp.Expr, space: Space) -> Itera
 
 
 def _sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
-    """A combination of sums of monomials. `space` holds k."""
+    """The normal form of a sum over a sequence: a combination of sums of monomials. `space` holds k."""
     body, low, high = _prepared(body, low, high, space)
     if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
         return sp.Add(*written)
@@ -76,7 +78,7 @@ def _is_positive(value: sp.Expr, space: Space) -> bool:
 
 
 def _separated(part: sp.Expr, k: sp.Symbol, space: Space) -> sp.Expr:
-    """Logarithms and powers of positive products, factor by factor."""
+    """The part split into factors or terms, where it is a logarithm or a power of a positive product."""
     base, exponent = part.as_base_exp()
     if part.func is sp.log:
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(part.args[0])]
@@ -91,7 +93,7 @@ def _separated(part: sp.Expr, k: sp.Symbol, space: Space) -> sp.Expr:
 
 
 def _product(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
-    """Positive factors become the exponential of a sum."""
+    """The normal form of a product over a sequence, in which positive factors become the exponential of a sum."""
     body, low, high = _prepared(body, low, high, space)
     if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
         return sp.Mul(*written)
@@ -112,6 +114,7 @@ def _product(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Sp
 
 
 def _index(low: sp.Expr, high: sp.Expr, space: Space) -> tuple[sp.Symbol, Space]:
+    """A new index from low to high, and the space with it."""
     k = index_range(low, high).variable("i")
     return k, space.narrowed(k, index_range(low, high))
 
@@ -134,13 +137,18 @@ class _Run:
 
 
 def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: LocalBuilder) -> sp.Expr:
-    """A moment is a sum over set partitions of joint cumulants, and those of independent terms add."""
+    """The mean of a formula in a sequence's elements and sums, if its terms are independent and alike.
+
+    A moment is a sum over set partitions of joint cumulants, and those of independent terms add. `mean_of` takes the
+    mean of a function of one term.
+    """
     element, space = builder.sequence(stem), builder.space
     x = element.span.variable(letters.general_term(stem))
     mean = cache(lambda f: mean_of(f, x))
 
     @cache
     def cumulant(runs: tuple[_Run, ...]) -> sp.Expr:
+        """The joint cumulant of the sums, to which only the indices that all of them share contribute."""
         low, high = runs[0].low, runs[0].high
         for run in runs[1:]:
             low = low if holds(low - run.low, ">=", space) else run.low
@@ -176,11 +184,13 @@ def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: Lo
 
 
 def _partitions(runs: Sequence[_Run]) -> Iterator[list[tuple[_Run, ...]]]:
+    """Each way to part the sums into blocks."""
     for blocks in multiset_partitions(len(runs)):
         yield [tuple(runs[index] for index in block) for block in blocks]
 
 
 def _run_of(part: Total, element: type[Element], x: sp.Symbol) -> _Run | None:
+    """The sum or product as a _Run, if its term is a weight times a function of one element."""
     k = sp.Dummy("i", real=True)
     weight, f = part.at(k).xreplace({element(k): x}).as_independent(x, as_Add=False)
     if f.has(k) or mentions(weight * f, element.stem):
@@ -189,7 +199,7 @@ def _run_of(part: Total, element: type[Element], x: sp.Symbol) -> _Run | None:
 
 
 def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run | None:
-    """As Π f(x_k), which a product of exponentials of sums is too."""
+    """The monomial as Π f(x_k), if it is one. A product of exponentials of sums is one too."""
     runs = {part: _run_of(part, element, x) if isinstance(part, Total) else None for part in outermost(monomial)}
     if not all(run and run.weight(x) == 1 for run in runs.values()) or len({part.args[:2] for part in runs}) != 1:
         return None
@@ -209,6 +219,7 @@ def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run
 
 
 def _runs_in(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> list[_Run]:
+    """The monomial's factors, each as a sum over the sequence or as one element."""
     runs: list[_Run] = []
     singles: dict[sp.Expr, sp.Expr] = {}
     for factor in sp.Mul.make_args(monomial):

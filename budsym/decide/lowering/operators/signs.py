@@ -10,7 +10,10 @@ from budsym.decide.proving.proof import find_gap
 
 
 def proved_sign(expression: sp.Expr, space: Space) -> int:
-    """The one sign that it has on the whole space. Otherwise this raises what `by_cases` needs to split on."""
+    """The one sign that the expression has on the whole space.
+
+    If it has none that can be proved, this raises the exception on which `by_cases` splits the space.
+    """
     if expression.is_Rational or expression in (sp.oo, -sp.oo):
         return int(sp.sign(expression))
     require_open(space, [expression])
@@ -25,7 +28,7 @@ def proved_sign(expression: sp.Expr, space: Space) -> int:
 
 
 def order_of(first: sp.Expr, second: sp.Expr, space: Space) -> int:
-    """1 if the first is the greater. Either may be infinite."""
+    """The proved sign of first − second. Either may be infinite."""
     if first == second:
         return 0
     if first in (sp.oo, -sp.oo) or second in (sp.oo, -sp.oo):

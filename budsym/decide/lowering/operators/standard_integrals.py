@@ -32,7 +32,7 @@ class _Kernel:
 
 
 def standard_integral(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
-    """For a body that is smooth inside the span."""
+    """The integral, as a combination of standard ones, of a body that is smooth inside the span."""
     require_open(space.narrowed(x, span), [body, x])
     obstacle = Undecided("it is no standard integral")
     for integrand, u, over in _substitutions(body, x, span):
@@ -48,7 +48,7 @@ def standard_integral(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) ->
 
 
 def _substitutions(body: sp.Expr, x: sp.Symbol, span: Range) -> Iterator[tuple[sp.Expr, sp.Symbol, Range]]:
-    """The same integral over (0, 1), (0, ∞) or the line."""
+    """Ways to write the integral over (0, 1), (0, ∞) or the line: each an integrand, its variable and range."""
     u, s, low, high = POSITIVE.variable("u"), REAL.variable("s"), span.low, span.high
     if not (low.is_infinite or high.is_infinite):
         yield body.xreplace({x: low + (high - low) * u}) * (high - low), u, UNIT
@@ -72,7 +72,7 @@ def _summands(integrand: sp.Expr, u: sp.Symbol, space: Space) -> list[sp.Expr]:
 
 
 def _terms(integrand: sp.Expr, u: sp.Symbol, space: Space) -> list[sp.Expr]:
-    """The integrand multiplied out, each summand apart."""
+    """The terms of the integrand, once each of its summands is multiplied out."""
     field = Field(space, [integrand])
 
     def multiplied_out(summand: sp.Expr) -> list[sp.Expr]:
@@ -90,6 +90,10 @@ def _terms(integrand: sp.Expr, u: sp.Symbol, space: Space) -> list[sp.Expr]:
 
 
 def _of_term(term: sp.Expr, whole: sp.Expr, u: sp.Symbol, space: Space) -> sp.Expr:
+    """The integral of one term of the integrand `whole`.
+
+    Factors of u or of a logarithm, and a sine or cosine, are set aside. The rest must be a constant times a kernel.
+    """
     over, extras, wave = space.ranges[u], [], sp.S.One
     for factor in sp.Mul.make_args(term):
         base, count = factor.as_base_exp()
@@ -111,7 +115,10 @@ def _of_term(term: sp.Expr, whole: sp.Expr, u: sp.Symbol, space: Space) -> sp.Ex
 
 
 def _with_extras(kernel: _Kernel, extras: list[sp.Expr], space: Space) -> sp.Expr | None:
-    """Differentiating in a parameter multiplies the kernel by a logarithm, or the Gaussian one by u."""
+    """The integral of the kernel times the `extras`, or None if they are of the wrong kind.
+
+    Differentiating in a parameter multiplies the kernel by a logarithm, or the Gaussian one by u.
+    """
     value = kernel.integral
     for extra in extras:
         for parameter in (_A, _B):
@@ -125,7 +132,10 @@ def _with_extras(kernel: _Kernel, extras: list[sp.Expr], space: Space) -> sp.Exp
 
 
 def _gaussian(term: sp.Expr, wave: sp.Expr, u: sp.Symbol, space: Space) -> _Kernel:
-    """The integral includes the wave, which is 1 or the sine or cosine of a linear function."""
+    """The kernel exp(b·u − k·u²) that best fits the term.
+
+    Its integral includes the wave, which is 1 or the sine or cosine of a linear function.
+    """
     slope = factored(derivative(term, u) / term, space, folded=False)
     values = {_K: factored(-slope.diff(u) / 2, space), _B: factored(slope - u * slope.diff(u), space)}
     frequency = wave.args[0].diff(u) if wave.args else 0
@@ -134,6 +144,11 @@ def _gaussian(term: sp.Expr, wave: sp.Expr, u: sp.Symbol, space: Space) -> _Kern
 
 
 def _kernels(term: sp.Expr, whole: sp.Expr, u: sp.Symbol, space: Space) -> Iterator[_Kernel]:
+    """The kernels u^(a − 1)·exp(−k·u^c) and u^(a − 1)·(1 + k·u^c)^b that may fit the term.
+
+    Their parameters are guessed from the derivative of the term's logarithm.
+    """
+
     def tidy(expression: sp.Expr) -> sp.Expr:
         return factored(expression, space, folded=False)
 

@@ -24,25 +24,30 @@ _UNKNOWN = "it is no standard series"
 
 
 def holds(value: sp.Expr, relation: str, space: Space) -> bool:
-    """Whether it holds everywhere; False only if it fails everywhere. Otherwise the space must be split."""
+    """Whether `value relation 0` holds on the whole space; False only if it fails on the whole space.
+
+    Otherwise this raises the exception on which `by_cases` splits the space.
+    """
     if not value.is_Rational and not find_gap(value, relation, space, quick=True):
         return True
     return proved_sign(value, space) in {"=": (0,), "!=": (-1, 1), ">": (1,), ">=": (0, 1)}[relation]
 
 
 def demand(value: sp.Expr, relation: str, space: Space) -> None:
+    """Raise Undecided unless `value relation 0` holds on the whole space."""
     if not holds(value, relation, space):
         raise Undecided(f"the formula for this series needs {show(value)} {relation} 0, which fails")
 
 
 def linear(value: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-    """The slope and the offset."""
+    """The slope and the offset of a value that is linear in k. Any other raises Undecided."""
     if not value.is_polynomial(k) or (slope := sp.expand(value.diff(k))).has(k):
         raise Undecided(_UNKNOWN)
     return slope, value.xreplace({k: sp.S.Zero})
 
 
 def _steps(value: sp.Expr) -> int | None:
+    """The value as a Python integer, if it is a small whole number."""
     value = sp.expand(value)
     return int(value) if value.is_Integer and abs(value) <= MAX_SHIFT else None
 
@@ -53,11 +58,15 @@ def _rising(x: sp.Expr, count: int) -> sp.Expr:
 
 
 def _falling(x: sp.Expr, count: int) -> sp.Expr:
+    """x·(x − 1)···(x − count + 1)."""
     return _rising(x - count + 1, count)
 
 
 def standard_sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space, absolute: bool) -> sp.Expr:
-    """For a body that has a value from low to high, and high ≥ low − 1."""
+    """The sum, as a combination of standard series.
+
+    The body must have a value from low to high, and high ≥ low − 1. If `absolute`, it must converge absolutely.
+    """
     weights: dict[sp.Expr, sp.Expr] = {}
     for part, coefficient in terms_of(body, lambda each: each.has(k)).items():
         rest = sp.Mul(*(factor for factor in sp.Mul.make_args(part) if not factor.is_rational_function(k)))
@@ -68,13 +77,18 @@ def standard_sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space
 
 @dataclass(frozen=True)
 class _Power:
+    """base^(slope·k + offset)."""
+
     base: sp.Expr
     slope: sp.Expr
     offset: sp.Expr
 
 
 class _Series:
-    """Σ constant · weight · Π powers · Π Γ(above) / Π Γ(below)."""
+    """One series, taken apart as Σ constant · weight · Π powers · Π Γ(above) / Π Γ(below).
+
+    The weight is a rational function of k.
+    """
 
     def __init__(self, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space, rest: sp.Expr, weight: sp.Expr) -> None:
         self.k, self.low, self.high, self.space, self._term = k, low, high, space, rest * weight
@@ -92,6 +106,7 @@ class _Series:
         self.weight = self._absorbed(sp.cancel(weight))
 
     def _take(self, base: sp.Expr, exponent: sp.Expr) -> None:
+        """File the factor base^exponent among the powers or the gamma functions."""
         k = self.k
         if not base.has(k):
             self.powers.append(_Power(base, *linear(exponent, k)))
@@ -107,6 +122,7 @@ class _Series:
             raise Undecided(_UNKNOWN)
 
     def _take_gamma(self, x: sp.Expr, count: int) -> None:
+        """File the factor Γ(x)^count above or below the line."""
         slope, offset = linear(x, self.k)
         if slope == 0:
             if count < 0:
@@ -123,7 +139,7 @@ class _Series:
             raise Undecided(_UNKNOWN)
 
     def _absorbed(self, weight: sp.Expr) -> sp.Expr:
-        """A divisor x goes into a Γ(x) below the line."""
+        """The weight, less each divisor x that can go into a Γ(x) below the line to make Γ(x + 1)."""
         for index, x in enumerate(self.below):
             while (lower := sp.cancel(weight * x)) != 0 and self._poles(lower) < self._poles(weight):
                 weight, x = lower, x + 1
@@ -131,12 +147,15 @@ class _Series:
         return weight
 
     def _poles(self, weight: sp.Expr) -> int:
+        """The degree in k of the weight's denominator."""
         return int(sp.degree(sp.denom(sp.together(weight)), self.k))
 
     def _terms(self, first: sp.Expr, count: int, term: sp.Expr) -> sp.Expr:
+        """The sum of `count` terms from k = first, written out."""
         return sp.Add(*(term.xreplace({self.k: first + j}) for j in range(count)))
 
     def total(self, absolute: bool) -> sp.Expr:
+        """The series' value, by the method that its factors call for."""
         for power in self.powers:
             if power.base == 0 and power.slope.is_Integer and power.slope:  # only the least exponent can be 0
                 end = self.low if power.slope > 0 else self.high
@@ -149,7 +168,7 @@ class _Series:
         return self._rational(absolute)
 
     def _ratio(self, origin: sp.Expr, count: sp.Expr | None = None) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-        """The powers at k = origin + i, as c·u^i·v^(count − i). With no count, v is 1."""
+        """The c, u and v for which the powers at k = origin + i are c·u^i·v^(count − i). With no count, v is 1."""
         c, u, v, space = self.constant, sp.S.One, sp.S.One, self.space
         for power in self.powers:
             base, slope, start = power.base, power.slope, sp.expand(power.slope * origin + power.offset)
@@ -163,7 +182,7 @@ class _Series:
         return c, u, v
 
     def _differences(self, origin: sp.Expr) -> Iterator[tuple[int, sp.Expr]]:
-        """The weight at origin + i is the sum of these coefficients times i·(i − 1)···(i − r + 1)."""
+        """Each r with the coefficient of i·(i − 1)···(i − r + 1) in the weight at k = origin + i."""
         weight, degree = self.weight, max(sp.degree(self.weight, self.k), 0)
         if degree > MAX_SHIFT:
             raise Undecided(_UNKNOWN)
@@ -174,6 +193,7 @@ class _Series:
             values = [values[i + 1] - values[i] for i in range(len(values) - 1)]
 
     def _geometric(self) -> sp.Expr:
+        """The value of a geometric series whose weight is a polynomial."""
         (c, z, _), count = self._ratio(self.low), self.high - self.low + 1
 
         def tail(start: sp.Expr) -> sp.Expr:
@@ -187,11 +207,15 @@ class _Series:
         return c * sp.Add(*(w * _falling(count, r + 1) / (r + 1) for r, w in self._differences(self.low)))
 
     def _demand_small(self, z: sp.Expr) -> None:
+        """Raise Undecided unless −1 < z < 1."""
         if not (holds(1 - z, ">", self.space) and holds(1 + z, ">", self.space)):
             raise Undecided(f"the series may diverge, since {show(z)} is not between -1 and 1")
 
     def _hypergeometric(self) -> sp.Expr:
-        """A Γ(k − origin + 1) below the line is the i! of a standard series in i = k − origin."""
+        """The value of a series with gamma functions: a whole standard series, less the terms that it lacks.
+
+        A Γ(k − origin + 1) below the line is the i! of a standard series in i = k − origin.
+        """
         k, low = self.k, self.low
         starts = [(shift, x) for x in self.below if (shift := _steps(x - k + low - 1)) is not None]
         if not starts:
@@ -214,7 +238,7 @@ class _Series:
         value = sp.Add(*(w * self._moment(r, a, b, c, d, u, v, count) for r, w in self._differences(origin)))
 
         def terms(first: sp.Expr, number: int) -> sp.Expr:
-            """Of the standard series, which has some that the sum may lack."""
+            """The sum of some terms of the standard series, for those that lie outside the limits."""
             top, bottom = (sp.Mul(*map(sp.gamma, side)) for side in (self.above, self.below))
             powers = u ** (k - origin) * v ** ((count or 0) + origin - k)
             for x in d if number else ():
@@ -241,7 +265,10 @@ class _Series:
         v: sp.Expr,
         m: sp.Expr | None,
     ) -> sp.Expr:
-        """Σ i·(i − 1)···(i − r + 1) · u^i·v^(m − i)/i! · Γ(a + i)·Γ(b − i)/(Γ(c + i)·Γ(d − i)), where m = d − 1."""
+        """A factorial moment of a standard series, which is chosen by how many gamma functions of each kind it has.
+
+        It is Σ i·(i − 1)···(i − r + 1) · u^i·v^(m − i)/i! · Γ(a + i)·Γ(b − i)/(Γ(c + i)·Γ(d − i)), where m = d − 1.
+        """
         space, gamma, kind = self.space, sp.gamma, tuple(map(len, (a, b, c, d)))
         if kind == (0, 0, 0, 0):
             return u**r * sp.exp(u)
@@ -276,7 +303,10 @@ class _Series:
         return v**m * _falling(m, r) * value / gamma(m + 1)
 
     def _rational(self, absolute: bool) -> sp.Expr:
-        """By partial fractions. Σ 1/(k + c)^s is a polygamma function, and Σ z^k/k a logarithm."""
+        """The value of a series whose weight has poles, by partial fractions.
+
+        Σ 1/(k + c)^s is a polygamma function, and Σ z^k/k a logarithm.
+        """
         k, low, high, space = self.k, self.low, self.high, self.space
         constant, z, _ = self._ratio(low)
         unit = next((sign for sign in (1, -1) if not find_gap(z - sign, "=", space, quick=True)), 0)

@@ -23,11 +23,12 @@ from budsym.support.errors import Undecided
 
 
 def index_range(low: sp.Expr, high: sp.Expr) -> Range:
+    """The whole numbers from low to high."""
     return Range(low, high, not low.is_infinite, not high.is_infinite, whole=True)
 
 
 def with_values(value: sp.Expr, space: Space) -> sp.Expr:
-    """With the values that a case gives to symbols."""
+    """The expression with the values that the case at hand gives to its symbols."""
     value = space.unfold(value, lambda symbol: symbol not in space.ranges)
     if value.has(sp.nan, sp.zoo):
         raise Undecided("a term has no value")
@@ -53,13 +54,14 @@ def checked_count(needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: 
 
 
 def written_out(body: sp.Expr, k: sp.Symbol, low: sp.Expr, count: sp.Expr) -> list[sp.Expr] | None:
+    """The `count` terms from k = low, or None if their number is not a small constant."""
     return [body.xreplace({k: low + j}) for j in range(count)] if count.is_Integer and count <= MAX_SHIFT else None
 
 
 def _few_terms(
     body: sp.Expr, needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space
 ) -> list[sp.Expr] | None:
-    """None if there are too many to write out. Either way, each term has been proved to have a value."""
+    """The terms, or None if there are too many to write out. Either way, each is proved to have a value."""
     count = checked_count(needs, k, low, high, space)
     return [] if count == 0 else written_out(with_values(body, space), k, with_values(low, space), count)
 
@@ -73,7 +75,11 @@ def summation(
     space: Space,
     absolute: bool = True,
 ) -> sp.Expr:
-    """Infinite if it diverges in one direction. Unless `absolute`, it may converge only in the order written."""
+    """The sum of the body over k, which is infinite if it diverges in one direction.
+
+    `needs` are the conditions under which the body has a value. Unless `absolute`, the sum may converge only in the
+    order written.
+    """
     if (terms := _few_terms(body, needs, k, low, high, space)) is not None:
         return with_values(sp.Add(*terms), space)
     body, low, high = (with_values(part, space) for part in (body, low, high))
@@ -90,7 +96,7 @@ def summation(
 
 
 def _divergent(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
-    """By comparison with the harmonic series."""
+    """±∞, for a series that diverges by comparison with the harmonic series. Any other raises Undecided."""
     if high is sp.oo:
         size = one_sided_limit(k * body, k, sp.oo, -1, space)
         if size in (sp.oo, -sp.oo) or holds(size, "!=", space):
@@ -99,6 +105,7 @@ def _divergent(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: 
 
 
 def _telescoped(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
+    """The sum, from an F that is proved to have F(k + 1) − F(k) as the body."""
     wider = space.narrowed(k, index_range(low, high + 1))
     for primitive in _antidifferences(body, k, low, high, space):
         if not _is_elementary(primitive):
@@ -116,12 +123,14 @@ def _telescoped(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space:
 
 
 def _is_elementary(value: sp.Expr) -> bool:
+    """Whether the value is finite and real, and uses only functions of the catalogue."""
     parts = (part for part in sp.preorder_traversal(value) if part.args)
     known = all(part.is_Add or part.is_Mul or part.is_Pow or part.func in BY_HEAD for part in parts)
     return known and not value.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
 def domain_of(value: sp.Expr) -> Iterator[Condition]:
+    """The conditions under which an expression has a real value, the inner parts' first."""
     for part in sp.postorder_traversal(value):
         if part.func in BY_HEAD:
             yield from BY_HEAD[part.func].domain(*part.args)
@@ -132,7 +141,7 @@ def domain_of(value: sp.Expr) -> Iterator[Condition]:
 
 
 def _antidifferences(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> Iterator[sp.Expr]:
-    """Suggestions only."""
+    """Guesses at an F with F(k + 1) − F(k) as the body. None of them is checked here."""
     if body.is_Add:
         yield from (-term for term in body.args[:4])
     if body.func is sp.log:
@@ -154,6 +163,7 @@ def _antidifferences(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, s
 def product(
     body: sp.Expr, needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space
 ) -> sp.Expr:
+    """The product of the body over k. An infinite one is the limit of the finite ones."""
     if (factors := _few_terms(body, needs, k, low, high, space)) is not None:
         return with_values(sp.Mul(*factors), space)
     body, low, high = (with_values(part, space) for part in (body, low, high))
@@ -165,6 +175,7 @@ def product(
 
 
 def _finite_product(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
+    """A finite product in closed form, if each factor is a constant's power or a power of a linear function."""
     value, count, inside = sp.S.One, high - low + 1, space.narrowed(k, index_range(low, high))
     for factor in sp.Mul.make_args(sp.factor(body) if body.is_rational_function(k) else body):
         base, exponent = factor.as_base_exp()

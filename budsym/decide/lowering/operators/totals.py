@@ -13,6 +13,7 @@ _MAX_WRITTEN_OUT = 200
 
 
 def total(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
+    """The body's integral over the span, or its sum if the span holds only whole numbers."""
     local = span.variable(x.name) if span.whole else span.interior().variable(x.name)
     body = body.xreplace({x: local})
     if span.whole:
@@ -21,7 +22,10 @@ def total(body: sp.Expr, x: sp.Symbol, span: Range, space: Space) -> sp.Expr:
 
 
 def _sum(body: sp.Expr, k: sp.Symbol, span: Range, space: Space) -> sp.Expr:
-    """Above a cut it is the whole sum less the part below, since a series' tail has no formula of its own."""
+    """The body's sum over the span, which is cut where an indicator or an absolute value in it changes.
+
+    Above a cut it is the whole sum less the part below, since a series' tail has no formula of its own.
+    """
     if body == 0:
         return body
     if (count := span.high - span.low).is_Integer and count < _MAX_WRITTEN_OUT:
