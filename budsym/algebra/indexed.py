@@ -45,12 +45,24 @@ class Element(Indexed):
 
 
 class Total(Indexed):
-    """Its arguments are the limits, with high ≥ low − 1, and then the values of the term's parameters."""
+    """A sum or a product over a sequence.
+
+    Its arguments are the limits, with high ≥ low − 1, and then the values of the term's parameters.
+    """
 
     term: sp.Expr
     combine: Any  # sp.Add or sp.Mul
 
+    @property
+    def low(self) -> sp.Expr:
+        return self.args[0]
+
+    @property
+    def high(self) -> sp.Expr:
+        return self.args[1]
+
     def at(self, index: sp.Expr) -> sp.Expr:
+        """The term with this index."""
         return self.term.xreplace({_INDEX: index} | {_parameter(j): x for j, x in enumerate(self.args[2:])})
 
     def between(self, low: sp.Expr, high: sp.Expr) -> sp.Expr:

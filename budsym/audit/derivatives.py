@@ -12,15 +12,15 @@ from budsym.audit.landmarks import critical_parts
 from budsym.audit.matrices import Value
 from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.reals import HALF, NotReal, NoValue, Real, Unclear, size
-from budsym.language.terms import Term
+from budsym.language.terms import Bind, Term
 
 _STEPS_FOR_QUADRATURE = (13, 19)  # its values have too few digits for smaller ones
 
 
-def derivative(frame: Frame, term: Term) -> Value:
+def derivative(frame: Frame, term: Bind) -> Value:
     """The value of diff(f, x) or diff(f, x, order), as an interval around its difference quotients."""
-    body, variable = term.args[:2]
-    order = int(reals.nearby_fraction(frame.scalar(term.args[2]))) if term.args[2:] else 1
+    body, variable = term.body, term.variable
+    order = int(reals.nearby_fraction(frame.scalar(term.ends[0]))) if term.ends else 1
     centre, parts = frame.value(body), frame.domain.parts(body)
     scale = frame.scale(body, variable)
     depth = frame.bits // 2 + 2 * scale

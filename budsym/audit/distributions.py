@@ -10,7 +10,7 @@ from budsym.audit.domain import Domain
 from budsym.audit.expectations import NumericJoint
 from budsym.audit.frames import Frame
 from budsym.audit.laws import LAWS, NumericLaw
-from budsym.audit.outcomes import loose, written_out
+from budsym.audit.outcomes import random_names, written_out
 from budsym.audit.reals import Real, Unclear
 from budsym.audit.relations import Observation, relation_at
 from budsym.audit.sequences import general_terms, with_copies
@@ -49,7 +49,7 @@ def with_laws(domain: Domain, laws: Mapping[str, Term | None]) -> Domain:
 def _law_here(frame: Frame, term: Term) -> NumericLaw:
     """A law with the values that its parameters have in this frame."""
     term = written_out(frame, term, {})
-    names = loose(frame.domain, term) & frame.domain.laws.keys()
+    names = random_names(frame.domain, term) & frame.domain.laws.keys()
     try:
         return NumericJoint(frame).formulas.law(term)({each: rough.rough(frame.scalar(Symbol(each))) for each in names})
     except (ArithmeticError, ValueError):
@@ -82,9 +82,9 @@ def as_mean(side: Term) -> Term:
 
 def law_at(frame: Frame, left: Term, right: Term) -> Observation:
     """Whether `left ~ right` holds, as far as the mean of one test function shows. `left` is from `as_mean`."""
-    if not loose(frame.domain, written_out(frame, right, {})) <= {
+    if not random_names(frame.domain, written_out(frame, right, {})) <= {
         "y#",
-        *loose(frame.domain, written_out(frame, left, {})),
+        *random_names(frame.domain, written_out(frame, left, {})),
     }:
         raise Unclear("the law names a variable that is not given")
     law = _law_here(frame, right)

@@ -8,7 +8,7 @@ from budsym.audit.moments import EXPECTATIONS as EXPECTATIONS
 from budsym.audit.reals import Real
 from budsym.language.terms import Apply, Symbol, Term
 
-Point = Mapping[str, Fraction | Term]  # a tree for an irrational value, such as the end of [0, pi]
+Point = Mapping[str, Fraction | Term]  # a term for an irrational value, such as the end of [0, pi]
 ARGUMENT = "#"  # the variable in the formula of a defined function
 
 
@@ -33,7 +33,7 @@ class Domain:
     `functions` are formulas in ARGUMENT, and `tabulated` ones take their arguments and then a precision. Varying one of
     the `coordinates` holds the others fixed. `admits` is shown partial points, which have values for the `companions`
     of their symbols. `favourites` are values that it is likely to accept. `sequences` has the names of each stem's
-    elements, from index 0. `laws` has a node of kind law or table for each random variable, and `parameters` are the
+    elements, from index 0. `laws` has a term of kind law or table for each random variable, and `parameters` are the
     names behind these, on which any expectation may depend.
     """
 

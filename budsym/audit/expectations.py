@@ -13,10 +13,10 @@ from budsym.audit.formulas import Diverges, RoughFormulas
 from budsym.audit.frames import Frame
 from budsym.audit.landmarks import critical_parts
 from budsym.audit.laws import NumericLaw
-from budsym.audit.outcomes import BINDING, degree, loose, written_out
+from budsym.audit.outcomes import BINDING, degree, random_names, written_out
 from budsym.audit.reals import NoValue, Real, Unclear
 from budsym.audit.rough import Formula, Rough, Values
-from budsym.language.terms import Apply, Number, Symbol, Term, call, relation
+from budsym.language.terms import Apply, Number, Relation, Symbol, Term, call, relation
 
 T = TypeVar("T")
 BITS = 128
@@ -30,7 +30,7 @@ def expectation(frame: Frame, term: Term) -> Real:
     if frame.bits != BITS:  # more bits would change nothing
         return frame.to(BITS).scalar(term)
     term = written_out(frame, term, {})
-    values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in loose(frame.domain, term)}
+    values = {symbol: rough.rough(frame.scalar(Symbol(symbol))) for symbol in random_names(frame.domain, term)}
     try:
         return rough.real(NumericJoint(frame).formulas.of(term)(values))
     except (ArithmeticError, ValueError):
@@ -52,14 +52,16 @@ class NumericJoint:
         """The random variables that this variable's law names."""
         law = self._law(symbol)
         sources = law.args[0].args if law.kind == "table" else law.args
-        return frozenset(each for part in sources for each in loose(self._domain, part) if each in self._domain.laws)
+        return frozenset(
+            each for part in sources for each in random_names(self._domain, part) if each in self._domain.laws
+        )
 
     def _remembered(self, compute: Callable[[Values], T], symbol: str, *others: str) -> Callable[[Values], T]:
         """`compute` with a cache, for what depends only on the symbol's law and on the `others`.
 
         Nested means come back to the same nodes.
         """
-        names, known = [*loose(self._domain, self._law(symbol)), *others], {}
+        names, known = [*random_names(self._domain, self._law(symbol)), *others], {}
 
         def look_up(values: Values) -> T:
             if (key := tuple(map(values.get, names))) not in known:
@@ -76,7 +78,7 @@ class NumericJoint:
         for item in (each for part in given.args for each in (part.args if part.kind == "all" else [part])):
             left, right = item.args if item.kind == "chain" and item.value == "=" else (item, None)
             is_variable = left.kind == "name" and left.value in self._domain.laws and left.value not in known
-            if is_variable and not (right and loose(self._domain, right)):
+            if is_variable and not (right and random_names(self._domain, right)):
                 known[left.value] = self.formulas.of(right or left)
                 continue
             if item.kind != "chain":  # a function of the variables, which keeps the value that it has now
@@ -93,7 +95,7 @@ class NumericJoint:
             values = dict(zip(known, numbers, strict=True))
             if events or observed:
                 return rough.divide(*(rough.add(total(dict(values)), (0, _UNSEEN)) for total in (top, bottom)))
-            if len(order) == 1 and not loose(self._domain, term):
+            if len(order) == 1 and not random_names(self._domain, term):
                 self._require_convergence(body, order[0], values)
             return rough.add(top(values), (0, _UNSEEN))
 
@@ -107,7 +109,7 @@ class NumericJoint:
             for symbol in sorted(symbols - known.keys()):
                 yield from (*behind(self._parents(symbol)), symbol)
 
-        order += behind(frozenset().union(*(loose(self._domain, term) for term in terms)))
+        order += behind(frozenset().union(*(random_names(self._domain, term) for term in terms)))
         ancestors = {symbol: list(behind(self._parents(symbol))) for symbol in known if symbol in self._domain.laws}
         for _ in ancestors:
             order += [each for line in ancestors.values() if set(line) & set(order) for each in line]
@@ -191,12 +193,12 @@ class NumericJoint:
         Each comes with whether its zero is the edge of an event.
         """
         found = []
-        for node in reversed([node for term in terms for node in _outside_expectations(term)]):
-            for part in critical_parts([node]):
-                if symbol in (names := loose(self._domain, part)) and names.isdisjoint(later):
+        for whole in reversed([part for term in terms for part in _outside_expectations(term)]):
+            for part in critical_parts([whole]):
+                if symbol in (names := random_names(self._domain, part)) and names.isdisjoint(later):
                     if degree(self._domain, part, symbol) == 2:
                         found.append((_slope(self.formulas.of(part), symbol), False))
-                    found.append((self.formulas.of(part), node.kind == "chain"))
+                    found.append((self.formulas.of(part), isinstance(whole, Relation)))
         return list(dict.fromkeys(found))
 
     def _rule(self, law: NumericLaw, power: int) -> list[tuple[float, Rough]]:

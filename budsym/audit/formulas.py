@@ -8,10 +8,10 @@ from math import inf
 from budsym.audit import laws, rough
 from budsym.audit.frames import Frame
 from budsym.audit.laws import NumericLaw
-from budsym.audit.outcomes import loose
+from budsym.audit.outcomes import random_names
 from budsym.audit.reals import NotReal, NoValue, Unclear
 from budsym.audit.rough import Blurred, Formula, Rough, Values
-from budsym.language.terms import Term
+from budsym.language.terms import Relation, Term
 
 OUTCOME = "y#"  # the variable in the formula of a density
 
@@ -44,7 +44,7 @@ class RoughFormulas:
             raise (Blurred if isinstance(failure, Unclear) else Unclear)(str(failure)) from None
 
     def _make(self, term: Term) -> Formula:
-        names, function = loose(self._frame.domain, term), term.value if term.kind == "call" else ""
+        names, function = random_names(self._frame.domain, term), term.value if term.kind == "call" else ""
         if term.kind in ("chain", "all"):
             return self._event(term)
         if not names and function not in ("E", "test#"):
@@ -76,7 +76,7 @@ class RoughFormulas:
             return lambda values: rough.holds(sides[0](values), sign, sides[1](values))
 
         parts = [self.of(part) for part in term.args]
-        links = parts if term.kind == "all" else list(map(link, pairwise(parts), term.value.split()))
+        links = list(map(link, pairwise(parts), term.signs)) if isinstance(term, Relation) else parts
         return lambda values: reduce(rough.multiply, [each(values) for each in links])
 
     def law(self, term: Term) -> Callable[[Values], NumericLaw]:

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache, reduce
 from math import inf
+from typing import Any
 
 from budsym.audit import functions, matrices, reals
 from budsym.audit.domain import ARGUMENT, Domain, Point
 from budsym.audit.matrices import Matrix, Value
 from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.reals import ONE, NotReal, NoValue, Real, Unclear
-from budsym.language.terms import Symbol, Term
+from budsym.language.terms import Bind, Symbol, Term
 
 Binding = Real | Callable[[int], Real]  # a number, or the way to compute it to so many bits
-Operator = Callable[["Frame", Term], Value]
+Operator = Callable[["Frame", Any], Value]  # it is given the call, which is a `Bind` if it has a variable
 _CONSTANTS: dict[str, Callable[[int], Real]] = {
     "oo": lambda bits: inf,
     "pi": functions.pi,
@@ -125,7 +126,7 @@ class Frame:
         A step must be finer than this to see the formula's true course.
         """
         parts = self.domain.parts(*terms)
-        local = {part.args[1].value for part in parts if part.kind == "call" and part.value in _WITH_LOCAL_VARIABLE}
+        local = {part.variable.value for part in parts if isinstance(part, Bind) and part.value in _WITH_LOCAL_VARIABLE}
         local.add(apart_from)
         if any(part.kind == "call" and part.value in EXPECTATIONS for part in parts):
             parts += map(Symbol, sorted(self.domain.parameters))
@@ -214,7 +215,8 @@ class Frame:
         self.spend(
             1 if type(exponent) is Fraction and exponent.denominator == 1 and abs(exponent.numerator) < 99 else 12
         )
-        self.shared.waves += reals.sign(base) == -1 and reals.size(exponent) > 16
+        if reals.sign(base) == -1 and reals.size(exponent) > 16:
+            self.shared.waves += 1
         return functions.power(base, exponent, self.bits)
 
     def _call(self, term: Term, arguments: list[Real]) -> Value:
@@ -230,5 +232,6 @@ class Frame:
         if function not in functions.FUNCTIONS:
             raise Unclear(f"the audit has no values for {function}")
         self.spend(functions.COSTS.get(function, functions.USUAL_COST))
-        self.shared.waves += function in functions.PERIODIC and reals.size(arguments[0]) > 4
+        if function in functions.PERIODIC and reals.size(arguments[0]) > 4:
+            self.shared.waves += 1
         return functions.FUNCTIONS[function](*arguments, self.bits)

@@ -340,8 +340,14 @@ FUNCTIONS: dict[str, Callable[..., Real]] = {
 FUNCTIONS |= {"sgn": FUNCTIONS["sign"], "ceiling": FUNCTIONS["ceil"], "Gamma": gamma}
 PERIODIC = frozenset({"sin", "cos", "tan", "cot", "floor", "ceil", "ceiling"})
 # Work, in additions of two intervals.
-COSTS = {"abs": 1, "sign": 1, "floor": 1, "ceil": 1, "max": 2, "min": 2, "sqrt": 4, "exp": 6, "log": 6, "ln": 6}
-COSTS |= {"Phi_inv": 400, "z": 400, "polygamma": 400} | dict.fromkeys(("gamma", "loggamma", "factorial"), 40)
-COSTS |= {"binomial": 60, "Beta": 120}
-COSTS |= {"digamma": 400, "trigamma": 400}
+COSTS = {
+    **dict.fromkeys(("abs", "sign", "floor", "ceil"), 1),
+    **dict.fromkeys(("max", "min"), 2),
+    "sqrt": 4,
+    **dict.fromkeys(("exp", "log", "ln"), 6),
+    **dict.fromkeys(("gamma", "loggamma", "factorial"), 40),
+    "binomial": 60,
+    "Beta": 120,
+    **dict.fromkeys(("Phi_inv", "z", "polygamma", "digamma", "trigamma"), 400),
+}
 USUAL_COST = 16

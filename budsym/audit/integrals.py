@@ -12,7 +12,7 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.language.terms import Term
+from budsym.language.terms import Bind, Term
 
 _ACCURACY = 46  # bits; the rule's nodes and weights are ordinary floats
 _LEVELS = 7
@@ -21,11 +21,11 @@ _END_BITS = 1_200
 _REMOTE = reals.power_of_two(2**20)
 
 
-def integral(frame: Frame, term: Term) -> Real:
+def integral(frame: Frame, term: Bind) -> Real:
     """The value of integrate(f, x, from, to), as an interval."""
-    body, variable = term.args[0], term.args[1].value
+    body, variable = term.body, term.variable.value
     fine = frame.to(max(frame.bits, _END_BITS))
-    start, stop = map(fine.scalar, term.args[2:])
+    start, stop = map(fine.scalar, term.ends)
     direction = compare(stop, start, fine.bits)
     if direction is None:
         raise Unclear("the ends are too close to tell apart")

@@ -19,7 +19,7 @@ def critical_parts(parts: Iterable[Term]) -> list[Term]:
     found: list[Term] = []
     for part in parts:
         if part.kind in ("div", "pow"):
-            found.append(part.args[part.kind == "div"])
+            found.append(part.args[1] if part.kind == "div" else part.args[0])
         elif part.kind == "chain":  # a condition
             found += [Apply("add", (a, Apply("neg", (b,)))) for a, b in pairwise(part.args)]
         elif part.kind == "call" and part.value in ("min", "max"):

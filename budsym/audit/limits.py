@@ -9,16 +9,18 @@ from budsym.audit import functions, reals, trends
 from budsym.audit.domain import ValueSet
 from budsym.audit.frames import Frame
 from budsym.audit.reals import ONE, ROUGH, LeftOut, NoLimit, NotReal, NoValue, Real, Unclear, compare, size
-from budsym.language.terms import Term
+from budsym.language.terms import Bind, Term
 
 
 class NeverReal(NotReal):
     """The formula is not real on this side of the point."""
 
 
-def limit(frame: Frame, term: Term) -> Real:
+def limit(frame: Frame, term: Bind) -> Real:
     """The value of limit(f, x, point), from each side on which the variable has room and the body is real."""
-    body, variable, point = term.args[0], term.args[1].value, frame.scalar(term.args[2])
+    body, variable = term.body, term.variable.value
+    target, *chosen_side = term.ends
+    point = frame.scalar(target)
     span = frame.domain.ranges.get(variable, ValueSet())
     sides = [
         side
@@ -28,12 +30,12 @@ def limit(frame: Frame, term: Term) -> Real:
     ]
     if span.values or not sides:
         raise Unclear("the variable's range does not lead to the point")
-    if term.args[3:]:
-        sides = [side for side in sides if side == reals.sign(frame.scalar(term.args[3]))]
+    if chosen_side:
+        sides = [side for side in sides if side == reals.sign(frame.scalar(chosen_side[0]))]
     found = []
     for side in sides:
         with suppress(NeverReal):
-            found.append(one_sided(frame, body, variable, frame.later(term.args[2]), side, span.whole))
+            found.append(one_sided(frame, body, variable, frame.later(target), side, span.whole))
     if not found or compare(found[0], found[-1], frame.bits):
         raise NoLimit("there is no limit")
     return found[0] if isinstance(found[0], float) else reals.hull(found[0], found[-1], frame.bits)
@@ -117,9 +119,10 @@ def _of_waves(value: Callable[[Real, int], Real], near: list[int], bits: int, wh
     raise Unclear("it oscillates")
 
 
-def bracket(frame: Frame, tree: Term) -> Real:
+def bracket(frame: Frame, term: Bind) -> Real:
     """The value of bracket(F, x, from, to). Where an end gives no value, the limit from inside stands in."""
-    body, variable = tree.args[0], tree.args[1].value
+    body, variable = term.body, term.variable.value
+    start, stop = term.ends
 
     def at(end: Term, other: Term) -> Real:
         if not isinstance(place := frame.scalar(end), float):
@@ -129,6 +132,6 @@ def bracket(frame: Frame, tree: Term) -> Real:
             raise Unclear("the ends cannot be told apart")
         return one_sided(frame, body, variable, frame.later(end), side)
 
-    terms = at(tree.args[3], tree.args[2]), reals.negate(at(tree.args[2], tree.args[3]))
-    infinite = {term for term in terms if isinstance(term, float)}
-    return infinite.pop() if len(infinite) == 1 else reals.add(*terms, frame.bits)
+    parts = at(stop, start), reals.negate(at(start, stop))
+    infinite = {part for part in parts if isinstance(part, float)}
+    return infinite.pop() if len(infinite) == 1 else reals.add(*parts, frame.bits)

@@ -11,12 +11,12 @@ from budsym.audit.moments import EXPECTATIONS
 from budsym.audit.piecewise import cases, indicator
 from budsym.audit.sequences import element
 from budsym.audit.sums import product, summation
-from budsym.language.terms import Term
+from budsym.language.terms import Bind
 
 
-def substitution(frame: Frame, term: Term) -> Value:
+def substitution(frame: Frame, term: Bind) -> Value:
     """The value of subs(f, x, value, ...)."""
-    body, variables, values = term.args[0], term.args[1::2], term.args[2::2]
+    body, variables, values = term.body, term.args[1::2], term.args[2::2]
     frame.values(values)
     changes = {variable.value: frame.later(value) for variable, value in zip(variables, values, strict=True)}
     return frame.varying(changes).value(body)

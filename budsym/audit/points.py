@@ -12,7 +12,8 @@ from budsym.audit.domain import Point
 from budsym.audit.frames import Evaluation, Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.reals import NotReal, NoValue, Real, compare
-from budsym.language.terms import Apply, Term, call
+from budsym.audit.sums import SERIES
+from budsym.language.terms import Apply, Bind, Term, call
 
 _BITS = 128
 _SPECIAL = [Fraction(text) for text in "0 1 -1 1/2 2 -2 -1/2".split()]
@@ -31,8 +32,8 @@ class Sampler:
         self.symbols = self._domain.free(sides)
         self._constants = self._frame({})
         self._random = random.Random(0)
-        sums = (part for part in self._domain.parts(*sides) if part.kind == "call" and part.value in ("sum", "product"))
-        self._small = set(self._domain.free(end for part in sums for end in part.args[2:]))  # they count terms
+        sums = (part for part in self._domain.parts(*sides) if isinstance(part, Bind) and part.value in SERIES)
+        self._small = set(self._domain.free(end for part in sums for end in part.ends))  # they count terms
         self._small.update(self._domain.parameters, self._domain.laws)
         self._facts: dict[str, list[Term]] = {symbol: [] for symbol in self.symbols}  # by their last symbol
         for fact in self._domain.positive:

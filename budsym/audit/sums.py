@@ -12,8 +12,9 @@ from budsym.audit.frames import Frame
 from budsym.audit.landmarks import landmarks
 from budsym.audit.limits import one_sided
 from budsym.audit.reals import ONE, ROUGH, ZERO, NotReal, NoValue, Real, Unclear, size
-from budsym.language.terms import Apply, Number, Term, call
+from budsym.language.terms import Apply, Bind, Number, Term, call
 
+SERIES = ("sum", "product")
 _MAX_TERMS = 1_200
 _ACCURACY = 56  # bits
 _ORDER = 24
@@ -37,15 +38,15 @@ def indices(frame: Frame, low: Term, high: Term) -> range:
     return range(first, last + 1)
 
 
-def indices_of(frame: Frame, term: Term) -> range:
+def indices_of(frame: Frame, term: Bind) -> range:
     """The indices of a finite sum or product.
 
     An empty sum is unclear if its term has no value whatever the index, as with a mean of no observations.
     """
-    places = indices(frame, *term.args[2:])
-    for part in () if places else frame.domain.parts(term.args[0]):
+    places = indices(frame, *term.ends)
+    for part in () if places else frame.domain.parts(term.body):
         probe = Apply("div", (Number(1), part.args[1])) if part.kind == "div" else part
-        if probe.kind in ("div", "pow", "call") and term.args[1].value not in frame.domain.reach(probe):
+        if probe.kind in ("div", "pow", "call") and term.variable.value not in frame.domain.reach(probe):
             try:
                 frame.value(probe)
             except NoValue:
@@ -53,7 +54,7 @@ def indices_of(frame: Frame, term: Term) -> range:
     return places
 
 
-def summation(frame: Frame, term: Term) -> Real:
+def summation(frame: Frame, term: Bind) -> Real:
     """The value of sum(f, k, from, to), either of whose limits may be infinite."""
     body, variable, low, high = term.args
     downward, upward = frame.scalar(low) == -inf, frame.scalar(high) == inf
@@ -64,20 +65,20 @@ def summation(frame: Frame, term: Term) -> Real:
     return _series(frame, body, variable.value, whole(frame, low if upward else high), 1 if upward else -1)
 
 
-def product(frame: Frame, term: Term) -> Real:
+def product(frame: Frame, term: Bind) -> Real:
     """The value of product(f, k, from, to). An infinite one is the exponential of a series."""
-    if not any(isinstance(frame.scalar(end), float) for end in term.args[2:]):
+    if not any(isinstance(frame.scalar(end), float) for end in term.ends):
         return reduce(lambda x, y: reals.multiply(x, y, frame.bits), [ONE, *_terms(frame, term)])
     try:
-        logarithm = summation(frame, call("sum", call("log", term.args[0]), *term.args[1:]))
+        logarithm = summation(frame, Bind("sum", (call("log", term.body), term.variable, *term.ends)))
     except NotReal:
         raise Unclear("a factor is not positive") from None
     return ZERO if logarithm == -inf else inf if logarithm == inf else functions.exp(logarithm, frame.bits)
 
 
-def _terms(frame: Frame, term: Term) -> list[Real]:
+def _terms(frame: Frame, term: Bind) -> list[Real]:
     frame.spend(len(places := indices_of(frame, term)))
-    return [frame.varying({term.args[1].value: Fraction(k)}).scalar(term.args[0]) for k in places]
+    return [frame.varying({term.variable.value: Fraction(k)}).scalar(term.body) for k in places]
 
 
 def _series(frame: Frame, body: Term, variable: str, start: int, step: int) -> Real:

@@ -6,7 +6,7 @@ from budsym.audit import reals
 from budsym.audit.frames import Frame
 from budsym.audit.reals import NoValue, Unclear
 from budsym.audit.relations import Observation, relation_at
-from budsym.language.terms import Apply, Number, Symbol, Term, call, indefinite_integrals
+from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call, indefinite_integrals
 
 _START = "#start"
 
@@ -22,8 +22,8 @@ def proportion_at(frame: Frame, left: Term, right: Term, variable: str, other: F
 def increments_at(frame: Frame, left: Term, right: Term) -> Observation:
     """Whether the sides of an equation with indefinite integrals change alike over a short step from here."""
     integrals = indefinite_integrals(left) + indefinite_integrals(right)
-    variable = integrals[0].args[1]
-    frame.values(tuple(each.args[0] for each in integrals))  # a pole of an integrand is left out
+    variable = integrals[0].variable
+    frame.values(tuple(each.body for each in integrals))  # a pole of an integrand is left out
     step = Fraction(1, 2 ** (8 + frame.scale(variable, *(_definite(side) for side in (left, right)))))
     high = frame.scalar(frame.domain.ranges[variable.value].high)
     if reals.compare(reals.add(frame.scalar(variable), step, frame.bits), high, frame.bits) != -1:
@@ -43,6 +43,6 @@ def increments_at(frame: Frame, left: Term, right: Term) -> Observation:
 
 def _definite(term: Term) -> Term:
     """The term with each indefinite integral taken from one fixed start."""
-    if term.kind == "call" and term.value == "integrate" and len(term.args) == 2:
-        return Number(0) if term.args[0] == Number(0) else call("integrate", *term.args, Symbol(_START), term.args[1])
+    if isinstance(term, Bind) and term.is_indefinite_integral:
+        return Number(0) if term.body == Number(0) else call("integrate", *term.args, Symbol(_START), term.variable)
     return term.map(_definite)

@@ -1,4 +1,4 @@
-"""Trees evaluated on NumPy arrays, with no source code in between."""
+"""Terms evaluated on NumPy arrays, with no source code in between."""
 
 from collections.abc import Mapping
 from functools import reduce

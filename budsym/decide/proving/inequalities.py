@@ -25,7 +25,7 @@ _BUDGET, _STEP_COST, _SOLVER_COST = 9_000, 10, 60  # in nodes of an expression w
 _derivative, _needs = lru_cache(maxsize=500)(derivative), lru_cache(maxsize=500)(smoothness)
 
 
-class _Spent(Exception):
+class _BudgetSpent(Exception):
     """The budget for proofs is used up."""
 
     pass
@@ -59,7 +59,7 @@ class Inequalities:
             if point and sign_at(f, point) and not any(span.whole for _, span in region.ranges):
                 return False
             return any(self._holds(f, relation, region, depth) for depth in range(1, _MAX_DEPTH))
-        except _Spent:
+        except _BudgetSpent:
             return False
 
     def counterexample(self, f: sp.Expr, relation: str) -> Point | None:
@@ -75,7 +75,7 @@ class Inequalities:
             if size > _MAX_SIZE:
                 raise Undecided("it is too large")
         if self._budget < 0:
-            raise _Spent
+            raise _BudgetSpent
 
     def _holds(self, f: sp.Expr, relation: str, region: Region, depth: int) -> bool:
         """Whether `f relation 0` is proved by rules nested no more than `depth` deep. Answers are remembered."""
@@ -127,9 +127,12 @@ class Inequalities:
         if goal not in self._solved:
             self._pay(goal, f, _SOLVER_COST)
             answer = solve(f, relation, goal[2].space, self._effort)
-            self._budget -= answer.exhausted * (_BUDGET // 4 if self._effort == _FIRST_EFFORT else 4 * _SOLVER_COST)
-            self._solved[goal], self._effort = answer.proved, _LATER_EFFORT
-            self._candidates += [answer.candidate] if answer.candidate else []
+            if answer.exhausted:
+                self._budget -= _BUDGET // 4 if self._effort == _FIRST_EFFORT else 4 * _SOLVER_COST
+            if answer.candidate:
+                self._candidates.append(answer.candidate)
+            self._solved[goal] = answer.proved
+            self._effort = _LATER_EFFORT
         return self._solved[goal]
 
     def _settle(
@@ -227,7 +230,7 @@ class Inequalities:
         """A key by which to rank f along x: how many transcendental parts and terms its slope has."""
         line = _line(region, x).around(f)
         self._pay(line, slope := _derivative(f, x))
-        factors, parts = _outline(slope, x, line)
+        factors, parts = _open_factors(slope, x, line)
         return parts, likely_sign(slope, line) is None, sum(len(sp.Add.make_args(factor)) for factor in factors)
 
     def _along(self, f: sp.Expr, relation: str, x: sp.Symbol, region: Region, depth: int) -> bool:
@@ -248,7 +251,7 @@ class Inequalities:
         self._pay(line, bend := -_derivative(slope, x))
         if likely_sign(bend, line) == 1:
             return self._by_ends(f, relation, x, (1, -1), bend, line, depth)
-        if pieces := self._cut(_outline(slope, x, line)[0], x, f, relation, line, depth):
+        if pieces := self._cut(_open_factors(slope, x, line)[0], x, f, relation, line, depth):
             return all(self._along(f, relation, x, piece, depth) for piece in pieces)
         if not alone:
             return False
@@ -265,7 +268,8 @@ class Inequalities:
         """Whether interval arithmetic shows f to be positive from low to high."""
         self._pay((low, high), f, _SOLVER_COST)
         doubt = doubtful_point(f, x, low, high)
-        self._candidates += [{x: doubt}] if doubt is not None and doubt.is_Rational else []
+        if doubt is not None and doubt.is_Rational:
+            self._candidates.append({x: doubt})
         return doubt is None
 
     def _by_ends(
@@ -337,7 +341,7 @@ def _limit(f: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, outer: Region) -> 
 
 
 @lru_cache(maxsize=500)
-def _outline(f: sp.Expr, x: sp.Symbol, region: Region) -> tuple[tuple[sp.Expr, ...], int]:
+def _open_factors(f: sp.Expr, x: sp.Symbol, region: Region) -> tuple[tuple[sp.Expr, ...], int]:
     """The factors whose signs are not known, and how many transcendental functions of x they have."""
     try:
         found = shape(f, True, region, ())

@@ -39,7 +39,7 @@ def proves_over_sequences(goal: sp.Expr, relation: str, space: Space, quick: boo
 def _in_segments(goal: sp.Expr, space: Space, proves: Proves) -> sp.Expr:
     """The goal with each sum cut wherever another starts or ends, so that overlapping sums share their parts."""
     totals = [part for part in outermost(goal) if isinstance(part, Total)]
-    ends = {sp.expand(end) for part in totals for end in (part.args[0] - 1, part.args[1])}
+    ends = {sp.expand(end) for part in totals for end in (part.low - 1, part.high)}
 
     def cut(part: Total, low: sp.Expr, high: sp.Expr, cuts: set[sp.Expr]) -> sp.Expr:
         if (count := sp.expand(high - low)).is_Integer and count <= _MAX_WRITTEN_OUT:
@@ -49,20 +49,20 @@ def _in_segments(goal: sp.Expr, space: Space, proves: Proves) -> sp.Expr:
                 return part.combine(cut(part, low, end, cuts - {end}), cut(part, end, high, cuts - {end}))
         return part.between(low + 1, high)
 
-    return goal.xreplace({part: cut(part, part.args[0] - 1, part.args[1], ends) for part in totals})
+    return goal.xreplace({part: cut(part, part.low - 1, part.high, ends) for part in totals})
 
 
 def _some_term(part: Total, space: Space) -> tuple[sp.Symbol, Space]:
     """An index that may be any of the sum's own, and the space with it."""
     k = sp.Dummy("i", real=True)
-    return k, space.narrowed(k, Range(part.args[0], part.args[1], True, True, whole=True))
+    return k, space.narrowed(k, Range(part.low, part.high, True, True, whole=True))
 
 
 def _range_of(part: Element | Total, space: Space, proves: Proves) -> Range:
     """A range in which an element, a sum or a product is proved to lie."""
     if isinstance(part, Element):
         return part.span
-    (k, inside), count = _some_term(part, space), part.args[1] - part.args[0] + 1
+    (k, inside), count = _some_term(part, space), part.high - part.low + 1
     term, some = part.at(k), proves(count, ">", space, True)
     whole = is_whole(term, inside)
     if isinstance(term, Element) and part.combine is sp.Add:
@@ -86,11 +86,11 @@ def _term_by_term(goal: sp.Expr, relation: str, space: Space, proves: Proves) ->
     """
     top, bottom = sp.together(goal).as_numer_denom()
     sums = [part for part in outermost(top) if isinstance(part, Total) and part.combine is sp.Add]
-    if relation == "!=" or len({part.args[:2] for part in sums}) != 1:
+    if relation == "!=" or len({(part.low, part.high) for part in sums}) != 1:
         return False
     symbols = {part: sp.Dummy(real=True) for part in sums}
     polynomial = top.xreplace(symbols).as_poly(*symbols.values())
-    count = sums[0].args[1] - sums[0].args[0] + 1
+    count = sums[0].high - sums[0].low + 1
     if polynomial is None or polynomial.total_degree() > _MAX_DEGREE or not proves(count, ">", space, True):
         return False
     if relation != "=" and not (proves(bottom, ">=", space, True) or proves(bottom, ">=", space, False)):

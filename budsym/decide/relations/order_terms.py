@@ -26,7 +26,7 @@ SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Tayl
 
 
 @dataclass(frozen=True)
-class _Comparison:
+class _Expansions:
     """Compares the expansions of a link's sides as `time` grows. Call it with a case."""
 
     link: Comparison
@@ -35,15 +35,15 @@ class _Comparison:
 
     def __call__(self, case: Space) -> Excess | None:
         """The first term of the sides' difference that the order terms cannot absorb, or None if there is none."""
-        self = self._with_vanishing_factors(case)
-        unknowns = (*self.link.left.remainders, *self.link.right.remainders)
-        return expanding(case, self._parts, self.time, lambda expander: self._compare(expander, case), unknowns)
+        plain = self._with_vanishing_factors(case)
+        unknowns = (*plain.link.left.remainders, *plain.link.right.remainders)
+        return expanding(case, plain._parts, plain.time, lambda expander: plain._compare(expander, case), unknowns)
 
     @property
     def _parts(self) -> list[sp.Expr]:
         return [self.link.left.value, self.link.right.value, *(condition.expression for condition in self.eventually)]
 
-    def _with_vanishing_factors(self, case: Space) -> "_Comparison":
+    def _with_vanishing_factors(self, case: Space) -> "_Expansions":
         """The comparison with each o(g) written as O(g·ε), for an ε that tends to zero very slowly.
 
         Once ε is slower than every rate in the statement, no comparison depends on which it is. On the right we may
@@ -59,7 +59,7 @@ class _Comparison:
             slow = sp.log(slow)
             changes |= {unknown: unknown / slow for unknown in _little(side)}
         left, right = (replace(side, value=side.value.xreplace(changes)) for side in sides)
-        return _Comparison(
+        return _Expansions(
             Comparison(left, "=", right), self.time, [condition.at(changes) for condition in self.eventually]
         )
 
@@ -153,45 +153,60 @@ def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr
 
 def decide_order(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     """The verdict on an equation with order terms, from the sides' expansions in each case."""
-    time, unknowns = link.time, (*link.left.remainders, *link.right.remainders)
+    time = link.time
     assert time is not None
     if time in case.definitions:
         raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
-    written = link.caveats.conditions
-    varying = [item for item in written if not case.reach([item.expression]).isdisjoint((time, *unknowns))]
-    moving = [item for item in varying if find_gap(item.expression, item.relation, case, quick=True)]
-    steady = tuple(open_conditions([item for item in written if item not in varying], case))
-    conditions = [*moving, *steady]
-    if doubt := next((item for item in steady if not item.is_divisor), None):
-        raise Undecided(f"{describe_condition(doubt)} could not be proved")
+    eventual, steady = _open_conditions(link, time, case)
     excesses, obstacles, divisors = [], [], list(steady)
-    for part, found in by_cases(case, _Comparison(link, time, moving)):
+    for part, found in by_cases(case, _Expansions(link, time, eventual)):
         if isinstance(found, Excess):
             excesses.append(found)
         elif found is not None:
-            zero = [item for item in conditions if item.is_divisor and known_sign(item.expression, part, False) == 0]
-            divisors += zero
-            obstacles += [] if zero else [found]
+            if zero := _zero_divisors([*eventual, *steady], part):  # then this case is left out of the statement
+                divisors += zero
+            else:
+                obstacles.append(found)
     for unknown in link.left.remainders:
         space = space.narrowed(unknown, REAL)
-    if (refutation := _refutation(link, excesses, Caveats(steady), space, example)) and not _holds_near_zero(
-        link, case
-    ):
+    if refutation := _refutation(link, excesses, Caveats(steady), space, example):
+        if _holds_near_zero(link, case):
+            raise Undecided("it is false as t grows, which is how order terms are read, but true as t falls to 0")
         return replace(refutation, excesses=() if obstacles else tuple(excesses))
-    if refutation:
-        raise Undecided("it is false as t grows, which is how order terms are read, but true as t falls to 0")
-    if excesses or obstacles:
-        raise (
-            obstacles[0] if obstacles else Undecided("a term of its expansion could not be shown to vanish, or not to")
-        )
-    nothing = Operand(link.left.tree, sp.S.Zero, Caveats(tuple(dict.fromkeys(divisors))))
-    anywhere = CounterexampleSearch(Comparison(nothing, "=", nothing), space, case)
-    anywhere.look(anywhere.points(ROUND_POINTS if divisors else 1))
-    assumptions = (
-        f"{time.name} grows while the other symbols stay fixed",
-        *map(describe_condition, dict.fromkeys(divisors)),
-    )
-    return Outcome("proved", assumptions=assumptions) if anywhere.agreeing else NO_POINT
+    if obstacles:
+        raise obstacles[0]
+    if excesses:
+        raise Undecided("a term of its expansion could not be shown to vanish, or not to")
+    return _proved(link, time, tuple(dict.fromkeys(divisors)), space, case)
+
+
+def _open_conditions(link: Comparison, time: sp.Symbol, case: Space) -> tuple[list[Condition], tuple[Condition, ...]]:
+    """The link's conditions that are not proved: those that need hold only for large times, and the others.
+
+    The others must all be divisors, or this raises Undecided.
+    """
+    changing = (time, *link.left.remainders, *link.right.remainders)
+    written = link.caveats.conditions
+    varying = [item for item in written if not case.reach([item.expression]).isdisjoint(changing)]
+    eventual = [item for item in varying if find_gap(item.expression, item.relation, case, quick=True)]
+    steady = tuple(open_conditions([item for item in written if item not in varying], case))
+    if doubt := next((item for item in steady if not item.is_divisor), None):
+        raise Undecided(f"{describe_condition(doubt)} could not be proved")
+    return eventual, steady
+
+
+def _zero_divisors(conditions: list[Condition], case: Space) -> list[Condition]:
+    """The divisors that are zero throughout the case."""
+    return [item for item in conditions if item.is_divisor and known_sign(item.expression, case, folded=False) == 0]
+
+
+def _proved(link: Comparison, time: sp.Symbol, divisors: tuple[Condition, ...], space: Space, case: Space) -> Outcome:
+    """The verdict on a link whose expansions agree: it is proved if there is a point at which no divisor is zero."""
+    zero = Operand(link.left.tree, sp.S.Zero, Caveats(divisors))
+    search = CounterexampleSearch(Comparison(zero, "=", zero), space, case)
+    search.look(search.points(ROUND_POINTS if divisors else 1))
+    assumptions = (f"{time.name} grows while the other symbols stay fixed", *map(describe_condition, divisors))
+    return Outcome("proved", assumptions=assumptions) if search.agreeing else NO_POINT
 
 
 def _refutation(
@@ -216,7 +231,7 @@ def _holds_near_zero(link: Comparison, case: Space) -> bool:
         return False
     slack = right.value - _without_remainders(right)
     sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))
-    flipped = _Comparison(Comparison(next(sides), "=", next(sides)), time, [])
+    flipped = _Expansions(Comparison(next(sides), "=", next(sides)), time, [])
 
     def grows(expander: Expander) -> bool:
         size = expander.expand(slack).size

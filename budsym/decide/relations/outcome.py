@@ -8,7 +8,7 @@ import sympy as sp
 from budsym.algebra.points import ROUND_POINTS
 from budsym.algebra.space import Condition, Point, Space
 from budsym.decide.lowering.comparisons import Comparison
-from budsym.decide.proving.proof import find_gap
+from budsym.decide.proving.proof import Gap, find_gap
 from budsym.decide.refuting.counterexamples import DEEP_BITS, FULL_SEARCH, CounterexampleSearch, Witness
 from budsym.language.printing.layout import describe_condition
 
@@ -76,13 +76,26 @@ def decide_exactly(link: Comparison, space: Space, case: Space, example: Point) 
     assumptions = tuple(map(describe_condition, divisors))
     if gap is None and not doubts and search.agreeing:
         return Outcome("proved", assumptions=assumptions)
+    if witness := _search_thoroughly(search, case, gap, doubts):
+        return Outcome("refuted", witness=witness)
+    return _without_counterexample(search, gap, doubts, assumptions)
 
+
+def _search_thoroughly(
+    search: CounterexampleSearch, case: Space, gap: Gap | None, doubts: list[Condition]
+) -> Witness | None:
+    """Look for a counterexample where the proofs failed, then anywhere, and then with many more digits."""
     gaps = [gap, *(find_gap(doubt.expression, doubt.relation, case) for doubt in doubts)]
     for part in [*(found.case for found in gaps if found), case]:
         if witness := search.look(search.points(FULL_SEARCH if part is case else ROUND_POINTS + 8, part)):
-            return Outcome("refuted", witness=witness)
-    if witness := search.look(search.points(_FIRST_LOOK, gap.case if gap else None), DEEP_BITS):
-        return Outcome("refuted", witness=witness)
+            return witness
+    return search.look(search.points(_FIRST_LOOK, gap.case if gap else None), DEEP_BITS)
+
+
+def _without_counterexample(
+    search: CounterexampleSearch, gap: Gap | None, doubts: list[Condition], assumptions: tuple[str, ...]
+) -> Outcome:
+    """The verdict once the search has found nothing. `doubts` are the link's conditions that were not proved."""
     if search.negligible:
         return Outcome("undecided", f"it fails at {_written(search.negligible)}, but perhaps with probability zero")
     if search.broken:
@@ -92,11 +105,7 @@ def decide_exactly(link: Comparison, space: Space, case: Space, example: Point) 
             "undecided", f"budsym can give it a value only if {describe_condition(condition)}, which {fails}"
         )
     if gap is None and not doubts:
-        return (
-            Outcome("proved", assumptions=assumptions)
-            if search.agreeing
-            else replace(NO_POINT, assumptions=assumptions)
-        )
+        return replace(Outcome("proved") if search.agreeing else NO_POINT, assumptions=assumptions)
     if not search.agreeing:
         return Outcome("undecided", NO_POINT.reason)
     reason = gap.reason if gap else f"{describe_condition(doubts[0])} could not be proved"

@@ -63,36 +63,57 @@ def _moves(x: sp.Symbol, space: Space) -> set[sp.Basic]:
 
 def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     """The symbols that are likely to be the variable of ∝, and all that may be."""
-    space, sides = context.space, (link.left.tree, link.right.tree)
-
-    def within(terms: Iterable[Term]) -> set[sp.Symbol]:
-        names = {each for term in terms for each in context.names_behind(term)} & context.scope.values.keys()
-        used = {symbol for each in names for symbol in space.unfold(context.scope.values[each]).free_symbols}
-        return used & space.ranges.keys()
-
-    left, right = (within([side]) for side in sides)
+    space, left_side, right_side = context.space, link.left.tree, link.right.tree
+    left, right = _symbols_in([left_side], context), _symbols_in([right_side], context)
     shared = left & right if left and right else left | right
     if not shared:
         raise Undecided("its sides share no symbol, so it is unclear what varies")
     # What is free of the variable has been dropped from the right, so the variable is in each of its factors.
-    kernel = shared.intersection(*filter(None, (within([factor]) for factor in _factors(sides[1])))) or shared
-    densities = [part for side in sides for part in side.walk() if part.kind == "density"]
-    drawn = [each for each in context.population.variables if within([Symbol(each.name)]) & (left | right)]
-    evident = within(part.args[0] for part in densities) or within(Symbol(each.name) for each in drawn)
-    laws = [*(part.args[1] for part in densities), *(term for each in drawn for term in each.arguments.values())]
-    usual = {symbol for symbol in shared if symbol.name in letters.PROPORTION_VARIABLES}
-    if evident:  # in Bayes' rule it is the one on which the others' laws depend
-        likely = evident & kernel & within(laws) or evident & kernel or evident
-        if sides[1].kind == "density":
-            likely = within(sides[1].args[:1]) or likely
+    by_factor = (_symbols_in([factor], context) for factor in _factors(right_side))
+    in_each_factor = shared.intersection(*filter(None, by_factor)) or shared
+    random, parameters = _outcomes_and_parameters(link, left | right, context)
+    if random:  # in Bayes' rule it is the one on which the others' laws depend
+        likely = random & in_each_factor & parameters or random & in_each_factor or random
+        if right_side.kind == "density":
+            likely = _symbols_in(right_side.args[:1], context) or likely
     else:
-        likely = _continuous(kernel & usual, space) or kernel | usual
-        if kernel & usual:  # in Bayes' rule it has a factor to itself on the left, its prior
-            alone = (within([factor]) & likely for factor in _factors(sides[0]))
-            likely = {symbol for symbols in alone if len(symbols) == 1 for symbol in symbols} or likely
+        likely = _likely_by_letter(left_side, shared, in_each_factor, context)
     likely = _continuous(likely, space)
-    possible = likely | (evident | kernel if evident else shared)
+    possible = likely | (random | in_each_factor if random else shared)
     return [x for x in space.ranges if x in likely], [x for x in space.ranges if x in possible]
+
+
+def _symbols_in(terms: Iterable[Term], context: Context) -> set[sp.Symbol]:
+    """The symbols with ranges that the terms depend on, once every definition is written out."""
+    names = {name for term in terms for name in context.names_behind(term)} & context.scope.values.keys()
+    used = {symbol for name in names for symbol in context.space.unfold(context.scope.values[name]).free_symbols}
+    return used & context.space.ranges.keys()
+
+
+def _outcomes_and_parameters(
+    link: Comparison, used: set[sp.Symbol], context: Context
+) -> tuple[set[sp.Symbol], set[sp.Symbol]]:
+    """The symbols at which the link takes a density, or else its random variables; and those in their laws."""
+    densities = [part for side in (link.left, link.right) for part in side.tree.walk() if part.kind == "density"]
+    variables = [each for each in context.population.variables if _symbols_in([Symbol(each.name)], context) & used]
+    points = [density.args[0] for density in densities]
+    laws = [density.args[1] for density in densities]
+    laws += [argument for each in variables for argument in each.arguments.values()]
+    outcomes = _symbols_in(points, context) or _symbols_in((Symbol(each.name) for each in variables), context)
+    return outcomes, _symbols_in(laws, context)
+
+
+def _likely_by_letter(
+    left: Term, shared: set[sp.Symbol], in_each_factor: set[sp.Symbol], context: Context
+) -> set[sp.Symbol]:
+    """The likely variables where nothing is random, which only their letters and their places suggest."""
+    usual = {symbol for symbol in shared if symbol.name in letters.PROPORTION_VARIABLES}
+    if not in_each_factor & usual:
+        return in_each_factor | usual
+    likely = _continuous(in_each_factor & usual, context.space)
+    # In Bayes' rule the variable has a factor to itself on the left: its prior.
+    by_factor = (_symbols_in([factor], context) & likely for factor in _factors(left))
+    return {symbol for symbols in by_factor if len(symbols) == 1 for symbol in symbols} or likely
 
 
 def _continuous(symbols: set[sp.Symbol], space: Space) -> set[sp.Symbol]:

@@ -120,7 +120,7 @@ class _Writer:
         if isinstance(part, Element):
             key = part.stem, self._number(part.args[0])
             return self._symbols.setdefault(key, (sp.Dummy("{}_{}".format(*key), real=True), part))[0]
-        low, high = map(self._number, part.args[:2])
+        low, high = self._number(part.low), self._number(part.high)
         if not -1 <= high - low < _MAX_TERMS:
             raise Undecided("it is too long to write out")
         return part.combine(*(self._written(part.at(sp.Integer(index))) for index in range(low, high + 1)))

@@ -1,4 +1,4 @@
-"""Trees to LaTeX in the paper's notation, which the parser reads back the same way."""
+"""Terms to LaTeX in the paper's notation, which the parser reads back the same way."""
 
 import re
 

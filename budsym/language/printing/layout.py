@@ -1,4 +1,4 @@
-"""SymPy to trees, with terms and factors in the order that a person would write them."""
+"""SymPy to terms, with sums and products in the order that a person would write them."""
 
 from string import ascii_lowercase, ascii_uppercase
 from typing import Any

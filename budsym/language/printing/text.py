@@ -1,19 +1,19 @@
-"""Trees to plain text that the parser reads back the same way."""
+"""Terms to plain text that the parser reads back the same way."""
 
 from budsym.language.operators import MOMENTS
-from budsym.language.terms import Apply, Number, Term
+from budsym.language.terms import Apply, Number, Relation, Term
 
 _BINDING = {"chain": 0, "conditional": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
 SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
 
 
 def binding(term: Term) -> int:
-    """How tightly the node holds together."""
+    """How tightly the term holds together."""
     return _BINDING.get(term.kind, ATOM)
 
 
 def limit_side(term: Term) -> str:
-    """+ for a limit from above, - for one from below, and nothing for any other node."""
+    """+ for a limit from above, - for one from below, and nothing for any other term."""
     if term.kind != "call" or term.value != "limit" or len(term.args) != 4:
         return ""
     return {Number(1): "+", Apply("neg", (Number(1),)): "-"}.get(term.args[3], "")
@@ -80,9 +80,9 @@ class TextPrinter:
         return f"{law.value}({self(point)}; {self.listed(law.args)})"
 
     def listed(self, items: tuple[Term, ...]) -> str:
-        return "".join(
-            (" " if item.kind == "given" else ", ") * bool(index) + self(item) for index, item in enumerate(items)
-        )
+        """The items with commas between them, but for none before a conditioning bar."""
+        later = ((" " if item.kind == "given" else ", ") + self(item) for item in items[1:])
+        return "".join([self(items[0]), *later]) if items else ""
 
     def signed_terms(self, part: Term) -> list[str]:
         """The terms of a sum, each but the first led by its sign."""
@@ -138,8 +138,8 @@ class TextPrinter:
     def relation(self, sign: str) -> str:
         return sign
 
-    def chain(self, term: Term) -> str:
-        links = zip(term.value.split(), term.args[1:], strict=True)
+    def chain(self, term: Relation) -> str:
+        links = zip(term.signs, term.args[1:], strict=True)
         return " ".join([self(term.args[0]), *(f"{self.relation(sign)} {self(side)}" for sign, side in links)])
 
 

@@ -24,7 +24,7 @@ from budsym.language.elaborating.expressions import Builder
 from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import show
-from budsym.language.terms import Term
+from budsym.language.terms import Bind, Term
 from budsym.probability.population import Population
 from budsym.support.errors import Undecided
 
@@ -61,7 +61,8 @@ def names_behind(term: Term, abbreviations: Mapping[str, Abbreviation], scope: S
 
     names = own(term)
     for name, abbreviation in reversed(list(abbreviations.items())):
-        names |= own(abbreviation.tree) if name in names else set()
+        if name in names:
+            names |= own(abbreviation.tree)
     return names
 
 
@@ -75,7 +76,7 @@ class Operator:
     name: str
     usage: str  # shown if the number of arguments is wrong
     counts: Collection[int]  # of arguments
-    build: Callable[["LocalBuilder", Term], Any]
+    build: Callable[["LocalBuilder", Any], Any]  # the call is a `Bind` if the operator has a variable
 
 
 class DividesByZero(Undecided):
@@ -266,7 +267,7 @@ class LocalBuilder(Builder):
         reached = self.symbols_behind(term)
         return {name for name in self.population.names if self.scope.values.get(name) in reached}
 
-    def unlawful_in(self, term: Term) -> list[str]:
+    def lacking_a_law_in(self, term: Term) -> list[str]:
         """The term's names that look random, but are neither given a law nor taken as variables without one."""
         capitals = (stem for stem in self.scope.sequences if stem in RANDOM_SEQUENCES)
         sequences = {name for stem in capitals for name in self.scope.declarations_of(stem)}
@@ -297,6 +298,13 @@ class LocalBuilder(Builder):
         span = self._declared.ranges.get(symbol, POSITIVE if symbol is not None and symbol.is_positive else REAL)
         low, high = (self._localised(end, self._bindings, noting=False) for end in (span.low, span.high))
         return Range(low, high, span.closed_low, span.closed_high)
+
+    def scalar_inside(self, term: Bind, span: Range) -> tuple[sp.Expr, Binding]:
+        """The body of a sum, an integral or the like, as `build_inside` gives it. It must not be a matrix."""
+        body, binding = self.build_inside(term.body, [(term.variable, span)])
+        if body.is_Matrix:
+            raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
+        return body, binding
 
     def build_inside(
         self, body: Term, variables: Sequence[tuple[Term, Range]], moves: bool = True

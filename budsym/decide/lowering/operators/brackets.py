@@ -9,17 +9,14 @@ from budsym.algebra.space import REAL, Condition
 from budsym.decide.lowering.operators.bindings import LocalBuilder, Operator
 from budsym.decide.lowering.operators.limits import limit
 from budsym.decide.lowering.operators.signs import order_of, proved_sign
-from budsym.language.errors import FormulaError
-from budsym.language.terms import Term
+from budsym.language.terms import Bind
 from budsym.support.errors import Undecided
 
 
-def _bracket(builder: LocalBuilder, part: Term) -> sp.Expr:
+def _bracket(builder: LocalBuilder, term: Bind) -> sp.Expr:
     """The value of bracket(F, x, from, to)."""
-    low, high = (builder.scalar(end) for end in part.args[2:])
-    body, binding = builder.build_inside(part.args[0], [(part.args[1], REAL)])
-    if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", part.at)
+    low, high = map(builder.scalar, term.ends)
+    body, binding = builder.scalar_inside(term, REAL)
     (x,) = binding.variables
 
     def at(end: sp.Expr, other: sp.Expr) -> sp.Expr:
@@ -30,8 +27,8 @@ def _bracket(builder: LocalBuilder, part: Term) -> sp.Expr:
             raise Undecided("the bracket's ends are equal, and its formula has no value there")
         return limit(body, binding.needs, x, end, [side], binding.space)[0]
 
-    terms = at(high, low), -at(low, high)
-    value = sp.Add(*([term for term in terms if term in (sp.oo, -sp.oo)] or terms))
+    parts = at(high, low), -at(low, high)
+    value = sp.Add(*([part for part in parts if part in (sp.oo, -sp.oo)] or parts))
     if value is sp.nan:
         raise Undecided("the bracket's formula is infinite at both ends")
     return value

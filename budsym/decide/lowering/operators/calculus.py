@@ -15,23 +15,23 @@ from budsym.decide.lowering.operators.integrals import integral
 from budsym.decide.lowering.operators.limits import limit
 from budsym.language.errors import FormulaError
 from budsym.language.operators import EXPECTATIONS
-from budsym.language.terms import Term
+from budsym.language.terms import Bind, Term
 from budsym.support.errors import Undecided
 
 _MAX_DERIVATIVE = 10
 
 
-def _diff(builder: LocalBuilder, term: Term) -> Any:
+def _diff(builder: LocalBuilder, term: Bind) -> Any:
     """The value of diff(f, x) or diff(f, x, order). A matrix is differentiated entry by entry."""
-    order = builder.scalar(term.args[2]) if term.args[2:] else sp.S.One
+    order = builder.scalar(term.ends[0]) if term.ends else sp.S.One
     if not (order.is_Integer and 1 <= order <= _MAX_DERIVATIVE):
         raise FormulaError(f"the order of a derivative is a whole number from 1 to {_MAX_DERIVATIVE}", term.at)
-    declared, here = builder.declared_range(term.args[1]), builder.scalar(term.args[1])
+    declared, here = builder.declared_range(term.variable), builder.scalar(term.variable)
     span = builder.space.ranges.get(here, declared)
     around = Range(span.low, span.high, span.closed_low, span.closed_high)
     known = set(builder.space.ranges)
     try:
-        body, binding = builder.build_inside(term.args[0], [(term.args[1], around)], moves=False)
+        body, binding = builder.build_inside(term.body, [(term.variable, around)], moves=False)
     except SignNeeded as needed:  # a case of the local variable is a case of the symbol
         raise SignNeeded(needed.expression.xreplace(_renaming(needed.expression.free_symbols - known, here))) from None
     except EndsNeeded as needed:
@@ -46,14 +46,14 @@ def _diff(builder: LocalBuilder, term: Term) -> Any:
     return _substituted(builder, body.applyfunc(slope) if body.is_Matrix else slope(body), binding, [here], term)
 
 
-def _subs(builder: LocalBuilder, term: Term) -> Any:
+def _subs(builder: LocalBuilder, term: Bind) -> Any:
     """The value of subs(f, x, value, ...), which replaces all of its variables at once."""
     names, values = term.args[1::2], [builder.scalar(value) for value in term.args[2::2]]
-    averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(term.args[0]))
+    averaged = any(part.kind == "call" and part.value in EXPECTATIONS for part in builder.parts_behind(term.body))
     if averaged and any(map(builder.random_in, term.args[2::2])):
         raise FormulaError("a random value put into an expectation may be averaged over or not; write it out", term.at)
     spans = [_range_around(builder, name, value) for name, value in zip(names, values, strict=True)]
-    body, binding = builder.build_inside(term.args[0], list(zip(names, spans, strict=True)))
+    body, binding = builder.build_inside(term.body, list(zip(names, spans, strict=True)))
     return _substituted(builder, body, binding, values, term)
 
 
@@ -82,37 +82,30 @@ def _substituted(builder: LocalBuilder, body: Any, binding: Binding, values: lis
     return body.xreplace(changes)
 
 
-def _scalar_inside(builder: LocalBuilder, term: Term, span: Range) -> tuple[sp.Expr, Binding]:
-    body, binding = builder.build_inside(term.args[0], [(term.args[1], span)])
-    if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
-    return body, binding
-
-
-def _limit(builder: LocalBuilder, term: Term) -> sp.Expr:
+def _limit(builder: LocalBuilder, term: Bind) -> sp.Expr:
     """The value of limit(f, x, point), from both sides unless a last argument of 1 or -1 chooses one."""
-    point, *side = (builder.scalar(argument) for argument in term.args[2:])
+    point, *side = (builder.scalar(argument) for argument in term.ends)
     if side and side[0] not in (1, -1):
         raise FormulaError("the side of a limit is 1, from above, or -1, from below", term.at)
-    span = builder.declared_range(term.args[1]).interior()
+    span = builder.declared_range(term.variable).interior()
     span = POSITIVE if point is sp.oo and span == REAL else span
-    sums = (part for part in term.args[0].walk() if part.kind == "call" and part.value in ("sum", "product"))
-    if point is sp.oo and any(part.args[3:] == term.args[1:2] for part in sums):  # it counts terms
+    sums = (part for part in term.body.walk() if isinstance(part, Bind) and part.value in ("sum", "product"))
+    if point is sp.oo and any(part.ends[1:] == (term.variable,) for part in sums):  # it counts terms
         span = replace(span, whole=True)
-    body, binding = _scalar_inside(builder, term, span)
+    body, binding = builder.scalar_inside(term, span)
     if moving := builder.moving_with(binding, body):
-        raise Undecided(f"the range of {moving[0].name} moves with {term.args[1].value}, so it cannot stay fixed")
+        raise Undecided(f"the range of {moving[0].name} moves with {term.variable.value}, so it cannot stay fixed")
     sides = [int(side[0])] if side else [1, -1]
     value, notes = limit(body, binding.needs, binding.variables[0], point, sides, binding.space)
     builder.assumptions += notes
     return value
 
 
-def _integrate(builder: LocalBuilder, term: Term) -> sp.Expr:
+def _integrate(builder: LocalBuilder, term: Bind) -> sp.Expr:
     """The value of integrate(f, x, from, to)."""
-    low, high = (builder.scalar(end) for end in term.args[2:])
+    low, high = (builder.scalar(end) for end in term.ends)
     in_order = low is -sp.oo or high is sp.oo or _is_positive(builder, high - low)
-    body, binding = _scalar_inside(builder, term, Range(low, high) if in_order and low != high else REAL)
+    body, binding = builder.scalar_inside(term, Range(low, high) if in_order and low != high else REAL)
     return integral(body, binding.needs, binding.variables[0], low, high, binding.space)
 
 

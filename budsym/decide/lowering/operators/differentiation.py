@@ -18,10 +18,8 @@ _MAX_KINKS = 2
 
 def differentiate(body: sp.Expr, x: sp.Symbol, order: int, space: Space) -> tuple[sp.Expr, list[Condition]]:
     """The derivative in x, and the conditions on x that keep it away from jumps, kinks and branch points."""
-    conditions, joins = (
-        [],
-        {sign for sign in body.atoms(sp.sign) if sign.has(x) and _is_join(sign, body, x, order, space)},
-    )
+    joins = {sign for sign in body.atoms(sp.sign) if sign.has(x) and _is_join(sign, body, x, order, space)}
+    conditions = []
     for part in sp.postorder_traversal(body):
         if part.is_Pow and not part.exp.is_Integer and part.has(x):
             flat_at_zero = part.exp.is_Rational and part.exp > order

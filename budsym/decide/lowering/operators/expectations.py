@@ -17,7 +17,7 @@ from budsym.language.errors import FormulaError
 from budsym.language.operators import EXPECTATIONS as EXPECTATIONS
 from budsym.language.operators import Expectation
 from budsym.language.printing.layout import show
-from budsym.language.terms import Apply, Symbol, Term, call
+from budsym.language.terms import Apply, Bind, Symbol, Term, call
 from budsym.probability.conventions import law_node, standard
 from budsym.probability.distribution import DENSITY_VARIABLE, NOT_FINITE, Distribution, within
 from budsym.probability.joint import Joint, MeanOf
@@ -85,42 +85,67 @@ class Conditional:
     through `settled`.
     """
 
-    def __init__(self, builder: LocalBuilder, parts: Sequence[Term], bar: Sequence[Term]) -> None:
-        self._builder, population = builder, builder.population
-        if not population.variables:
+    def __init__(self, builder: LocalBuilder, arguments: Sequence[Term], bar: Sequence[Term]) -> None:
+        if not builder.population.variables:
             raise Undecided("nothing in it is random")
-        self._given: set[str] = set()
-        self._fixed: dict[str, sp.Expr] = {}
+        self._builder = builder
+        self._given: set[str] = set()  # the variables after the bar
+        self._fixed: dict[str, sp.Expr] = {}  # those of them that are given a value
         self._events: list[Term] = []
         self._samples = _Samples(builder, {})
         for item in bar:
             self._read(item)
-        terms = [*parts, *([call("indicator", Apply("all", tuple(self._events)))] if self._events else [])]
+        terms = list(arguments)
+        if self._events:
+            terms.append(call("indicator", Apply("all", tuple(self._events))))
         mentioned = set().union(*map(builder.random_in, terms))
         self._refuse_constants(terms, mentioned)
-        for part in (part for term in (*terms, *bar) for part in builder.parts_behind(term)):
-            places = part.args if part.kind == "element" else part.args[2:] if part.value in ("sum", "product") else ()
-            if any(map(builder.random_in, places)):
-                raise FormulaError("an index or a number of terms cannot be random", part.at)
+        self._refuse_random_indices([*terms, *bar])
+        variables = self._variables_behind(mentioned)
+        symbols, laws = self._build(terms, variables)
+        self._weight = self.values.pop() if self._events else None  # the indicator of the events
+        self._refuse_unknown_dependence(variables, mentioned, terms)
+        self.joint = self._joint_law(symbols, laws)
+        self._changes = {symbols[name]: value for name, value in self._fixed.items()}
+        self._require_values(self._binding)
+        groups = len(laws) + 1 if builder.population.lawless else len(laws)
+        if groups > 1 or any(variable.is_sequence for variable in variables):
+            builder.assumptions.append(INDEPENDENCE)
+
+    def _variables_behind(self, mentioned: set[str]) -> list[RandomVariable]:
+        """The variables that matter: those mentioned or given, their ancestors, and all that have no law."""
+        population = self._builder.population
         relevant = population.ancestry(mentioned | self._given) | set(population.lawless)
-        variables = [each for each in population.variables if each.name in relevant]
-        rebound = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
-        with builder.binding([(Symbol(each), self._hull(each)) for each in rebound], moves=False) as self._binding:
+        return [variable for variable in population.variables if variable.name in relevant]
+
+    def _build(
+        self, terms: list[Term], variables: list[RandomVariable]
+    ) -> tuple[dict[str, sp.Expr], dict[str, Distribution]]:
+        """Set `values` to the terms' values in local variables, and give each variable's symbol and law by name."""
+        builder = self._builder
+        local = [each.name for each in variables if each.name not in self._given or each.name in self._fixed]
+        with builder.binding([(Symbol(name), self._range_of(name)) for name in local], moves=False) as self._binding:
             self.values = [builder.scalar(term) for term in terms]
             known = len(builder.conditions)
             symbols = {each.name: builder.scalar(Symbol(each.name)) for each in variables}
             laws = {v.name: distribution_of(builder, law_node(v.law, v.arguments)) for v in variables if v.law}
             del builder.conditions[known:]  # the premises presuppose these
-        self._weight = self.values.pop() if self._events else None
-        self._refuse_unknown_dependence(variables, mentioned, terms)
-        self.joint = Joint(population, symbols, laws, frozenset(self._given), self._binding.space, total, self._samples)
+        return symbols, laws
+
+    def _joint_law(self, symbols: dict[str, sp.Expr], laws: dict[str, Distribution]) -> Joint:
+        builder, given = self._builder, frozenset(self._given)
+        joint = Joint(builder.population, symbols, laws, given, self._binding.space, total, self._samples)
         # Under subs, diff, limit or integrate a parameter may leave the range that the premises gave it.
         needs = (need for law in laws.values() for need in law.conditions)
-        self.joint.conditions += [need for need in needs if any(map(builder.is_local, need.expression.free_symbols))]
-        self._changes = {symbols[each]: value for each, value in self._fixed.items()}
-        self._require_values(self._binding)
-        if len(laws) + bool(population.lawless) > 1 or any(each.is_sequence for each in variables):
-            builder.assumptions.append(INDEPENDENCE)
+        joint.conditions += [need for need in needs if any(map(builder.is_local, need.expression.free_symbols))]
+        return joint
+
+    def _refuse_random_indices(self, terms: list[Term]) -> None:
+        for part in (part for term in terms for part in self._builder.parts_behind(term)):
+            is_series = isinstance(part, Bind) and part.value in ("sum", "product")
+            indices = part.args if part.kind == "element" else part.args[2:] if is_series else ()
+            if any(map(self._builder.random_in, indices)):
+                raise FormulaError("an index or a number of terms cannot be random", part.at)
 
     def _read(self, item: Term) -> None:
         """Note one item after the bar: a sample, a variable, a variable's value or an event."""
@@ -156,8 +181,8 @@ class Conditional:
         """
         builder = self._builder
         for term in terms:
-            if unlawful := builder.unlawful_in(term):
-                raise FormulaError(f"{unlawful[0]} is random, and needs a law here", term.at)
+            if lacking := builder.lacking_a_law_in(term):
+                raise FormulaError(f"{lacking[0]} is random, and needs a law here", term.at)
         symbols = [builder.scope.values.get(each) for term in terms for each in term.names()]
         if not mentioned and any(symbol is not None and not isinstance(symbol, sp.Dummy) for symbol in symbols):
             raise FormulaError("nothing in this expectation has a law; give one as a premise", terms[0].at)
@@ -189,7 +214,7 @@ class Conditional:
             if variable.varies_with_index and (in_terms or variable.stem in self._samples.runs):
                 raise Undecided(f"the terms of the sequence {variable.stem} do not share one law")
 
-    def _hull(self, variable: str) -> Range:
+    def _range_of(self, variable: str) -> Range:
         """A variable's support, with no bound at an end that moves with another random variable."""
         builder = self._builder
         span, random = builder.declared_support(Symbol(variable)), builder.random_symbols()

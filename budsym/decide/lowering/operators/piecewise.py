@@ -13,7 +13,7 @@ from budsym.algebra.space import Condition
 from budsym.decide.lowering.operators.bindings import DividesByZero, LocalBuilder, Operator
 from budsym.decide.lowering.operators.signs import order_of, proved_sign
 from budsym.language.errors import FormulaError
-from budsym.language.terms import Term
+from budsym.language.terms import Relation, Term
 from budsym.support.errors import Undecided
 
 # 1 or 0, from the sign of left − right.
@@ -34,9 +34,9 @@ def event_value(builder: LocalBuilder, event: Term) -> sp.Expr:
         for part in event.args:
             value = _where(builder, value, partial(event_value, builder, part))
         return value
-    if event.kind != "chain" or not set(event.value.split()) <= _TRUTH.keys():
+    if not isinstance(event, Relation) or not set(event.signs) <= _TRUTH.keys():
         raise FormulaError("expected a condition with <, <=, >, >=, = or !=, such as x > 0", event.at)
-    for relation, (left, right) in zip(event.value.split(), pairwise(map(builder.scalar, event.args)), strict=True):
+    for relation, (left, right) in zip(event.signs, pairwise(map(builder.scalar, event.args)), strict=True):
         infinite = {left, right} & {sp.oo, -sp.oo}
         value *= _TRUTH[relation](sp.S(order_of(left, right, builder.space)) if infinite else sp.sign(left - right))
     return value
@@ -77,18 +77,18 @@ def _where(builder: LocalBuilder, gate: sp.Expr, build: Callable[[], sp.Expr]) -
     if value.has(sp.oo, -sp.oo):  # no factor can switch it off, so the statement is split into cases
         return _where(builder, sp.S(proved_sign(gate, builder.space)), build)
     for need in needs:
-        builder.require(replace(need, expression=gate * _harmless(need.expression, gate) + 1 - gate))
-    return gate * _harmless(value, gate)
+        builder.require(replace(need, expression=gate * _defined_everywhere(need.expression, gate) + 1 - gate))
+    return gate * _defined_everywhere(value, gate)
 
 
-def _harmless(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
+def _defined_everywhere(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
     """The part, changed to have a value where the gate is 0 too.
 
     There, each root, divisor and the like is given the argument 1/2, at which all have values.
     """
     if not part.args:
         return part
-    arguments = [_harmless(argument, gate) for argument in part.args]
+    arguments = [_defined_everywhere(argument, gate) for argument in part.args]
     if part.is_Pow and not (part.base.is_positive or (part.exp.is_Integer and part.exp > 0)):
         arguments[0] = gate * arguments[0] + (1 - gate) / 2
     elif part.func in BY_HEAD and not all(

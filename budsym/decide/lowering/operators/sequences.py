@@ -24,8 +24,7 @@ from budsym.decide.lowering.operators.sums import (
 )
 from budsym.decide.proving.proof import find_gap
 from budsym.language import letters
-from budsym.language.errors import FormulaError
-from budsym.language.terms import Term
+from budsym.language.terms import Bind
 from budsym.support.errors import Undecided
 
 __all__ = ["OPERATORS", "expect_over_sequence", "mentions", "sequence_sum"]
@@ -33,14 +32,13 @@ MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 _MAX_FACTORS = 6
 
 
-def _over_range(builder: LocalBuilder, term: Term) -> sp.Expr:
+def _over_range(builder: LocalBuilder, term: Bind) -> sp.Expr:
     """The value of sum(f, k, from, to) or product(f, k, from, to)."""
-    low, high = (builder.scalar(end) for end in term.args[2:])
-    body, binding = builder.build_inside(term.args[0], [(term.args[1], index_range(low, high))])
-    if body.is_Matrix:
-        raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
-    (k,), is_sum = binding.variables, term.value == "sum"
-    if not _runs(body, k):
+    low, high = map(builder.scalar, term.ends)
+    body, binding = builder.scalar_inside(term, index_range(low, high))
+    (k,) = binding.variables
+    is_sum = term.value == "sum"
+    if not _uses_sequence(body, k):
         combine = partial(summation, absolute=False) if is_sum else product
         return combine(body, binding.needs, k, low, high, binding.space)
     count = checked_count(binding.needs, k, low, high, binding.space)
@@ -49,7 +47,7 @@ def _over_range(builder: LocalBuilder, term: Term) -> sp.Expr:
     return (_sum if is_sum else _product)(body, k, low, high, binding.space)
 
 
-def _runs(part: sp.Expr, k: sp.Symbol) -> bool:
+def _uses_sequence(part: sp.Expr, k: sp.Symbol) -> bool:
     """Whether the part holds an element of a sequence whose index depends on k."""
     return any(each.has(k) for each in part.atoms(Indexed))
 
@@ -68,8 +66,8 @@ def _sum(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space)
     if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
         return sp.Add(*written)
     terms = terms_of(body, lambda part: part.has(k), partial(_separated, k=k, space=space))
-    plain = sp.Add(*(scale * part for part, scale in terms.items() if not _runs(part, k)))
-    running = (scale * total(sp.Add, part, k, low, high) for part, scale in terms.items() if _runs(part, k))
+    plain = sp.Add(*(scale * part for part, scale in terms.items() if not _uses_sequence(part, k)))
+    running = (scale * total(sp.Add, part, k, low, high) for part, scale in terms.items() if _uses_sequence(part, k))
     return sp.Add(summation(plain, (), k, low, high, space) if plain.has(k) else plain * (high - low + 1), *running)
 
 
@@ -97,9 +95,9 @@ def _product(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Sp
     body, low, high = _prepared(body, low, high, space)
     if (written := written_out(body, k, low, sp.expand(high - low + 1))) is not None:
         return sp.Mul(*written)
-    plain = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if not _runs(factor, k)))
+    plain = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if not _uses_sequence(factor, k)))
     value = product(plain, (), k, low, high, space)
-    for factor in (factor for factor in sp.Mul.make_args(body) if _runs(factor, k)):
+    for factor in (factor for factor in sp.Mul.make_args(body) if _uses_sequence(factor, k)):
         base, exponent = factor.as_base_exp()
         if not base.has(k) and (
             _is_positive(base, space) or (is_whole(exponent, space) and not find_gap(exponent, ">=", space, quick=True))
@@ -195,7 +193,7 @@ def _run_of(part: Total, element: type[Element], x: sp.Symbol) -> _Run | None:
     weight, f = part.at(k).xreplace({element(k): x}).as_independent(x, as_Add=False)
     if f.has(k) or mentions(weight * f, element.stem):
         return None
-    return _Run(f, part.args[0], part.args[1], lambda index: weight.xreplace({k: index}))
+    return _Run(f, part.low, part.high, lambda index: weight.xreplace({k: index}))
 
 
 def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run | None:

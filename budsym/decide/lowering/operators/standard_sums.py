@@ -117,7 +117,8 @@ class _Series:
             for argument, side in ((m + 1, 1), (j + 1, -1), (m - j + 1, -1)):
                 self._take_gamma(sp.expand(argument), side * int(exponent))
         elif base.func in (sp.gamma, sp.factorial):
-            self._take_gamma(sp.expand(base.args[0] + int(base.func is sp.factorial)), int(exponent))
+            argument = base.args[0] + 1 if base.func is sp.factorial else base.args[0]
+            self._take_gamma(sp.expand(argument), int(exponent))
         else:
             raise Undecided(_UNKNOWN)
 
@@ -160,7 +161,7 @@ class _Series:
             if power.base == 0 and power.slope.is_Integer and power.slope:  # only the least exponent can be 0
                 end = self.low if power.slope > 0 else self.high
                 is_empty = self.high is not sp.oo and not holds(self.high - self.low, ">=", self.space)
-                return self._terms(end, int(not is_empty), self._term)
+                return self._terms(end, 0 if is_empty else 1, self._term)
         if not self._poles(self.weight):
             return self._hypergeometric() if self.above or self.below else self._geometric()
         if self.above or self.below:
@@ -223,6 +224,7 @@ class _Series:
         shift, factorial = min(starts, key=lambda pair: pair[0])
         origin, below = low - shift, list(self.below)
         below.remove(factorial)
+        # The other gamma functions are Γ(a + i) and Γ(b − i) above the line, and Γ(c + i) and Γ(d − i) below it.
         a, b, c, d = (
             [x.xreplace({k: origin}) for x in side if x.diff(k) == slope]
             for side in (self.above, below)
@@ -270,18 +272,18 @@ class _Series:
         It is Σ i·(i − 1)···(i − r + 1) · u^i·v^(m − i)/i! · Γ(a + i)·Γ(b − i)/(Γ(c + i)·Γ(d − i)), where m = d − 1.
         """
         space, gamma, kind = self.space, sp.gamma, tuple(map(len, (a, b, c, d)))
-        if kind == (0, 0, 0, 0):
+        if kind == (0, 0, 0, 0):  # the exponential series
             return u**r * sp.exp(u)
-        if kind == (1, 0, 0, 0):
+        if kind == (1, 0, 0, 0):  # the negative binomial series
             self._demand_small(u)
             return gamma(a[0] + r) * u**r * (1 - u) ** (-a[0] - r)
-        if kind == (0, 0, 1, 0) and r == 0 and c[0] in (sp.S.Half, 3 * sp.S.Half):
+        if kind == (0, 0, 1, 0) and r == 0 and c[0] in (sp.S.Half, 3 * sp.S.Half):  # cosines and sines
             sign = 1 if not find_gap(u, ">=", space, quick=True) else -1
             demand(sign * u, ">=" if c[0] < 1 else ">", space)
             x = 2 * sp.sqrt(sign * u)
             even, odd = (sp.cosh(x), sp.sinh(x)) if sign > 0 else (sp.cos(x), sp.sin(x))
             return (even if c[0] < 1 else odd / x) / gamma(c[0])
-        if kind == (0, 0, 0, 1):
+        if kind == (0, 0, 0, 1):  # the binomial series
             if m is None:
                 self._demand_small(u)
             elif r and find_gap(u + v, "!=", space, quick=True) and not holds(m - r, ">=", space):
@@ -327,7 +329,8 @@ class _Series:
             for each, relation in ((slope, "!="), (sp.denom(scale), "!="), (x, ">")):
                 demand(each, relation, space)
             scale /= slope**order
-            residue += scale * int(order == 1)
+            if order == 1:
+                residue += scale
             if unit == 1:
                 value += scale * (_zeta(order, x) - (0 if high is sp.oo else _zeta(order, x + high - low + 1)))
             elif unit == -1 and high is sp.oo:

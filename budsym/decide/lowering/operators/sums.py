@@ -47,7 +47,7 @@ def checked_count(needs: Sequence[Condition], k: sp.Symbol, low: sp.Expr, high: 
         if find_gap(need.expression, need.relation, inside):
             if count is not sp.oo and not holds(count, ">", space):
                 return sp.S.Zero
-            for end in (low, high)[: 1 + (high is not sp.oo)]:  # a case of its own may help
+            for end in (low,) if high is sp.oo else (low, high):  # a case of its own may help
                 holds(need.expression.xreplace({k: end}), need.relation, space)
             raise Undecided(f"each term needs {show(need.expression)} {need.relation} 0, which could not be proved")
     return count
