@@ -44,6 +44,10 @@ class RoughFormulas:
             raise (Blurred if isinstance(failure, Unclear) else Unclear)(str(failure)) from None
 
     def _make(self, term: Term) -> Formula:
+        """Compile a term.
+
+        A part that is not random is evaluated once, and one with no rule here is left to the frame.
+        """
         names, function = random_names(self._frame.domain, term), term.value if term.kind == "call" else ""
         if term.kind in ("chain", "all"):
             return self._event(term)

@@ -151,6 +151,7 @@ class Frame:
             raise Exhausted
 
     def _compute(self, term: Term) -> Value:
+        """The term's value, by the rule for its kind. `value` remembers the result."""
         kind, bits = term.kind, self.bits
         if kind == "name":
             return self._name(term.value)
@@ -197,6 +198,7 @@ class Frame:
         raise Unclear(f"the audit has no rule for {kind}")
 
     def _name(self, text: str) -> Value:
+        """A name's value: the one given in this frame, its definition's, or a constant's."""
         if text in self._bound:
             binding = self._bound[text]
             return binding(self.bits) if callable(binding) else binding
@@ -209,6 +211,7 @@ class Frame:
         raise Unclear(f"{text} has no value")
 
     def _power(self, base: Value, exponent: Real) -> Value:
+        """A power of a number or a matrix. A large power of a negative number counts as an oscillation."""
         if isinstance(base, Matrix):
             self.spend(len(base.entries) ** 2)
             return matrices.power(base, exponent, self.bits)

@@ -53,6 +53,7 @@ def pi(bits: int) -> Interval:
 
 
 def exp(x: Real, bits: int) -> Real:
+    """An interval for e^x. Where x is too large to compute with, one end is only a crude bound."""
     if reals.sign(x) == 0:
         return ONE
     low, high = interval(x, bits)
@@ -74,6 +75,7 @@ def exp(x: Real, bits: int) -> Real:
 
 
 def log(x: Real, bits: int) -> Real:
+    """An interval for the natural logarithm."""
     if certain_sign(x) <= 0:
         raise NotReal("a logarithm of a number that is not positive")
     if x == ONE:
@@ -98,6 +100,7 @@ def _exact_root(x: Fraction, degree: int) -> Fraction | None:
 
 
 def _whole_power(x: Real, n: int, bits: int) -> Real:
+    """x^n, which is exact while the fraction stays short."""
     if n < 0:
         return divide(ONE, _whole_power(x, -n, bits), bits)
     if isinstance(x, Fraction) and (x in (0, 1, -1) or n * reals.length(x) <= 4 * bits):
@@ -173,6 +176,7 @@ def erf(x: Real, bits: int) -> Real:
 
 
 def erfc(x: Real, bits: int) -> Real:
+    """1 − erf(x), with its relative accuracy kept far out in the tail."""
     if compare(x, ONE, bits) != 1:
         return subtract(ONE, erf(x, bits), bits)
     if size(x) < 20:
@@ -219,6 +223,7 @@ def normal_quantile(p: Real, bits: int) -> Real:
 
 
 def gamma(x: Real, bits: int) -> Real:
+    """Γ(x): exact for a small whole number, and by reflection for a negative x."""
     if isinstance(x, Fraction) and x.denominator == 1 and 0 < x < 1000:
         return Fraction(math.factorial(x.numerator - 1))
     if reals.sign(x) == 1:
@@ -230,6 +235,7 @@ def gamma(x: Real, bits: int) -> Real:
 
 
 def binomial(m: Real, k: Real, bits: int) -> Real:
+    """The binomial coefficient: a product for a small whole k, and a ratio of gamma functions otherwise."""
     if isinstance(k, Fraction) and k.denominator == 1 and 0 <= k < 1000:
         if isinstance(m, Fraction) and m.denominator == 1 and m >= 0:
             return Fraction(math.comb(m.numerator, k.numerator))
@@ -254,6 +260,7 @@ def _require_moderate_and_positive(x: Real) -> None:
 
 
 def loggamma(x: Real, bits: int) -> Real:
+    """log Γ(x), for a positive x."""
     _require_moderate_and_positive(x)
     if x in (ONE, TWO):
         return ZERO
@@ -263,6 +270,7 @@ def loggamma(x: Real, bits: int) -> Real:
 
 
 def polygamma(order: Real, x: Real, bits: int) -> Real:
+    """The polygamma function of a whole order below 20, for a positive x."""
     _require_moderate_and_positive(x)
     if not isinstance(order, Fraction) or order not in range(20) or size(x) > 200:
         raise Unclear("this polygamma function is not tabulated")

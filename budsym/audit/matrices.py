@@ -11,6 +11,8 @@ from budsym.audit.reals import ONE, ZERO, Real, Unclear
 
 @dataclass(frozen=True)
 class Matrix:
+    """A matrix of exact numbers or intervals."""
+
     entries: Sequence[Real]  # row by row
     columns: int
 
@@ -77,6 +79,7 @@ def add(x: Value, y: Value, bits: int) -> Value:
 
 
 def multiply(x: Value, y: Value, bits: int) -> Value:
+    """The product of numbers or matrices. A 1 × 1 result is a number."""
     if not isinstance(y, Matrix):
         return (
             each(lambda item: reals.multiply(item, y, bits), x) if isinstance(x, Matrix) else reals.multiply(x, y, bits)

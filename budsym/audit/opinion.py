@@ -83,6 +83,8 @@ def _guarded(audit: Callable[[], Opinion]) -> Opinion:
 
 
 class _Audit:
+    """Evaluates one relation at points, and keeps count of the work done."""
+
     def __init__(self, relation: Assertion, domain: Domain) -> None:
         self._relation = replace(relation, left=as_mean(relation.left)) if relation.sign == "~" else relation
         self._domain = domain

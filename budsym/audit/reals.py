@@ -80,6 +80,7 @@ def multiply(x: Real, y: Real, bits: int) -> Real:
 
 
 def divide(x: Real, y: Real, bits: int) -> Real:
+    """x/y. It raises LeftOut if y is zero, and Unclear if it may be."""
     if certain_sign(y) == 0:
         raise LeftOut("it divides by zero")
     return ZERO if sign(x) == 0 else _quotient(x, y, bits)

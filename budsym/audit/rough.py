@@ -70,6 +70,7 @@ def multiply(x: Rough, y: Rough) -> Rough:
 
 
 def divide(x: Rough, y: Rough) -> Rough:
+    """x/y, for a y that is well away from zero."""
     if abs(y[0]) <= 2 * y[1]:
         raise (Blurred if y[1] else Unclear)("it may divide by zero")
     value = x[0] / y[0]
@@ -92,6 +93,7 @@ exp, log = monotone(math.exp), monotone(math.log, _TINY)
 
 
 def power(x: Rough, y: Rough) -> Rough:
+    """x^y: by multiplication for a small whole y, and else through the logarithm."""
     if not y[1] and y[0] % 1 == 0 and abs(y[0]) <= 8:
         value = reduce(multiply, [x] * int(abs(y[0])), (1.0, 0.0))
         return value if y[0] >= 0 else divide((1.0, 0.0), value)

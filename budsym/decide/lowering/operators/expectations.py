@@ -133,6 +133,7 @@ class Conditional:
         return symbols, laws
 
     def _joint_law(self, symbols: dict[str, sp.Expr], laws: dict[str, Distribution]) -> Joint:
+        """The variables' joint law, given those after the bar."""
         builder, given = self._builder, frozenset(self._given)
         joint = Joint(builder.population, symbols, laws, given, self._binding.space, total, self._samples)
         # Under subs, diff, limit or integrate a parameter may leave the range that the premises gave it.
@@ -141,6 +142,7 @@ class Conditional:
         return joint
 
     def _refuse_random_indices(self, terms: list[Term]) -> None:
+        """Refuse a sequence's index, or a limit of a sum, that depends on a random variable."""
         for part in (part for term in terms for part in self._builder.parts_behind(term)):
             is_series = isinstance(part, Bind) and part.value in ("sum", "product")
             indices = part.args if part.kind == "element" else part.args[2:] if is_series else ()

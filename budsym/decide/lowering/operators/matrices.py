@@ -10,11 +10,12 @@ from budsym.language.errors import FormulaError
 from budsym.language.terms import Term
 
 
-def _det(builder: LocalBuilder, term: Term) -> sp.Expr:
+def square_matrix(builder: LocalBuilder, term: Term) -> Any:
+    """The one argument of an operator that needs a square matrix."""
     matrix = builder.build(term.args[0])
     if not (matrix.is_Matrix and matrix.is_square):
-        raise FormulaError("det needs a square matrix, such as Gamma or \\tilde{\\Gamma}", term.at)
-    return determinant(matrix)
+        raise FormulaError(f"{term.value} needs a square matrix, such as Gamma or \\tilde{{\\Gamma}}", term.at)
+    return matrix
 
 
 def _diag(builder: LocalBuilder, term: Term) -> Any:
@@ -22,6 +23,6 @@ def _diag(builder: LocalBuilder, term: Term) -> Any:
 
 
 OPERATORS = (
-    Operator("det", "det(matrix)", (1,), _det),
+    Operator("det", "det(matrix)", (1,), lambda builder, term: determinant(square_matrix(builder, term))),
     Operator("diag", "diag(a, b, ...)", range(2, 50), _diag),
 )

@@ -43,6 +43,7 @@ class StatementBuilder(LocalBuilder):
         return expectations.density(self, term)
 
     def _call(self, term: Term) -> Any:
+        """The value of a call: an operator's by its record in the table, and a function's as usual."""
         operator = TABLE.get(term.value)
         if operator is None:
             return super()._call(term)
