@@ -132,6 +132,8 @@ def _with_random_symbols(context: Context, problem: Problem) -> tuple[Context, t
     goal = _resolved(problem, widened)
     rewritten = [context.rewrite(term) for term in goal]
     widened = with_lawless(widened, rewritten)
+    if widened.population != context.population:
+        goal = _resolved(problem, widened)  # so that its symbols have their sorts
     refuse_variances(widened, rewritten)
     if not widened.population.names >= set(capitals):
         return context, _resolved(problem, context)  # which refuses the capital as an unknown name

@@ -13,7 +13,7 @@ from budsym.decide.lowering.operators.expectations import distribution_of
 from budsym.decide.lowering.restrictions import admitting, admitting_only, restricted
 from budsym.decide.proving.proof import find_gap
 from budsym.language import letters
-from budsym.language.elaborating.scope import Scope
+from budsym.language.elaborating.scope import CONSTANTS, Scope
 from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition, describe_range, show
 from budsym.language.terms import Term, squared_name
@@ -137,7 +137,8 @@ def _support(span: Range, context: Context) -> Range:
 
 def with_variables(context: Context, variables: Iterable[RandomVariable]) -> Context:
     """The context in which these declared symbols are random."""
-    added = list(variables)
+    if not (added := list(variables)):
+        return context
     lawless = {each.name for each in added if each.law is None}
     known = [*context.population.variables, *added]
     for index, each in enumerate(known):  # an earlier law may name one that turns out to be random
@@ -146,7 +147,11 @@ def with_variables(context: Context, variables: Iterable[RandomVariable]) -> Con
     if fixed := [name for name in lawless if context.scope.values[name] in context.space.definitions]:
         raise InputError(f"an equation among the premises fixes {fixed[0]}; define it instead, without declaring it")
     population = Population(tuple(sorted(known, key=lambda each: each.law is not None)))
-    return replace(context, population=population)
+    sorts = dict(context.scope.sorts)
+    for each in (variable for variable in known if variable.name in sorts):
+        in_law = set().union(*map(context.names_behind, each.arguments.values()))
+        sorts[each.name] = replace(sorts[each.name], is_random=True, depends_on=frozenset(in_law - CONSTANTS.keys()))
+    return replace(context, population=population, scope=replace(context.scope, sorts=sorts))
 
 
 def usual_ranges(laws: Iterable[Term]) -> dict[str, Range]:
