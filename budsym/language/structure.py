@@ -1,137 +1,156 @@
-"""A document's trees. They have two more kinds of node: `indexed`, a name with its subscripts as trees, and
-`applied`, a function that budsym does not know, whose `value` is a template for its arguments."""
+"""Questions about the structure of a manuscript's terms, and substitution in them.
+
+Such a term keeps two things that a claim resolves. An `indexed` term is a letter with its subscripts as terms, and
+counts as one symbol. An `applied` term is a function that has no definition; its `value` is a template such as f(·).
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from operator import is_
 
+from budsym.language import letters
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Apply, Symbol, Term, call, term_of
+from budsym.language.terms import Apply, Bind, Symbol, Term, call
+from budsym.support.names import Name, split_name
 
 SYMBOLS = ("name", "indexed")
 EXPECTATIONS = ("E", "Var", "Cov", "P")
 CONSTANTS = frozenset(map(Symbol, ("pi", "e", "oo")))
-# Each has a body and then its variable. A derivative or an indefinite integral leaves that variable free.
-_BINDERS = ("sum", "product", "integrate", "limit", "bracket", "subs", "diff")
-INDEX_LETTERS = frozenset(map(Symbol, "ijkl"))
-PLACE = "·"
-SUPPORT = "support"  # a call of it stands for the end of a random variable's range
-remembered = lru_cache(maxsize=20_000)  # a link is restated many times over, with the same parts
+INDEX_LETTERS = frozenset(map(Symbol, letters.INDICES))
+PLACE = "·"  # where an argument goes in a template
+SUPPORT = "support"  # a call of it stands for an end of a random variable's range
+remembered = lru_cache(maxsize=20_000)  # a link is interpreted many times over, with the same parts
 
 
-def is_call(node: Term, *functions: str) -> bool:
-    return node.kind == "call" and node.value in functions
+def is_call(term: Term, *functions: str) -> bool:
+    """Whether it is a call of one of these functions or operators."""
+    return term.kind == "call" and term.value in functions
 
 
-def variable_of(node: Term) -> Term | None:
-    return node.args[1] if is_call(node, *_BINDERS) and node.args[1:] else None
+def is_symbol(term: Term) -> bool:
+    """Whether it is a name, with or without subscripts, other than a constant such as pi."""
+    return term.kind in SYMBOLS and term not in CONSTANTS
 
 
-def unknown_whole(tree: Term) -> Term:
-    """The tree as one unknown number."""
-    return Apply("applied", (tree,), PLACE)
+def is_constant(term: Term) -> bool:
+    """Whether it has no symbol and no unknown function in it."""
+    return not any(is_symbol(part) or part.kind == "applied" for part in term.walk())
 
 
-def leaves_free(node: Term) -> bool:
-    return node.value == "diff" or (node.value == "integrate" and len(node.args) == 2)
+def has_operator(term: Term) -> bool:
+    """Whether it has a sum, an integral, a limit, a derivative or an expectation in it."""
+    return bool(variables_in(term)) or has_mean(term)
 
 
-def is_symbol(node: Term) -> bool:
-    return node.kind in SYMBOLS and node not in CONSTANTS
+@remembered
+def has_mean(*terms: Term) -> bool:
+    """Whether any of them has an expectation, a variance, a covariance or a probability in it."""
+    return any(is_call(part, *EXPECTATIONS) for term in terms for part in term.walk())
+
+
+@remembered
+def size_of(term: Term) -> int:
+    """The number of its parts."""
+    return 1 + sum(map(size_of, term.args))
 
 
 @lru_cache(maxsize=256)
-def parts(tree: Term) -> tuple[tuple[Term, frozenset[Term]], ...]:
-    """Each subtree outside subscripts, with the variables that are bound there."""
-    return tuple(_parts(tree, frozenset()))
+def parts(term: Term) -> tuple[tuple[Term, frozenset[Term]], ...]:
+    """Each part outside subscripts, with the variables that are bound there."""
+    return tuple(_parts(term, frozenset()))
 
 
-def _parts(tree: Term, bound: frozenset[Term]) -> Iterator[tuple[Term, frozenset[Term]]]:
-    yield tree, bound
-    variable = variable_of(tree) if tree.args else None
-    for place, child in enumerate(() if tree.kind == "indexed" else tree.args):
-        binds = variable is not None and place < 2 and not leaves_free(tree)
-        yield from _parts(child, bound | {variable} if binds and variable else bound)
+def _parts(term: Term, bound: frozenset[Term]) -> Iterator[tuple[Term, frozenset[Term]]]:
+    yield term, bound
+    if isinstance(term, Bind) and not term.leaves_variable_free:
+        inside = bound | {term.variable}
+        yield from _parts(term.body, inside)
+        yield from _parts(term.variable, inside)
+        for end in term.ends:
+            yield from _parts(end, bound)
+    elif term.kind != "indexed":
+        for argument in term.args:
+            yield from _parts(argument, bound)
 
 
 @remembered
-def symbols_in(tree: Term) -> tuple[Term, ...]:
+def symbols_in(term: Term) -> tuple[Term, ...]:
     """The free symbols, in order."""
-    return tuple(dict.fromkeys(node for node, bound in parts(tree) if is_symbol(node) and node not in bound))
+    return tuple(dict.fromkeys(part for part, bound in parts(term) if is_symbol(part) and part not in bound))
 
 
 @remembered
-def depends_on(tree: Term, variable: Term) -> bool:
-    """Through a subscript too."""
+def depends_on(term: Term, variable: Term) -> bool:
+    """Whether the variable is free in the term, be it only in a subscript."""
     return any(
-        variable not in bound and (node == variable or (node.kind == "indexed" and variable in node.walk()))
-        for node, bound in parts(tree)
+        variable not in bound and (part == variable or (part.kind == "indexed" and variable in part.walk()))
+        for part, bound in parts(term)
     )
 
 
 @remembered
-def variables_in(tree: Term) -> frozenset[Term]:
-    return frozenset(variable for node in tree.walk() if (variable := variable_of(node)))
+def variables_in(term: Term) -> frozenset[Term]:
+    """The variables of its sums, integrals, limits and derivatives."""
+    return frozenset(part.variable for part in term.walk() if isinstance(part, Bind))
 
 
-def bottom_up(tree: Term, change: Callable[[Term], Term]) -> Term:
-    if tree.kind == "indexed" or not tree.args:
-        return change(tree)
-    return change(with_parts(tree, [bottom_up(child, change) for child in tree.args]))
+def unknown_whole(term: Term) -> Term:
+    """The term as one unknown number, whose inside is not looked at."""
+    return Apply("applied", (term,), PLACE, term.at, term.span)
 
 
-def with_parts(tree: Term, children: list[Term]) -> Term:
-    """The tree itself if they are its own, since what is remembered of it is then quick to find."""
-    return tree if all(map(is_, children, tree.args)) else term_of(tree.kind, tuple(children), tree.value, tree.at)
+def bottom_up(term: Term, change: Callable[[Term], Term]) -> Term:
+    """The term with `change` applied to each part outside subscripts, from the inside out."""
+    if term.kind == "indexed" or not term.args:
+        return change(term)
+    return change(with_parts(term, [bottom_up(argument, change) for argument in term.args]))
 
 
-def substituted(tree: Term, values: Mapping[Term, Term]) -> Term:
-    """No binder captures a value's symbols, and a derivative is taken before its variable is replaced."""
-    if tree in values:
-        return values[tree]
-    variable = variable_of(tree)
-    if variable is None:
-        return tree.map(lambda child: substituted(child, values))
-    inner = {old: new for old, new in values.items() if old != variable}
-    fresh = Symbol(f"{shown(variable).replace('_', '')}prime")
-    while depends_on(tree, fresh) or any(depends_on(value, fresh) for value in values.values()):
-        fresh = Symbol(f"{fresh.value}prime")
-    captures = any(depends_on(new, variable) and depends_on(tree.args[0], old) for old, new in inner.items())
-    renamed = fresh if captures else variable
-    body = substituted(tree.args[0], {**inner, variable: renamed} if captures else inner)
-    result = call(tree.value, body, renamed, *(substituted(end, values) for end in tree.args[2:]))
-    point = values.get(variable, variable)
-    return call("subs", result, renamed, point) if leaves_free(tree) and point != renamed else result
+def with_parts(term: Term, arguments: list[Term]) -> Term:
+    """The term with these arguments. If they are its own it is not copied, so that caches find it quickly."""
+    return term if all(map(is_, arguments, term.args)) else term.replace(args=arguments)
 
 
-@remembered
-def shown(tree: Term) -> str:
-    return to_text(_named(tree))
+def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
+    """The term with some free parts replaced.
+
+    No binder captures a value's symbols, and a derivative is taken before its variable is replaced.
+    """
+    if term in values:
+        return values[term]
+    if not isinstance(term, Bind):
+        return term.map(lambda argument: substituted(argument, values))
+    variable = term.variable
+    inside = {old: new for old, new in values.items() if old != variable}
+    if any(depends_on(new, term.variable) and depends_on(term.body, old) for old, new in inside.items()):
+        variable = inside[term.variable] = _unused_variable(term, values)
+    ends = [substituted(end, values) for end in term.ends]
+    result = term.replace(args=(substituted(term.body, inside), variable, *ends))
+    point = values.get(term.variable, term.variable)
+    return call("subs", result, variable, point) if term.leaves_variable_free and point != variable else result
 
 
-def _named(tree: Term) -> Term:
-    if tree.kind == "indexed":
-        pieces = [shown(part).replace(" ", "") for part in tree.args]
-        return Symbol("_".join([tree.value, *(piece if piece.isalnum() else f"[{piece}]" for piece in pieces)]))
-    if tree.kind == "applied":
-        first, *rest = tree.value.split(PLACE)
-        return Symbol(first + "".join(shown(part) + piece for part, piece in zip(tree.args, rest, strict=False)))
-    return tree.map(_named)
-
-
-def has_operator(tree: Term) -> bool:
-    return bool(variables_in(tree)) or has_mean(tree)
-
-
-def is_constant(tree: Term) -> bool:
-    return all(node in CONSTANTS or not (is_symbol(node) or node.kind == "applied") for node in tree.walk())
+def _unused_variable(binder: Bind, values: Mapping[Term, Term]) -> Term:
+    """The binder's variable with as many primes as make it new."""
+    stem, subscripts = split_name(shown(binder.variable))
+    unused = Symbol("".join((stem, *subscripts, "prime")))
+    while any(depends_on(term, unused) for term in (binder, *values.values())):
+        unused = Symbol(f"{unused.value}prime")
+    return unused
 
 
 @remembered
-def has_mean(*trees: Term) -> bool:
-    return any(is_call(node, *EXPECTATIONS) for tree in trees for node in tree.walk())
+def shown(term: Term) -> str:
+    """The term as text for a reader."""
+    return to_text(with_plain_names(term))
 
 
-@remembered
-def size_of(tree: Term) -> int:
-    return 1 + sum(map(size_of, tree.args))
+def with_plain_names(term: Term) -> Term:
+    """The term with each subscripted letter and each unknown function as one symbol, named as it is shown."""
+    if term.kind == "indexed":
+        pieces = [shown(subscript).replace(" ", "") for subscript in term.args]
+        return Symbol(str(Name(term.value, tuple(piece if piece.isalnum() else f"[{piece}]" for piece in pieces))))
+    if term.kind == "applied":
+        first, *rest = term.value.split(PLACE)
+        return Symbol(first + "".join(shown(part) + piece for part, piece in zip(term.args, rest, strict=False)))
+    return term.map(with_plain_names)

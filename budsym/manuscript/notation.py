@@ -1,4 +1,4 @@
-"""What the user says of a document from outside it: a model, and a claims file with no claims."""
+"""What the user says of a manuscript from outside it: a model, and a claims file with no claims."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +12,9 @@ from budsym.trials.model.model import ModelSource, as_model
 
 
 @dataclass(frozen=True)
-class Notation:
+class UserNotation:
+    """The user's symbols, abbreviations, macros and premises. The setting's model counts only if `has_model`."""
+
     setting: Setting
     has_model: bool
     given: tuple[Written, ...] = ()
@@ -23,25 +25,29 @@ class Notation:
 
     @property
     def formulas(self) -> list[Formula]:
-        """As if each stood in a comment at the head of the document."""
-        spans = [
-            (each, each.value if isinstance(each.value, str) else f"({', '.join(each.value)})")
-            for each in self.setting.symbols
-        ]
-        entries: list[tuple[Entry | Written, str, str]] = [
-            *((each, "symbol", f"{each.name} = {span}") for each, span in spans),
-            *((each, "given", f"{each.name} = {each.value}") for each in self.setting.abbreviations),
-            *((each, "given", each.origin.text) for each in self.given),
-        ]
+        """Its entries, as if each stood in a comment at the head of the manuscript."""
         return [
-            Formula(Source(each.place, text, [0], [0]), traced(text), False, -1, 0, -1, directive=directive)
-            for each, directive, text in entries
+            *(_comment("symbol", f"{each.name} = {_range_in(each)}", each.place) for each in self.setting.symbols),
+            *(_comment("given", f"{each.name} = {each.value}", each.place) for each in self.setting.abbreviations),
+            *(_comment("given", each.origin.text, each.place) for each in self.given),
         ]
 
 
-def read_notation(path: Path | None, model: ModelSource | None) -> Notation:
+def read_notation(path: Path | None, model: ModelSource | None) -> UserNotation:
+    """The notation in a file, if there is one. A `model` takes the place of the file's."""
     if path is None:
-        return Notation(Setting(as_model("qvf" if model is None else model)), model is not None)
+        return UserNotation(Setting(as_model("qvf" if model is None else model)), has_model=model is not None)
     setting, given, has_model = read_preamble(path)
-    setting = setting if model is None else replace(setting, model=as_model(model))
-    return Notation(setting, has_model or model is not None, given)
+    if model is None:
+        return UserNotation(setting, has_model, given)
+    return UserNotation(replace(setting, model=as_model(model)), True, given)
+
+
+def _range_in(symbol: Entry) -> str:
+    """A symbol's range as text. A file may give a list of two ends instead."""
+    return symbol.value if isinstance(symbol.value, str) else f"({', '.join(symbol.value)})"
+
+
+def _comment(directive: str, text: str, place: str) -> Formula:
+    source = Source(place, text, [0], [0])
+    return Formula(source, traced(text), is_display=False, section=-1, block=0, sentence=-1, directive=directive)

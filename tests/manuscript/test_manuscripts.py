@@ -12,8 +12,10 @@ from budsym.language.reading.readings import readings
 from budsym.language.reading.usage import Usage
 from budsym.language.structure import shown
 from budsym.manuscript.argument.following import follow
-from budsym.manuscript.interpreting.attempts import Question, Unknown
-from budsym.manuscript.interpreting.expansion import ALL, Expansion, Interpretation
+from budsym.manuscript.interpreting.interpretation import Depth, Interpretation
+from budsym.manuscript.interpreting.posing import Background
+from budsym.manuscript.interpreting.questions import Question
+from budsym.manuscript.interpreting.unknowns import UnknownTerm
 from budsym.manuscript.source.formulas import read_manuscript
 from budsym.support.errors import Undecided
 
@@ -112,7 +114,7 @@ def test_encodings_and_line_endings(links, encoding):
 def test_macros_are_expanded_but_quoted_as_written(write):
     text = r"\newcommand{\sq}[2][2]{{#2}^{#1}}\DeclareMathOperator{\V}{Var} $\sq{x} + \sq[3]{y} = \V(X)$"
     (link,) = follow(read_manuscript(write(text, "notes.tex"), {})).links
-    assert (link.left.written, shown(link.left.tree), shown(link.right.tree)) == (
+    assert (link.left.written, shown(link.left.term), shown(link.right.term)) == (
         r"\sq{x} + \sq[3]{y}",
         "x^2 + y^3",
         "Var(X)",
@@ -122,8 +124,8 @@ def test_macros_are_expanded_but_quoted_as_written(write):
 @pytest.mark.parametrize("body", [r"\a\a", r"x+\a", r"\ifnum1=1 x\fi"])
 def test_a_macro_past_the_limits_spoils_only_its_own_link(write, body):
     first, second = follow(read_manuscript(write(rf"\def\a{{{body}}} $1 = \a$ $2 = 2$", "notes.tex"), {})).links
-    assert first.right.tree is None
-    assert second.right.tree is not None
+    assert first.right.term is None
+    assert second.right.term is not None
 
 
 def test_includes_stay_inside_the_folder(tmp_path):
@@ -135,7 +137,7 @@ def test_includes_stay_inside_the_folder(tmp_path):
     (tmp_path / "paper/main.tex").write_text(r"\usepackage{amsmath,own}\include{part}\input{../secret}\input{link}")
     manuscript = read_manuscript(tmp_path / "paper/main.tex", {})
     (link,) = follow(manuscript).links
-    assert (link.right.source.file, link.line, shown(link.left.tree)) == (str(tmp_path / "paper/part.tex"), 2, "2")
+    assert (link.right.source.file, link.line, shown(link.left.term)) == (str(tmp_path / "paper/part.tex"), 2, "2")
     assert [reason.split()[2] for *_, reason in manuscript.skipped] == ["main", "../secret", "link"]
 
 
@@ -170,9 +172,8 @@ def test_a_damaged_document_is_followed_or_refused_cleanly(write):
         argument = follow(read_manuscript(write("".join(text), choose.choice(["notes.tex", "notes.md"])), {}))
         for link in argument.links:
             assert 1 <= link.line <= link.end_line <= "".join(text).count("\n") + 1
-            if link.left.readings and link.right.readings and not link.verdict:
-                expansion = Expansion(link, argument.facts, frozenset())
-                question = Question(link, link.left.readings, link.right.readings, expansion)
-                for way in (Interpretation(definitions=ALL, assumes_positive=True), Interpretation(is_termwise=True)):
-                    with suppress(Unknown, Undecided):
-                        question.problem(way)
+            if link.left.readings and link.right.readings and link.is_to_be_checked:
+                question = Question.about(link, link.left, Background(argument.facts))
+                for way in (Interpretation(depth=Depth.ALL, assumes_positive=True), Interpretation(is_termwise=True)):
+                    with suppress(UnknownTerm, Undecided):
+                        question.restated(way)

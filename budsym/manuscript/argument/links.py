@@ -1,26 +1,29 @@
-"""A link of a document: one relation sign, the sides around it, and what the text makes of it."""
+"""A link of a manuscript: one relation sign, the sides around it, and its role in the argument."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import cached_property
 
 from budsym.language.reading.readings import Reading, readings
 from budsym.language.reading.traced import Traced, standing_for
 from budsym.language.reading.usage import Usage
 from budsym.language.terms import Term
-from budsym.manuscript.argument.cues import Cues
+from budsym.manuscript.argument.cues import Cue, Prose
 from budsym.manuscript.argument.facts import Place
+from budsym.manuscript.source.chains import Sign
 from budsym.manuscript.source.text import Source, one_line
 from budsym.support.errors import InputError
 
-Reader = Callable[[str, Usage, bool, bool], tuple[tuple[Reading, ...], str]]
+EQUALS = ("=", ":=", "=:")
+SideReader = Callable[[str, Usage, bool, bool], tuple[tuple[Reading, ...], str]]
 
 
 def read_side(text: str, usage: Usage, is_plain: bool, is_law: bool) -> tuple[tuple[Reading, ...], str]:
-    """Its readings, or why it has none."""
+    """The readings of a side's text, or none and the reason why."""
     try:
         return readings(text, usage, is_plain, is_law), ""
-    except InputError as error:
+    except InputError as error:  # without the advice on how to write a claim
         return (), str(error).partition("; ")[0].partition(": conditions")[0]
     except RecursionError:
         return (), "it is nested too deeply"
@@ -28,19 +31,23 @@ def read_side(text: str, usage: Usage, is_plain: bool, is_law: bool) -> tuple[tu
 
 @dataclass(frozen=True, eq=False)
 class Side:
+    """What stands on one side of a relation sign. It is read only when its readings are first asked for."""
+
     source: Source
-    math: Traced | None  # with macros expanded
+    math: Traced | None  # with macros expanded; None if nothing stands there
     usage: Usage
     is_plain: bool = False  # not LaTeX, as a premise of the user's may be
     is_law: bool = False
-    read: Reader = read_side
+    read: SideReader = read_side
 
     @property
     def text(self) -> str:
+        """With macros expanded."""
         return self.math.text if self.math else ""
 
     @property
     def written(self) -> str:
+        """As the author wrote it."""
         return self.source.text[slice(*self.math.span)] if self.math else ""
 
     @property
@@ -55,11 +62,8 @@ class Side:
 
     @property
     def readings(self) -> tuple[Reading, ...]:
+        """The likeliest first."""
         return self._read[0]
-
-    def part(self, text: str) -> Term | None:
-        """The tree of a piece of it."""
-        return replace(self, math=standing_for(text, (0, 0)) if text.strip() else None, is_law=False).tree
 
     @property
     def fault(self) -> str:
@@ -67,48 +71,98 @@ class Side:
         return self._read[1]
 
     @property
-    def tree(self) -> Term | None:
+    def term(self) -> Term | None:
+        """The likeliest reading."""
         return self.readings[0].tree if self.readings else None
+
+    def read_part(self, text: str) -> Term | None:
+        """The likeliest reading of a piece of its text."""
+        return replace(self, math=standing_for(text, (0, 0)) if text.strip() else None, is_law=False).term
+
+
+class Role(Enum):
+    """What a link does in the argument."""
+
+    CLAIM = auto()
+    CLAIM_OR_DEFINITION = auto()  # its left side has a meaning already, which it may follow from or replace
+    DEFINITION = auto()
+    CONDITION = auto()  # it gives a symbol a range, a law or a value
+    LIST = auto()  # a condition whose right side is the first of several values, as in i = 1, ..., n
+    UNREAD = auto()
+    IGNORED = auto()  # at the user's wish
 
 
 @dataclass(eq=False)
 class Link:
-    place: Place
+    """One relation sign with its two sides. Following the manuscript fills in its role and the other formulas."""
+
     left: Side
-    relation: str
+    sign: Sign
     right: Side
-    sign: Traced
-    cues: Cues = field(default_factory=Cues)
-    is_display: bool = False
-    is_step: bool = False  # it carries on a chain
-    earlier: tuple[Side, ...] = ()  # sides that are said to equal the left one, the nearest first
-    remark: str = ""  # what stands over its sign
-    origin: Side | None = None  # the last formula that was given for its left side
-    repeats: list["Link"] = field(default_factory=list)  # later links that end a chain with the same first side
-    verdict: str = ""  # defined, unread or assumed, if the text alone settles it
-    reason: str = ""
-    is_condition: bool = False
-    is_list: bool = False  # its right side is the first of several values
-    may_define: bool = False  # it is a definition unless what is known of its left side decides it
+
+    # Where it stands
+    place: Place
+    prose: Prose
+    is_display: bool
+    is_step: bool  # it carries on a chain
+    earlier_sides: tuple[Side, ...]  # those of its chain that are said to equal the left one, the nearest first
+
+    # What it does
+    role: Role = Role.CLAIM
+    reason: str = ""  # for a role other than a claim's
+
+    # What other chains say that its left side equals
+    previous_formula: Side | None = None
+    later_formulas: list[Side] = field(default_factory=list)
+
+    @property
+    def relation(self) -> str:
+        """What it states. A definition's := states an equation."""
+        return "=" if self.sign.relation in EQUALS else self.sign.relation
+
+    @property
+    def is_to_be_checked(self) -> bool:
+        return self.role in (Role.CLAIM, Role.CLAIM_OR_DEFINITION)
+
+    @property
+    def may_define(self) -> bool:
+        return self.role is Role.CLAIM_OR_DEFINITION
+
+    @property
+    def is_condition(self) -> bool:
+        return self.role in (Role.CONDITION, Role.LIST)
+
+    @property
+    def is_definition_or_condition(self) -> bool:
+        return self.role is Role.DEFINITION or self.is_condition
 
     @property
     def line(self) -> int:
-        return self.right.line or self.right.source.line(self.sign.span[0])
+        """The line on which its right side starts."""
+        return self.right.line or self.right.source.line(self.sign.written.span[0])
 
     @property
     def end_line(self) -> int:
-        return self.right.source.line((self.right.math or self.sign).span[1] - 1)
+        return self.right.source.line((self.right.math or self.sign.written).span[1] - 1)
 
     @property
     def written_sign(self) -> str:
-        return self.right.source.text[slice(*self.sign.span)]
+        return self.right.source.text[slice(*self.sign.written.span)]
+
+    def says(self, cue: Cue) -> bool:
+        """Whether the prose around it gives this cue."""
+        return self.prose.says(cue)
 
     def quoted(self, left: str, right: str) -> str:
-        return one_line(f"{left}\n{self.written_sign}\n{right}") + ", …" * self.is_list
+        """These two texts around the author's own sign, on one line."""
+        text = one_line(f"{left}\n{self.written_sign}\n{right}")
+        return f"{text}, …" if self.role is Role.LIST else text
 
-    def settle(self, verdict: str, reason: str, is_condition: bool = False) -> None:
-        self.verdict, self.reason, self.is_condition = verdict, reason, is_condition
+    def take_role(self, role: Role, reason: str = "") -> None:
+        self.role = role
+        self.reason = reason
 
-    def silence(self) -> None:
+    def ignore(self) -> None:
+        """Leave it unchecked, as a comment asks. A condition is not checked in any case."""
         if not self.is_condition:
-            self.settle("assumed", "a comment tells budsym to ignore it")
+            self.take_role(Role.IGNORED, "a comment tells budsym to ignore it")

@@ -1,149 +1,113 @@
-"""The facts about a symbol's range that follow from a set, a word, an inequality or a law."""
+"""The facts about a symbol's range that follow from a word, an inequality, a list, a set or a declaration."""
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import cache
 
 import sympy as sp
 
 from budsym.algebra.functions import BY_NAME
+from budsym.algebra.space import Range
 from budsym.language.elaborating.ranges import read_range
-from budsym.language.elaborating.scope import Scope
-from budsym.language.errors import FormulaError
-from budsym.language.reading.readings import Reading
+from budsym.language.elaborating.scope import CONSTANTS, Scope
+from budsym.language.printing.layout import to_tree
 from budsym.language.structure import depends_on, is_symbol
-from budsym.language.terms import Number, Symbol, Term
-from budsym.manuscript.argument.facts import Fact
-from budsym.probability.conventions import in_standard_form, possible_conventions, standard
-from budsym.probability.laws import LAWS
-from budsym.support.errors import located
+from budsym.language.terms import Apply, Extent, Number, Symbol, Term
+from budsym.manuscript.argument.facts import Bound, Fact, Note, NumberKind, Standing
+from budsym.support.names import split_name
 
 FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<"}
-_INTERVAL = re.compile(r"(integer )?([(\[])([^,]+),([^,]+)([)\]])")
-_SIZES = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[,;: ]|\s")
-_NUMBERS = re.compile(r"(?:\\(?:mathbb|mathbf|mathds|Bbb)\{?([RNZ])\}?|([ℝℕℤ]))(.*)")
-_NARROWED = {"": "", "+": ">", "0": ">=", ">0": ">", "geq0": ">=", "ge0": ">=", "0+": ">=", "+0": ">=", "++": ">"}
+_SIGN_OF_WORD = {"positive": ">", "nonnegative": ">=", "negative": "<"}
+_SIZES_AND_SPACES = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[,;: ]|\s")
+_INTERVAL = re.compile(r"(?P<opener>[(\[])(?P<low>[^,]+),(?P<high>[^,]+)(?P<closer>[)\]])")
+_LISTED_SET = re.compile(r"(?:\\\{|\\lbrace)(.*)(?:\\\}|\\rbrace)")
+_NUMBER_SET = re.compile(r"(?:\\(?:mathbb|mathbf|mathds|Bbb)\{?(?P<letter>[RNZ])\}?|(?P<sign>[ℝℕℤ]))(?P<scripts>.*)")
+_LETTER_OF_SIGN = {"ℝ": "R", "ℕ": "N", "ℤ": "Z"}
+_SIGN_OF_SCRIPTS = {"": "", **dict.fromkeys(("+", "++", ">0"), ">"), **dict.fromkeys("0 geq0 ge0 0+ +0".split(), ">=")}
 
 
-def require_range(text: str, place: str) -> None:
-    """Its ends may name any symbols."""
-    symbols = {
-        word: sp.Symbol(word, real=True) for word in re.findall(r"[A-Za-z]\w*", text) if word not in ("oo", *BY_NAME)
-    }
-    with located(place):
-        read_range(text, Scope(symbols))
+def of_words(subject: Term, standing: Standing, sign: str, kind: str) -> Iterator[Fact]:
+    """The facts in words such as "positive integer". That a natural number is not 0 is a guess."""
+    yield NumberKind(subject, standing, is_whole=kind != "real")
+    if sign:
+        yield Bound(subject, standing, _SIGN_OF_WORD[sign], Number(0))
+    elif kind in ("natural", "whole"):
+        yield Bound(subject, standing.guessed(), ">", Number(0))
 
 
-def bound(fact: Fact, relation: str, end: Term) -> Fact:
-    return replace(fact, kind="bound", relation=relation, values=(Reading(end),))
-
-
-def of_words(fact: Fact, sign: str, kind: str) -> Iterator[Fact]:
-    yield replace(fact, kind="real" if kind == "real" else "whole")
-    if sign or kind in ("natural", "whole"):
-        yield bound(replace(fact, is_guess=not sign), _SIGNS[sign or "positive"], Number(0))
-
-
-def of_inequality(fact: Fact, left: Term, sign: str, right: Term) -> Iterator[Fact]:
-    for subject, relation, end in ((left, sign, right), (right, FLIPPED[sign], left)):
+def of_inequality(left: Term, sign: str, right: Term, standing: Standing) -> Iterator[Bound]:
+    """A bound for each side that is a lone symbol."""
+    for subject, own_sign, end in ((left, sign, right), (right, FLIPPED[sign], left)):
         if is_symbol(subject) and not depends_on(end, subject):
-            yield bound(replace(fact, subject=subject), relation, end)
+            yield Bound(subject, standing, own_sign, end)
 
 
-def of_list(fact: Fact, items: list[Term | None]) -> Iterator[Fact]:
-    """As in 1, 2, ..., n, where None stands for what was not read."""
-    numbers = [item.value for item in items if item and item.kind == "number"]
+def of_list(subject: Term, standing: Standing, items: list[Term | None]) -> Iterator[Fact]:
+    """The facts in a list of values such as 1, 2, ..., n. None stands for an item that was not read."""
+    first, last = items[0], items[-1]
+    numbers = [item.value for item in items if isinstance(item, Number)]
     has_dots = any(item and item.kind == "dots" for item in items)
-    if not (items[0] and numbers and all(map(str.isdigit, numbers)) and (has_dots or len(numbers) == len(items))):
-        yield replace(fact, kind="note")
+    if not (first and numbers and all(map(str.isdigit, numbers)) and (has_dots or len(numbers) == len(items))):
+        yield Note(subject, standing)
         return
-    yield replace(fact, kind="whole")
-    yield bound(fact, ">=", items[0])
-    if items[-1] and items[-1].kind != "dots":
-        yield bound(fact, "<=", items[-1])
-    leading = [int(item.value[:9]) for item in items[:3] if item and item.kind == "number"]
-    if leading != list(range(leading[0], leading[0] + len(leading))) or (items[3:] and not has_dots):
-        yield replace(fact, kind="note")  # it may skip some
+    yield NumberKind(subject, standing, is_whole=True)
+    yield Bound(subject, standing, ">=", first)
+    if last and last.kind != "dots":
+        yield Bound(subject, standing, "<=", last)
+    leading = [int(item.value[:9]) for item in items[:3] if isinstance(item, Number)]
+    is_consecutive = bool(leading) and leading == list(range(leading[0], leading[0] + len(leading)))
+    if not is_consecutive or (len(items) > 3 and not has_dots):
+        yield Note(subject, standing)  # it may skip some
 
 
-def of_set(fact: Fact, text: str, read: Callable[[str], Term | None]) -> list[Fact]:
-    plain = _SIZES.sub(" ", text).strip()
-    if found := _NUMBERS.fullmatch(plain.replace(" ", "")):
-        letter, relation = found[1] or "RNZ"["ℝℕℤ".index(found[2])], _NARROWED.get(re.sub(r"[_^{}\\]", "", found[3]))
-        if relation is None:
-            return []
-        is_guess = not relation or (letter == "R" and relation == ">" and "0" not in found[3])
-        signed = [bound(replace(fact, is_guess=is_guess), relation or ">", Number(0))] * bool(relation or letter == "N")
-        return [replace(fact, kind="real" if letter == "R" else "whole"), *signed]
-    if (found := _INTERVAL.fullmatch(plain)) and (low := read(found[3])) and (high := read(found[4])):
-        return list(_between(fact, low, high, found[2] + found[5]))
-    if found := re.fullmatch(r"(?:\\\{|\\lbrace)(.*)(?:\\\}|\\rbrace)", plain):
-        return list(of_list(fact, [read(item) for item in found[1].split(",")]))
+def of_set(subject: Term, standing: Standing, text: str, read: Callable[[str], Term | None]) -> list[Fact]:
+    """The facts in belonging to a set such as ℝ₊, (0, 1] or {1, 2, 3}; none for any other. `read` reads its parts."""
+    text = _SIZES_AND_SPACES.sub(" ", text).strip()
+    if found := _NUMBER_SET.fullmatch(text.replace(" ", "")):
+        letter = found["letter"] or _LETTER_OF_SIGN[found["sign"]]
+        return list(_of_number_set(subject, standing, letter, re.sub(r"[_^{}\\]", "", found["scripts"])))
+    if (found := _INTERVAL.fullmatch(text)) and (low := read(found["low"])) and (high := read(found["high"])):
+        return list(of_extent(subject, standing, Extent(low, high, found["opener"] == "[", found["closer"] == "]")))
+    if found := _LISTED_SET.fullmatch(text):
+        return list(of_list(subject, standing, [read(item) for item in found[1].split(",")]))
     return []
 
 
-def _between(fact: Fact, low: Term, high: Term, brackets: str) -> Iterator[Fact]:
-    yield replace(fact, kind="real")
-    for end, relation in ((low, ">=" if brackets[0] == "[" else ">"), (high, "<=" if brackets[1] == "]" else "<")):
-        if "oo" not in end.names() and not depends_on(end, fact.subject):
-            yield bound(fact, relation, end)
-
-
-@cache
-def _end(text: str, law: str) -> Term:
-    return Scope({key: sp.Symbol(key) for key in LAWS[law].parameters}).read(text)[0]
-
-
-def _span(text: str, law: str, arguments: dict[str, Term]) -> tuple[Term, Term, str, bool] | None:
-    """The ends, the brackets and the wholeness of a range in the catalogue of laws."""
-    words = {"real": "(-oo, oo)", "positive": "(0, oo)", "integer": "integer (-oo, oo)"}
-    found = _INTERVAL.fullmatch({**words, "positive integer": "integer [1, oo)"}.get(text, text))
-    if not found:
-        return None
-    low, high = (_end(end, law).substitute(arguments) for end in (found[3], found[4]))
-    return low, high, found[2] + found[5], bool(found[1])
-
-
-def conventions_of(law: Term) -> list[str]:
-    """Nothing, for a law that budsym does not know."""
-    return list(map(str, possible_conventions(law))) if standard_form(law) else []
-
-
-def standard_form(law: Term) -> tuple[str, dict[str, Term]] | None:
-    """Under its commonest convention; None for a law that budsym does not know."""
-    try:
-        return standard(in_standard_form(law, possible_conventions(law)[0]))
-    except FormulaError:
-        return None
-
-
-def support_of(law: Term) -> tuple[Term, Term, str, bool] | None:
-    form = standard_form(law)
-    return form and _span(LAWS[form[0]].support, *form)
-
-
-def of_law(fact: Fact, law: Term) -> Iterator[Fact]:
-    """For its parameters, for the fact's subject, and for the small letter that stands for a value of that."""
-    if not (form := standard_form(law)):
+def _of_number_set(subject: Term, standing: Standing, letter: str, scripts: str) -> Iterator[Fact]:
+    """Authors differ on whether ℕ and ℝ₊ have 0, so to leave it out of those is a guess."""
+    sign = _SIGN_OF_SCRIPTS.get(scripts)
+    if sign is None:
         return
-    subject = fact.subject
-    spans = [(replace(fact, subject=form[1][key]), text) for key, text in LAWS[form[0]].parameters.items()]
-    spans.append((fact, LAWS[form[0]].support))
-    if is_symbol(subject) and len(subject.value) == 1 and subject.value.isupper():
-        spans.append((replace(fact, subject=subject.replace(value=subject.value.lower()), is_guess=True), spans[-1][1]))
-    for each, text in spans:
-        span = _span(text, *form)
-        if each.subject.kind == "pow" and text == "positive":  # the σ of σ²
-            each = replace(each, subject=each.subject.args[0])
-        if span and is_symbol(each.subject):
-            # The ends of a parameter's range, such as p = 0, are where formulas lose their values.
-            brackets = span[2] if span[3] else "()"
-            for found in _between(each, span[0], span[1], brackets):
-                yield replace(found, kind="whole") if found.kind == "real" and span[3] else found
+    yield NumberKind(subject, standing, is_whole=letter != "R")
+    if (letter == "N" and not scripts) or (letter == "R" and scripts in ("+", "++")):
+        yield Bound(subject, standing.guessed(), ">", Number(0))
+    elif sign:
+        yield Bound(subject, standing, sign, Number(0))
 
 
-def as_sequence(subject: Term) -> Term:
-    """The general term, for the X_n of X_1, ..., X_n."""
-    return subject.replace(args=(Symbol("i"),)) if len(subject.args) == 1 else subject
+def of_extent(subject: Term, standing: Standing, extent: Extent) -> Iterator[Fact]:
+    """The kind of number in an interval, and a bound for each of its finite ends."""
+    yield NumberKind(subject, standing, extent.whole)
+    ends = {">=" if extent.closed_low else ">": extent.low, "<=" if extent.closed_high else "<": extent.high}
+    for sign, end in ends.items():
+        if "oo" not in end.names() and not depends_on(end, subject):
+            yield Bound(subject, standing, sign, end)
+
+
+def declared_extent(text: str) -> Extent:
+    """The range that a user wrote, such as `positive` or `(0, b]`. Its ends may name any symbols."""
+    words = [word for word in re.findall(r"[A-Za-z]\w*", text) if word not in BY_NAME and word not in CONSTANTS]
+    span = read_range(text, Scope({word: sp.Symbol(word, real=True) for word in words}))
+    return extent_of(span, {word: _as_in_a_manuscript(word) for word in words})
+
+
+def extent_of(span: Range, values: dict[str, Term]) -> Extent:
+    """A range with terms for its ends, and these values for the names in them."""
+    low, high = (to_tree(end).substitute(values) for end in (span.low, span.high))
+    return Extent(low, high, span.closed_low, span.closed_high, span.whole, tuple(map(to_tree, span.values)))
+
+
+def _as_in_a_manuscript(name: str) -> Term:
+    """The term that a manuscript has for a name such as b_1."""
+    stem, subscripts = split_name(name)
+    indices = tuple(Number(each) if each.isdigit() else Symbol(each) for each in subscripts)
+    return Apply("indexed", indices, stem) if indices else Symbol(stem)

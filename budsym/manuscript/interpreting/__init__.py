@@ -1,1 +1,1 @@
-"""A link and the facts in force to problems, one for each way in which it may be meant."""
+"""A link to the ways in which it may be meant, and each of those to a `Problem`. `questions` is the way in."""

@@ -1,173 +1,280 @@
-"""The range of each of a link's symbols: as the document states it, and where it does not, as a reader would guess."""
+"""The range of each of a link's symbols: as the manuscript states it, or else as a reader would guess."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from budsym.language import letters
 from budsym.language.printing.text import to_text
 from budsym.language.structure import SUPPORT, depends_on, has_operator, is_call, is_symbol, shown, symbols_in
-from budsym.language.terms import Apply, Term, relation
-from budsym.manuscript.argument.facts import Fact, Facts, Place
-from budsym.manuscript.argument.meanings import covers
+from budsym.language.terms import Bind, Extent, Number, Term, relation
+from budsym.manuscript.argument.definitions import covers
+from budsym.manuscript.argument.facts import Bound, DeclaredRange, Fact, Facts, NumberKind, Place, SupposedCondition
+from budsym.manuscript.argument.meanings import ARGUMENT
 from budsym.manuscript.interpreting import needs
-from budsym.manuscript.interpreting.expansion import Interpretation
-from budsym.manuscript.interpreting.problems import Names, unknown_terms, with_opaque_operators
-from budsym.manuscript.interpreting.termwise import MEAN_WEIGHT, WEIGHT
+from budsym.manuscript.interpreting.integrals import INFINITY, MINUS_INFINITY
+from budsym.manuscript.interpreting.interpretation import Borrowed, Interpretation
+from budsym.manuscript.interpreting.naming import Naming
+from budsym.manuscript.interpreting.termwise import MEAN_WEIGHT, Terms, is_weight
+from budsym.manuscript.interpreting.unknowns import unknown_terms, with_unknown_operators
+from budsym.support.errors import Undecided
 
-_COUNTS = frozenset("i j k m n N".split())
-_IN_WORDS = {"(-oo, oo)": "real", "(0, oo)": "positive", "integer [1, oo)": "a positive integer"}
+_ZERO, _ONE = Number(0), Number(1)
+_POSITIVE = Extent(_ZERO, INFINITY)
+_IN_WORDS = {
+    Extent(MINUS_INFINITY, INFINITY): "real",
+    _POSITIVE: "positive",
+    Extent(_ONE, INFINITY, closed_low=True, whole=True): "a positive integer",
+}
 
 
-@dataclass(frozen=True)
-class _End:
-    text: str
-    fact: Fact | None = None
+@dataclass
+class LinkDomain:
+    """Where a link is claimed to hold. Its terms are in a problem's form."""
+
+    extents: dict[str, Extent] = field(default_factory=dict)  # by name; each comes after those that its ends use
+    conditions: list[Term] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    out_of_scope: list[Fact] = field(default_factory=list)  # the conditions of another sentence that it uses
+
+
+def domain_of(
+    terms: Terms, naming: Naming, facts: Facts, place: Place, way: Interpretation, model_names: frozenset[str]
+) -> LinkDomain:
+    """The domain of the names that `naming` has met, and of those in their ranges. The model's have theirs already."""
+    finder = _DomainFinder(terms, naming, facts, place, way, model_names)
+    finder.declare_all()
+    finder.suppose_values_exist()
+    return finder.domain
+
+
+class _End(NamedTuple):
+    """An end of a range, in a problem's form, and the bound that gives it."""
+
+    term: Term
+    bound: Bound | None = None
 
     @property
     def is_closed(self) -> bool:
-        return self.fact is not None and "=" in self.fact.relation
+        return self.bound is not None and self.bound.is_closed
 
 
-class Domain:
+class _DomainFinder:
     def __init__(
-        self,
-        facts: Facts,
-        place: Place,
-        names: Names,
-        trees: list[Term],
-        way: Interpretation,
-        known: frozenset[str],
-        variables: dict[Term, Term],
+        self, terms: Terms, naming: Naming, facts: Facts, place: Place, way: Interpretation, model_names: frozenset[str]
     ) -> None:
-        """`known` holds the model's names, and `variables` those that have the range of a sum or an integral."""
-        self._facts, self._place, self._names, self._trees = facts, place, names, trees
+        self.domain = LinkDomain()
+        self._sides = terms.sides
+        self._naming = naming
+        self._facts = facts
+        self._place = place
         self._way = way
-        self._variables = {key: each for key, each in variables.items() if not is_call(each.args[2], SUPPORT)}
-        self.symbols: dict[str, str] = {}
-        self.given: list[str] = []
-        self.guesses: list[str] = []
-        self.out_of_scope: list[Fact] = []  # conditions that were stated for another sentence
-        self._started, self._stated = set(known), set[Term]()
-        self._whole = {symbol for tree in (*trees, *self._variables.values()) for symbol in needs.counts_in(tree)}
-        self._positive = [part for tree in trees for part in needs.positive_parts(tree)]
-        for operator in self._variables.values():
-            names.plain(Apply("add", operator.args[2:]))
-        while pending := [key for key in names.declared if key not in self._started]:
-            self._declare(pending[0])
-        counted = [part for tree in trees for part in needs.counted_parts(tree)]
-        for parts, sign in ((self._positive, ">"), (counted, ">=")):
-            for part in dict.fromkeys(parts):
-                self._suppose(part, sign)
+        self._freed = {each: total for each, total in terms.freed.items() if not is_call(total.ends[0], SUPPORT)}
+        self._counts = {each for term in (*terms.sides, *self._freed.values()) for each in needs.counts_in(term)}
+        self._positive = [part for side in terms.sides for part in needs.positive_parts(side)]
+        self._started = set(model_names)  # the names that have a range, or are waiting for those in their ends
+        self._stated: set[Term] = set()  # the symbols whose ranges needed no guess
 
-    def _suppose(self, part: Term, sign: str) -> None:
-        """That a sum under a root, a logarithm or a factorial gives it a value."""
-        is_open = symbols_in(part) and (self._way.assumes_positive or not self._stated.issuperset(symbols_in(part)))
-        if part.kind == "add" and is_open and not any(depends_on(part, each) for each in self._variables):
-            plain = self._names.plain(part)
-            if not has_operator(plain) and not any(node.kind in ("element", "dots") for node in plain.walk()):
-                self.given.append(f"{to_text(plain)} {sign} 0")
-                self.guesses.append(f"{shown(part)} {sign} 0")
+    def declare_all(self) -> None:
+        """Give each name a range. A range may bring in more names."""
+        for total in self._freed.values():
+            for end in total.ends:
+                self._naming.converted(end)
+        while name := next((name for name in self._naming.free if name not in self._started), None):
+            self._declare(name)
 
-    def _declare(self, key: str) -> None:
-        term = self._names.declared[key]
-        self._started.add(key)
-        if term in self._variables:
-            ends = [self._text_of(end) or "" for end in self._variables[term].args[2:]]
-            self.symbols[key] = ("integer [{}, {}]" if self._variables[term].value == "sum" else "({}, {})").format(
-                *ends
-            )
-            return
-        if term.value == WEIGHT:
-            self.symbols[key] = "{1}" if term == MEAN_WEIGHT else "(0, oo)"
-            return
-        facts = self._facts_on(term)
-        stated = [fact for fact in facts if not fact.is_guess]
-        declared = next((fact for fact in facts if fact.kind == "range"), None)
-        self.symbols[key] = declared.relation if declared else self._range(term, facts)
-        self._stated |= {term} if declared else set()
-        for fact in stated:
-            if (fact.kind == "condition" or (declared and fact.kind == "bound")) and _is_plain(fact.tree):
-                self.given.append(self._names.text(_as_relation(term, fact)))
+    def suppose_values_exist(self) -> None:
+        """Add the conditions that give a value to each sum under a root, a logarithm or a factorial."""
+        nonnegative = [part for side in self._sides for part in needs.nonnegative_parts(side)]
+        for found, sign in ((self._positive, ">"), (nonnegative, ">=")):
+            for part in dict.fromkeys(found):
+                if part.kind == "add" and self._may_be_restricted(part):
+                    self._suppose(part, sign)
 
-    def _facts_on(self, term: Term) -> list[Fact]:
-        place, kinds = self._place, ("bound", "whole", "real", "range", "condition")
-        near = self._facts.near(term, place) if is_symbol(term) else []
-        near = [fact for fact in near if fact.kind in kinds and covers(fact.subject, term)]
-        found = [fact for fact in near if fact.holds_at(place) and (fact.place.order != place.order or fact.is_guess)]
-        if self._way.extra != "out_of_scope":
-            return found
-        past = [fact for fact in near if fact.kind in ("bound", "condition") and fact not in found]
-        past = [fact for fact in past if fact.place.section == place.section and fact.place.order < place.order]
-        past = [replace(fact, reach="sentence") for fact in past if fact.place.sentence == past[0].place.sentence]
-        self.out_of_scope += past
-        return past + found
+    def _may_be_restricted(self, term: Term) -> bool:
+        """Whether budsym may narrow where the term's symbols lie. It does not improve on ranges that are stated."""
+        symbols = symbols_in(term)
+        is_open = bool(symbols) and (self._way.assumes_positive or not self._stated.issuperset(symbols))
+        return is_open and not any(depends_on(term, variable) for variable in self._freed)
 
-    def _range(self, term: Term, facts: list[Fact]) -> str:
-        stated = [fact for fact in facts if not fact.is_guess]
-        # A law's support is only a guess for x, which gives way to what this sentence says.
-        is_local = any(fact.kind == "bound" and fact.reach != "lasting" for fact in stated)
-        is_told = any(fact.kind == "real" and fact.place.sentence == self._place.sentence for fact in stated)
-        is_split = any(needs.decides_cases(term, tree) for tree in self._trees)
-        usable = stated if is_local or is_told or is_split else [*stated, *(fact for fact in facts if fact.is_guess)]
-        low, high = self._end(term, usable, ">") or _End("-oo"), self._end(term, usable, "<") or _End("oo")
-        kind = next((fact for fact in (*stated, *facts) if fact.kind in ("whole", "real")), None)
-        is_rounded = any(needs.is_rounded(term, tree) for tree in self._trees)
-        is_whole = kind is not None and kind.kind == "whole" and not (kind.is_guess and is_rounded)
-        is_count = not is_whole and (term in self._whole or (not kind and not is_rounded and term.value in _COUNTS))
-        is_open = not low.fact and (is_count or is_whole or not kind or kind.is_guess)
-        is_wanted = is_count or term in self._positive
-        is_wanted |= self._way.assumes_positive and not any(
-            needs.is_squared_under_root(term, tree) for tree in self._trees
-        )
-        must_be = (
-            self._way.assumes_positive
-            and term in self._positive
-            and (not low.fact or (low.text == "0" and low.is_closed))
-        )
-        is_positive = ((is_open and is_wanted) or must_be) and not (is_local or is_split) and high.text[0] not in "-0"
-        opening = ("[1" if is_whole or is_count else "(0") if is_positive else "(["[low.is_closed] + low.text
-        span = f"{'integer ' * (is_whole or is_count)}{opening}, {high.text}{')]'[high.is_closed]}"
-        used = list(filter(None, (low.fact, high.fact, kind)))
-        is_far = any(fact.is_guess or 0 <= fact.place.section != self._place.section for fact in used)
-        if used and not (is_positive or is_count or is_far):
-            self._stated.add(term)
-        elif term.value != "argument":
-            self.guesses.append(
-                f"{shown(term)} is {_IN_WORDS[span]}" if span in _IN_WORDS else f"{shown(term)} in {span}"
-            )
-        return span
+    def _suppose(self, term: Term, sign: str) -> None:
+        converted = self._naming.converted(term)
+        if not has_operator(converted) and not any(part.kind in ("element", "dots") for part in converted.walk()):
+            self.domain.conditions.append(relation(converted, _ZERO, sign))
+            self.domain.guesses.append(f"{shown(term)} {sign} 0")
 
-    def _end(self, term: Term, facts: list[Fact], direction: str) -> _End | None:
-        """The nearest bound that speaks only of the link's own symbols."""
-        present = {*self._names.declared.values()} - self._variables.keys()
+    def _declare(self, name: str) -> None:
+        symbol = self._naming.free[name].term
+        self._started.add(name)
+        if symbol in self._freed:
+            extent = self._range_of_total(self._freed[symbol])
+        elif is_weight(symbol):
+            extent = Extent(_ONE, _ONE, values=(_ONE,)) if symbol == MEAN_WEIGHT else _POSITIVE
+        else:
+            extent = self._range_by_facts(symbol, self._facts_on(symbol))
+        self.domain.extents[name] = extent
+
+    def _range_of_total(self, total: Bind) -> Extent:
+        is_sum = total.value == "sum"
+        return self._with_ends_declared(Extent(total.ends[0], total.ends[1], is_sum, is_sum, whole=is_sum))
+
+    def _facts_on(self, symbol: Term) -> list[Fact]:
+        """The facts about a symbol's range that this interpretation uses, the nearest first."""
+        if not is_symbol(symbol):
+            return []
+        in_force = self._facts.at(symbol, self._place, (Bound, NumberKind, DeclaredRange, SupposedCondition))
+        in_force = [fact for fact in in_force if covers(fact.subject, symbol)]
+        borrowed = self._last_out_of_scope(symbol, in_force) if self._way.borrowed is Borrowed.OUT_OF_SCOPE else []
+        self.domain.out_of_scope += borrowed
+        return borrowed + in_force
+
+    def _last_out_of_scope(self, symbol: Term, in_force: list[Fact]) -> list[Fact]:
+        """The section's last sentence of conditions on the symbol that no longer hold, as if they were this one's."""
+        place = self._place
+        past = [
+            fact
+            for fact in self._facts.near(symbol, place)
+            if isinstance(fact, Bound | SupposedCondition) and covers(fact.subject, symbol) and fact not in in_force
+            if fact.place.section == place.section and fact.place.order < place.order
+        ]
+        last = [fact for fact in past if fact.place.sentence == past[0].place.sentence]
+        return [replace(fact, standing=fact.standing.reaching("sentence")) for fact in last]
+
+    def _range_by_facts(self, symbol: Term, facts: list[Fact]) -> Extent:
+        """The range that the user declared or else the text gives. What else is stated becomes conditions."""
+        declared = next((fact for fact in facts if isinstance(fact, DeclaredRange)), None)
+        if declared:
+            extent = self._with_ends_declared(declared.extent)
+            self._stated.add(symbol)
+        else:
+            extent = self._range_in_text(symbol, facts)
         for fact in facts:
-            if fact.kind != "bound" or direction not in fact.relation:
-                continue
-            others = symbols_in(fact.tree)
-            is_by_term = term.kind == "indexed" and any(
-                other.kind == "indexed" and other.args[-1].value in "ijk" for other in others
-            )
-            if not present.issuperset(others) or not _is_plain(fact.tree) or is_by_term:
-                self.guesses.append(f"{shown(_as_relation(term, fact))[:60]} plays no part")
-            elif text := self._text_of(fact.tree):
-                if not {",", "["} & set(text):
-                    return _End(text, fact)
-                self.given.append(self._names.text(_as_relation(term, fact)))
+            if isinstance(fact, SupposedCondition) and not fact.is_guess and _is_elementary(fact.relation):
+                self.domain.conditions.append(self._naming.converted(fact.relation))
+            elif declared and isinstance(fact, Bound) and not fact.is_guess and _is_elementary(fact.end):
+                self.domain.conditions.append(self._naming.converted(relation(symbol, fact.end, fact.sign)))
+        return extent
+
+    def _range_in_text(self, symbol: Term, facts: list[Fact]) -> Extent:
+        """The nearest bounds and kind of number, and a guess where those leave the sign or the kind open."""
+        stated = [fact for fact in facts if not fact.is_guess]
+        guessed = [fact for fact in facts if fact.is_guess]
+        is_exact = self._is_exactly_as_stated(symbol, stated)
+        # A law's support is only a guess for x, which gives way to what this sentence says.
+        usable = stated if is_exact or self._is_called_real_here(stated) else stated + guessed
+        bounds = [fact for fact in usable if isinstance(fact, Bound)]
+        low = self._nearest_end(symbol, [each for each in bounds if each.is_lower]) or _End(MINUS_INFINITY)
+        high = self._nearest_end(symbol, [each for each in bounds if not each.is_lower]) or _End(INFINITY)
+
+        kind = next((fact for fact in stated + guessed if isinstance(fact, NumberKind)), None)
+        is_said_whole = kind is not None and kind.is_whole and not (kind.is_guess and self._is_rounded(symbol))
+        is_count = not is_said_whole and self._looks_like_count(symbol, kind)
+        extent = Extent(low.term, high.term, low.is_closed, high.is_closed, whole=is_said_whole or is_count)
+
+        is_positive = (
+            not is_exact and not _may_end_below_one(high.term) and self._is_positive(symbol, low, kind, is_count)
+        )
+        if is_positive:
+            extent = replace(extent, low=_ONE if extent.whole else _ZERO, closed_low=extent.whole)
+        used = [fact for fact in (low.bound, high.bound, kind) if fact]
+        if used and not (is_positive or is_count or any(map(self._is_doubtful, used))):
+            self._stated.add(symbol)
+        elif symbol != ARGUMENT:
+            self.domain.guesses.append(_in_words(symbol, extent))
+        return extent
+
+    def _is_exactly_as_stated(self, symbol: Term, stated: list[Fact]) -> bool:
+        """Whether no guess may narrow the range: this sentence bounds the symbol, or a formula has cases for it."""
+        is_bounded_here = any(isinstance(fact, Bound) and fact.is_local for fact in stated)
+        return is_bounded_here or any(needs.decides_cases(symbol, side) for side in self._sides)
+
+    def _is_called_real_here(self, stated: list[Fact]) -> bool:
+        here = (fact for fact in stated if fact.place.sentence == self._place.sentence)
+        return any(isinstance(fact, NumberKind) and not fact.is_whole for fact in here)
+
+    def _is_rounded(self, symbol: Term) -> bool:
+        return any(needs.is_rounded(symbol, side) for side in self._sides)
+
+    def _looks_like_count(self, symbol: Term, kind: NumberKind | None) -> bool:
+        """Whether the formula needs it whole, or nothing is said of it and its letter is a count's."""
+        return symbol in self._counts or (not kind and symbol.value in letters.COUNTS and not self._is_rounded(symbol))
+
+    def _is_positive(self, symbol: Term, low: _End, kind: NumberKind | None, is_count: bool) -> bool:
+        """Whether to guess that a symbol is positive."""
+        is_needed, is_assumed = symbol in self._positive, self._way.assumes_positive
+        if is_needed and is_assumed and (not low.bound or (low.term == _ZERO and low.is_closed)):
+            return True
+        is_said_real = kind is not None and not kind.is_whole and not kind.is_guess
+        if low.bound or (is_said_real and not is_count):
+            return False
+        if is_count or is_needed:
+            return True
+        return is_assumed and not any(needs.is_squared_under_root(symbol, side) for side in self._sides)
+
+    def _is_doubtful(self, fact: Fact) -> bool:
+        return fact.is_guess or fact.is_from_another_section(self._place)
+
+    def _nearest_end(self, symbol: Term, bounds: list[Bound]) -> _End | None:
+        """The first of these bounds that speaks only of the link's own symbols, and can be the end of a range."""
+        present = {named.term for named in self._naming.free.values()} - self._freed.keys()
+        for bound in bounds:
+            others, stated = symbols_in(bound.end), relation(symbol, bound.end, bound.sign)
+            is_by_term = symbol.kind == "indexed" and any(map(_is_general_term, others))  # as x_i < y_i is
+            if not present.issuperset(others) or not _is_elementary(bound.end) or is_by_term:
+                self.domain.guesses.append(f"{shown(stated)[:60]} plays no part")
+            elif end := self._declared_end(bound.end):
+                if _is_simple_end(end):
+                    return _End(end, bound)
+                self.domain.conditions.append(self._naming.converted(stated))
         return None
 
-    def _text_of(self, end: Term) -> str | None:
-        """With its symbols declared. None if one of them is waiting for this: the bound is then that symbol's."""
-        plain = self._names.plain(end)
-        needed = sorted(plain.names() & self._names.declared.keys())
-        if any(key in self._started and key not in self.symbols for key in needed):
+    def _with_ends_declared(self, extent: Extent) -> Extent:
+        low, high = self._declared_end(extent.low), self._declared_end(extent.high)
+        if not (low and high):
+            raise Undecided("the ranges of its symbols depend on each other")
+        return replace(extent, low=low, high=high)
+
+    def _declared_end(self, end: Term) -> Term | None:
+        """The end in a problem's form, once its symbols are declared.
+
+        None if one of them is waiting for this symbol: the bound is then an end of that one's range.
+        """
+        converted = self._naming.converted(end)
+        needed = sorted(converted.names() & self._naming.free.keys())
+        if any(name in self._started and name not in self.domain.extents for name in needed):
             return None
-        for key in needed:
-            if key not in self._started:
-                self._declare(key)
-        return to_text(plain)
+        for name in needed:
+            if name not in self._started:
+                self._declare(name)
+        return converted
 
 
-def _is_plain(tree: Term) -> bool:
-    return not (has_operator(tree) or unknown_terms(with_opaque_operators(tree)))
+def _is_elementary(term: Term) -> bool:
+    """Whether it has no operator and nothing unknown, so that it can be in a range or a condition."""
+    return not (has_operator(term) or unknown_terms(with_unknown_operators(term)))
 
 
-def _as_relation(term: Term, fact: Fact) -> Term:
-    return relation(term, fact.tree, fact.relation) if fact.kind == "bound" else fact.tree
+def _is_simple_end(end: Term) -> bool:
+    """Whether it can be the end of a range. One such as min(a, b) or x_n needs a condition instead."""
+    return not any(
+        part.kind in ("element", "dots") or (part.kind == "call" and len(part.args) > 1) for part in end.walk()
+    )
+
+
+def _is_general_term(symbol: Term) -> bool:
+    """Whether its last subscript is an index such as i, or a formula such as i + 1."""
+    return symbol.kind == "indexed" and (symbol.args[-1].value in letters.SEQUENCE_INDICES or not symbol.args[-1].value)
+
+
+def _may_end_below_one(high: Term) -> bool:
+    """Whether an upper end starts with a minus sign or a number below 1, and so may leave no positive values."""
+    first = high.args[0] if high.kind == "add" else high
+    return first.kind == "neg" or (isinstance(first, Number) and float(first.value) < 1)
+
+
+def _in_words(symbol: Term, extent: Extent) -> str:
+    if extent in _IN_WORDS:
+        return f"{shown(symbol)} is {_IN_WORDS[extent]}"
+    opener = "[" if extent.closed_low else "("
+    closer = "]" if extent.closed_high else ")"
+    interval = f"{opener}{to_text(extent.low)}, {to_text(extent.high)}{closer}"
+    return f"{shown(symbol)} in integer {interval}" if extent.whole else f"{shown(symbol)} in {interval}"

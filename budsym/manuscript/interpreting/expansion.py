@@ -1,109 +1,144 @@
-"""Which of the document's definitions are written out in a link, for each way of taking it."""
+"""Choosing which of the manuscript's definitions are written out in a link."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
+from budsym.language import letters
 from budsym.language.structure import (
     EXPECTATIONS,
     depends_on,
     has_mean,
     is_call,
     is_symbol,
+    remembered,
     shown,
     symbols_in,
     variables_in,
 )
-from budsym.language.terms import Apply, Number, Symbol, Term, call
-from budsym.manuscript.argument.facts import Facts
+from budsym.language.terms import Apply, Bind, Number, Symbol, Term
+from budsym.manuscript.argument.definitions import Definitions, definable_parts
+from budsym.manuscript.argument.facts import Facts, StatedDefinition
 from budsym.manuscript.argument.links import Link
-from budsym.manuscript.argument.meanings import Definitions, Meanings, free_variables, unknowns_in
+from budsym.manuscript.argument.meanings import Meanings
+from budsym.manuscript.interpreting.interpretation import Borrowed, Depth, Interpretation
 
-NEEDED, ONE_SIDED, ALL = range(3)
-_ROUNDS = 4
+_ROUNDS = 4  # of writing out more names, after which all are written out
 
 
-@dataclass(frozen=True)
-class Interpretation:
-    readings: tuple[int, int] = (0, 0)
-    definitions: int = NEEDED
-    assumes_positive: bool = False  # what the text leaves open is positive
-    by_laws: bool = True  # f_X and E(X) come from X's law, whatever the text has said of them
-    older: int = 0  # how many of the left side's latest definitions to pass over
-    extra: str = ""  # "out_of_scope" conditions and values, or the "equation" that is being solved
-    is_termwise: bool = False
+class Expanded(NamedTuple):
+    """Both sides with some definitions written out, and the record of which those were."""
+
+    sides: list[Term]
+    meanings: Meanings
 
 
 @dataclass
 class Expansion:
-    """For one link, whose ways share most of the work."""
+    """Writes out definitions for one link. It remembers its work, most of which the interpretations share."""
 
     link: Link
     facts: Facts
-    known: frozenset[str]  # the model's names, which no definition replaces
-    _done: dict[object, tuple[Meanings, list[Term]]] = field(default_factory=dict)
+    model_names: frozenset[str] = frozenset()  # which no definition replaces
+    _done: dict[object, Expanded] = field(default_factory=dict)
     _definitions: dict[bool, Definitions] = field(default_factory=dict)
-    _in_full: dict[tuple[Term, bool, bool], Term] = field(default_factory=dict)
+    _in_full: dict[object, Term] = field(default_factory=dict)
 
-    @cached_property
-    def _sample_means(self) -> dict[Term, Term]:
-        """What x̄ means beside a sum of the x_i."""
-        trees = [side.tree for side in (self.link.left, self.link.right, *self.link.earlier) if side.tree]
-        sums = [node for tree in trees for node in tree.walk() if is_call(node, "sum") and node.args[2] == Number(1)]
-        return {
-            Symbol(f"{term.value}bar"): Apply("div", (call("sum", term, *each.args[1:]), each.args[3]))
-            for each in sums
-            for term in each.args[0].walk()
-            if term.kind == "indexed" and term.args == each.args[1:2]
-        }
-
-    def of(self, sides: tuple[Term, ...], way: Interpretation) -> tuple[Meanings, list[Term]]:
-        key = sides, way.readings[0], way.definitions, way.by_laws, way.older, way.extra == "out_of_scope"
+    def of(self, sides: tuple[Term, ...], way: Interpretation) -> Expanded:
+        """The sides with as much written out as this interpretation asks for."""
+        is_wide = way.borrowed is Borrowed.OUT_OF_SCOPE
+        key = sides, way.readings[0], way.depth, way.by_laws, way.skipped_definitions, is_wide
         if key not in self._done:
             self._done[key] = self._expanded(sides, way)
         return self._done[key]
 
-    def _expanded(self, sides: tuple[Term, ...], way: Interpretation) -> tuple[Meanings, list[Term]]:
-        wanted = {sides[0]} if not (is_call(sides[0], *EXPECTATIONS) and way.by_laws) else set()
-        fixed = frozenset().union(*map(free_variables, sides))
-        for _ in range(0 if way.definitions == ALL else _ROUNDS):
-            meanings = self._meanings(way, wanted.__contains__, sides[0])
-            trees = [meanings.expanded(side, fixed) for side in sides]
-            terms = [set(filter(meanings.may_expand, unknowns_in(tree))) for tree in trees]
-            more = {term for term in terms[0] | terms[1] if self._is_needed(term, trees, way)}
-            more |= terms[0] ^ terms[1] if way.definitions == ONE_SIDED else set()
+    def _expanded(self, sides: tuple[Term, ...], way: Interpretation) -> Expanded:
+        """Start with the left side, and add names until what is written out calls for no more."""
+        wanted = set() if is_call(sides[0], *EXPECTATIONS) and way.by_laws else {sides[0]}
+        for _ in range(0 if way.depth is Depth.ALL else _ROUNDS):
+            expanded = self._written_out(sides, way, wanted.__contains__)
+            more = self._called_for(expanded, way)
             if more <= wanted:
-                return meanings, trees
+                return expanded
             wanted |= more
-        meanings = self._meanings(way, lambda term: True, sides[0])
-        return meanings, [meanings.expanded(side, fixed) for side in sides]
+        return self._written_out(sides, way, lambda term: True)
 
-    def _meanings(self, way: Interpretation, wanted: Callable[[Term], bool], left: Term | None = None) -> Meanings:
-        def is_wanted(term: Term) -> bool:
-            has_law = is_call(term, *EXPECTATIONS) and way.by_laws and any(map(meanings.law_of, symbols_in(term)))
-            return wanted(term) and not has_law and not (is_symbol(term) and shown(term) in self.known)
+    def _written_out(self, sides: tuple[Term, ...], way: Interpretation, wanted: Callable[[Term], bool]) -> Expanded:
+        meanings = self._meanings(way, wanted, self._skipped(sides[0], way))
+        kept = frozenset().union(*map(_free_variables, sides))
+        return Expanded([meanings.expanded(side, kept) for side in sides], meanings)
 
-        out_of_scope = way.extra == "out_of_scope"
-        definitions = self._definitions.setdefault(
-            out_of_scope, Definitions(self.facts, self.link.place, out_of_scope=out_of_scope)
-        )
-        own = [fact for fact, _ in definitions.of(left)] if left else []
-        # A statement is not checked against its own later repetition.
-        later = [fact for fact in own if fact.place.order > self.link.place.order and self.link.may_define]
-        skipped = frozenset([*later, *[fact for fact in own if fact not in later][: way.older]])
-        meanings = Meanings(definitions, is_wanted, way.readings[0], way.by_laws, skipped, self._sample_means)
-        return meanings
+    def _called_for(self, expanded: Expanded, way: Interpretation) -> set[Term]:
+        """The defined names in the sides that have to be written out too."""
+        left, right = (set(filter(expanded.meanings.may_expand, definable_parts(side))) for side in expanded.sides)
+        needed = {term for term in left | right if self._is_needed(term, expanded.sides, way)}
+        return needed | (left ^ right) if way.depth is Depth.ONE_SIDED else needed
 
-    def _is_needed(self, term: Term, trees: list[Term], way: Interpretation) -> bool:
-        """A name cannot be left as a constant if what it stands for is random, or moves with a variable."""
-        variables = frozenset().union(*map(variables_in, trees))
-        takes_all = has_mean(*trees) or self.link.relation in ("~", "∝")
-        if is_call(term, *EXPECTATIONS) or not (variables or takes_all):
+    def _is_needed(self, name: Term, sides: list[Term], way: Interpretation) -> bool:
+        """Whether a name cannot be left as a constant, since it may be random or may move with a variable."""
+        variables = frozenset().union(*map(variables_in, sides))
+        needs_all = has_mean(*sides) or self.link.relation in ("~", "∝")
+        if is_call(name, *EXPECTATIONS) or not (variables or needs_all):
             return False
-        key = term, way.by_laws, way.extra == "out_of_scope"
+        meaning = self._meaning_in_full(name, way)
+        if meaning == name:
+            return False
+        if needs_all:
+            return True
+        # y = a + b x + ε is a model for data, which stay fixed as a and b vary.
+        is_data = any(symbol.value in letters.ERRORS for symbol in symbols_in(meaning))
+        return not is_data and any(depends_on(meaning, variable) for variable in variables)
+
+    def _meaning_in_full(self, name: Term, way: Interpretation) -> Term:
+        key = name, way.by_laws, way.borrowed is Borrowed.OUT_OF_SCOPE
         if key not in self._in_full:
-            self._in_full[key] = self._meanings(way, lambda each: True).expanded(term)
-        full = self._in_full[key]
-        if not takes_all and any(symbol.value.endswith("epsilon") for symbol in symbols_in(full)):
-            return False  # y = a + b x + ε is a model for data, which stay fixed as a and b vary
-        return full != term and (takes_all or any(depends_on(full, each) for each in variables))
+            self._in_full[key] = self._meanings(way, lambda term: True, frozenset()).expanded(name)
+        return self._in_full[key]
+
+    def _meanings(
+        self, way: Interpretation, wanted: Callable[[Term], bool], skipped: frozenset[StatedDefinition]
+    ) -> Meanings:
+        definitions = self.definitions(way)
+
+        def is_wanted(term: Term) -> bool:
+            if not wanted(term):
+                return False
+            if is_call(term, *EXPECTATIONS):
+                return not (way.by_laws and any(map(definitions.law_of, symbols_in(term))))
+            return not (is_symbol(term) and shown(term) in self.model_names)
+
+        return Meanings(definitions, is_wanted, way.readings[0], way.by_laws, skipped, self._sample_means)
+
+    def definitions(self, way: Interpretation) -> Definitions:
+        """The definitions that this interpretation may use."""
+        is_wide = way.borrowed is Borrowed.OUT_OF_SCOPE
+        if is_wide not in self._definitions:
+            self._definitions[is_wide] = Definitions(self.facts, self.link.place, includes_out_of_scope=is_wide)
+        return self._definitions[is_wide]
+
+    def _skipped(self, left: Term, way: Interpretation) -> frozenset[StatedDefinition]:
+        """The left side's definitions that are passed over. A formula is not checked against its later repetition."""
+        own = [instance.definition for instance in self.definitions(way).of(left)]
+        later = [each for each in own if self.link.may_define and each.place.order > self.link.place.order]
+        others = [each for each in own if each not in later]
+        return frozenset([*later, *others[: way.skipped_definitions]])
+
+    @cached_property
+    def _sample_means(self) -> dict[Term, Term]:
+        """The customary meaning of x̄, for each x_i that the link's chain sums from 1."""
+        sides = (self.link.left, self.link.right, *self.link.earlier_sides)
+        binders = [part for side in sides if side.term for part in side.term.walk() if isinstance(part, Bind)]
+        return {
+            Symbol(f"{term.value}bar"): Apply("div", (total.replace(args=(term, *total.args[1:])), total.ends[1]))
+            for total in binders
+            if total.value == "sum" and total.ends[0] == Number(1)
+            for term in total.body.walk()
+            if term.kind == "indexed" and term.args == (total.variable,)
+        }
+
+
+@remembered
+def _free_variables(term: Term) -> frozenset[Term]:
+    """The variables of derivatives and indefinite integrals, which no definition replaces."""
+    return frozenset(part.variable for part in term.walk() if isinstance(part, Bind) and part.leaves_variable_free)

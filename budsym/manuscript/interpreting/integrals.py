@@ -1,49 +1,66 @@
 """The ranges that authors leave unsaid in an integral."""
 
-from budsym.language.structure import SUPPORT, bottom_up, depends_on, is_call, remembered
-from budsym.language.terms import Apply, Number, Symbol, Term, call, indefinite_integrals, relation
-from budsym.manuscript.argument.facts import Facts, Place
-from budsym.manuscript.argument.ranges import support_of
+from budsym.language.structure import SUPPORT, bottom_up, depends_on, remembered
+from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call, indefinite_integrals, relation
+from budsym.manuscript.argument.facts import Bound, Facts, NumberKind, Place
+from budsym.manuscript.argument.laws import support_of
+
+INFINITY = Symbol("oo")
+MINUS_INFINITY = Apply("neg", (INFINITY,))
 
 
-def with_ends(trees: list[Term], facts: Facts, place: Place) -> list[Term]:
-    """An integral with no ends is over its variable's whole range, if the other side is free of that variable."""
-    if all(map(indefinite_integrals, trees)) or not any(map(indefinite_integrals, trees)):
-        return trees
-    outside = [bottom_up(tree, lambda node: Number(1) if _is_open(node) else node) for tree in trees]
+def with_ends(sides: list[Term], facts: Facts, place: Place) -> list[Term]:
+    """The sides with each integral that has no ends taken over its variable's whole range.
 
-    def closed(node: Term) -> Term:
-        if not _is_open(node) or any(depends_on(tree, node.args[1]) for tree in outside):
-            return node
-        known = [fact for fact in facts.at(node.args[1], place, "bound", "real") if fact.subject == node.args[1]]
-        low = next((fact.tree for fact in known if ">" in fact.relation), Apply("neg", (Symbol("oo"),)))
-        high = next((fact.tree for fact in known if "<" in fact.relation), Symbol("oo"))
-        return node.replace(args=(*node.args, low if known else call(SUPPORT, node.args[1]), high))
+    It stays indefinite if the other side has such an integral too, or if the variable stands outside it.
+    """
+    if sum(bool(indefinite_integrals(side)) for side in sides) != 1:
+        return sides
+    outside = [bottom_up(side, lambda part: Number(1) if _is_indefinite(part) else part) for side in sides]
 
-    return [bottom_up(tree, closed) for tree in trees]
+    def made_definite(term: Term) -> Term:
+        if not _is_indefinite(term) or any(depends_on(side, term.args[1]) for side in outside):
+            return term
+        return term.replace(args=(*term.args, *_range_of(term.args[1], facts, place)))
+
+    return [bottom_up(side, made_definite) for side in sides]
 
 
-def _is_open(node: Term) -> bool:
-    return is_call(node, "integrate") and len(node.args) == 2
+def _is_indefinite(term: Term) -> bool:
+    return isinstance(term, Bind) and term.is_indefinite_integral
+
+
+def _range_of(variable: Term, facts: Facts, place: Place) -> tuple[Term, Term]:
+    """The ends that the text gives to a variable. If it says nothing, the lower end is unknown."""
+    bounds = facts.about(variable, place, Bound)
+    if not bounds and all(kind.is_whole for kind in facts.about(variable, place, NumberKind)):
+        return call(SUPPORT, variable), INFINITY
+    low = next((bound.end for bound in bounds if bound.is_lower), MINUS_INFINITY)
+    high = next((bound.end for bound in bounds if not bound.is_lower), INFINITY)
+    return low, high
 
 
 @remembered
-def zero_off_support(tree: Term) -> Term:
-    """An integral may run past the support of a density in it, where the checker's densities have no value."""
+def zero_off_support(term: Term) -> Term:
+    """The term with each density under an integral made zero outside its support, where it would have no value."""
 
-    def change(node: Term) -> Term:
-        if not is_call(node, "integrate") or _is_open(node):
-            return node
-        return node.replace(args=(bottom_up(node.args[0], lambda part: _extended(part, node)), *node.args[1:]))
+    def change(integral: Term) -> Term:
+        if not (isinstance(integral, Bind) and integral.value == "integrate" and integral.ends):
+            return integral
+        body = bottom_up(integral.body, lambda part: _extended(part, integral) if part.kind == "density" else part)
+        return integral.replace(args=(body, integral.variable, *integral.ends))
 
-    return bottom_up(tree, change)
+    return bottom_up(term, change)
 
 
-def _extended(part: Term, integral: Term) -> Term:
-    variable = integral.args[1]
-    support = support_of(part.args[1]) if part.kind == "density" and part.args[0] == variable else None
-    if not support or support[:2] == integral.args[2:]:
-        return part
-    ends = [relation(*pair, "<") for pair in ((support[0], variable), (variable, support[1]))]
-    ends = [end for end in ends if "oo" not in end.names()]
-    return call("cases", part, Apply("all", tuple(ends)) if ends[1:] else ends[0], Number(0)) if ends else part
+def _extended(density: Term, integral: Bind) -> Term:
+    """The density on the whole of the integral's range."""
+    point, law = density.args
+    support = support_of(law) if point == integral.variable else None
+    if not support or (support.low, support.high) == integral.ends:
+        return density
+    limits = (relation(support.low, point, "<"), relation(point, support.high, "<"))
+    finite = tuple(limit for limit in limits if "oo" not in limit.names())
+    if not finite:
+        return density
+    return call("cases", density, Apply("all", finite) if len(finite) > 1 else finite[0], Number(0))

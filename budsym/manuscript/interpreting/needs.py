@@ -2,83 +2,99 @@
 
 from collections.abc import Iterator
 
+from budsym.language import letters
 from budsym.language.structure import depends_on, is_call, parts, remembered, symbols_in
-from budsym.language.terms import Apply, Number, Symbol, Term
+from budsym.language.terms import Apply, Number, Relation, Term
+from budsym.manuscript.argument.roles import GENERAL_INDEX
 
-_VARIABLES = frozenset("x y z u v w".split())
+
+def positive_parts(term: Term) -> Iterator[Term]:
+    """The factors of whatever stands under a root, a logarithm, a gamma function or an exponent that is not whole."""
+    for part, bound in parts(term):
+        for argument in _must_be_positive(part):
+            for factor in _factors(argument, splits_sums=is_call(part, "gamma", "Beta")):
+                if factor.kind == "indexed":
+                    yield _general(factor, bound)
+                elif not any(depends_on(factor, variable) for variable in bound):
+                    yield factor
+
+
+def _must_be_positive(term: Term) -> tuple[Term, ...]:
+    if term.kind == "pow":
+        return () if _is_whole_number(term.args[1]) else term.args[:1]
+    return term.args if is_call(term, "log", "sqrt", "gamma", "Beta", "digamma", "loggamma") else ()
+
+
+def _factors(term: Term, splits_sums: bool) -> Iterator[Term]:
+    """The parts that a reader would take to be positive, if the term is. A square's base need not be."""
+    if term.kind in ("mul", "div") or is_call(term, "sqrt") or (splits_sums and term.kind == "add"):
+        for part in term.args:
+            yield from _factors(part, splits_sums)
+        if term.kind == "add" and any(part.kind == "neg" for part in term.args):
+            yield term
+    elif term.kind == "pow":
+        if term.args[1] != Number(2):
+            yield from _factors(term.args[0], splits_sums=False)
+    elif not isinstance(term, Number):
+        yield term
+
+
+def nonnegative_parts(term: Term) -> Iterator[Term]:
+    """What a factorial or a binomial coefficient needs not to be negative: the n of n!, and n - k."""
+    for part, bound in parts(term):
+        if is_call(part, "factorial", "binomial") and not any(depends_on(part, variable) for variable in bound):
+            top, *bottom = part.args
+            yield Apply("add", (top, Apply("neg", tuple(bottom)))) if bottom else top
+
+
+def counts_in(term: Term) -> Iterator[Term]:
+    """The symbols that must be whole: those that end a sum, number a last term, or stand in a factorial."""
+    for part, bound in parts(term):
+        for count in _must_be_whole(part):
+            yield from (_general(symbol, bound) for symbol in symbols_in(count) if not is_rounded(symbol, count))
+
+
+def _must_be_whole(term: Term) -> tuple[Term, ...]:
+    if is_call(term, "sum", "product"):
+        return term.args[2:]
+    if any(part.kind == "dots" for part in term.args):
+        return tuple(index for part in term.args[-1].walk() if part.kind == "indexed" for index in part.args)
+    if is_call(term, "binomial"):
+        return term.args[1:]
+    return term.args if is_call(term, "factorial") else ()
+
+
+@remembered
+def is_rounded(symbol: Term, term: Term) -> bool:
+    """Whether the symbol stands in a floor or a ceiling, so that it is probably not whole."""
+    return any(is_call(part, "floor", "ceil") and depends_on(part, symbol) for part in term.walk())
+
+
+@remembered
+def decides_cases(symbol: Term, term: Term) -> bool:
+    """Whether a formula by cases compares the symbol, so that a guess at its range would leave some cases unchecked."""
+    events = (event for part in term.walk() if is_call(part, "cases") for event in part.args[1::2])
+    return any(symbol in part.args for event in events for part in event.walk() if isinstance(part, Relation))
+
+
+@remembered
+def is_squared_under_root(symbol: Term, term: Term) -> bool:
+    """Whether it is a variable like the x of sqrt(x^2) = x, which it would be wrong to take as positive."""
+    if symbol.value not in letters.VARIABLES:  # a parameter such as σ may well be positive
+        return False
+    roots = (part for part in term.walk() if is_call(part, "sqrt", "log") or _is_fractional_power(part))
+    powers = (part for root in roots for part in root.args[0].walk() if part.kind == "pow")
+    return any(depends_on(power.args[0], symbol) for power in powers)
+
+
+def _is_fractional_power(term: Term) -> bool:
+    return term.kind == "pow" and not _is_whole_number(term.args[1])
+
+
+def _is_whole_number(term: Term) -> bool:
+    return all(map(_is_whole_number, term.args)) if term.kind in ("add", "neg", "mul") else term.value.isdigit()
 
 
 def _general(symbol: Term, bound: frozenset[Term]) -> Term:
     """x_i, for the x_j of a sum over j."""
-    return symbol.replace(args=tuple(Symbol("i") if part in bound else part for part in symbol.args))
-
-
-def positive_parts(tree: Term) -> Iterator[Term]:
-    """Taken apart into factors."""
-    for node, bound in parts(tree):
-        if node.kind == "pow":
-            needy = () if _is_whole(node.args[1]) else node.args[:1]
-        else:
-            needy = node.args if is_call(node, "log", "sqrt", "gamma", "Beta", "digamma", "loggamma") else ()
-        for factor in (factor for part in needy for factor in _factors(part, is_call(node, "gamma", "Beta"))):
-            if factor.kind == "indexed" or not any(depends_on(factor, each) for each in bound):
-                yield _general(factor, bound) if factor.kind == "indexed" else factor
-
-
-def _is_whole(tree: Term) -> bool:
-    return all(map(_is_whole, tree.args)) if tree.kind in ("add", "neg", "mul") else tree.value.isdigit()
-
-
-def _factors(tree: Term, of_sums: bool) -> Iterator[Term]:
-    if tree.kind in ("mul", "div") or is_call(tree, "sqrt") or (of_sums and tree.kind == "add"):
-        for part in tree.args:
-            yield from _factors(part, of_sums)
-        yield from [tree] * (tree.kind == "add" and any(part.kind == "neg" for part in tree.args))
-    elif tree.kind == "pow":
-        yield from () if tree.args[1] == Number(2) else _factors(tree.args[0], of_sums=False)
-    elif tree.kind != "number":
-        yield tree
-
-
-def counted_parts(tree: Term) -> Iterator[Term]:
-    """What a factorial or a binomial coefficient needs not to be negative."""
-    for node, bound in parts(tree):
-        if is_call(node, "factorial", "binomial") and not any(depends_on(node, each) for each in bound):
-            yield Apply("add", (node.args[0], Apply("neg", node.args[1:]))) if node.args[1:] else node.args[0]
-
-
-def counts_in(tree: Term) -> Iterator[Term]:
-    """The symbols that must be whole: those that end a sum, number a last term, or stand in a factorial."""
-    for node, bound in parts(tree):
-        if is_call(node, "sum", "product"):
-            places = node.args[2:]
-        elif any(child.kind == "dots" for child in node.args):
-            places = tuple(part for each in node.args[-1].walk() if each.kind == "indexed" for part in each.args)
-        else:
-            places = node.args if is_call(node, "factorial") else node.args[1:] if is_call(node, "binomial") else ()
-        for place in places:
-            yield from (_general(symbol, bound) for symbol in symbols_in(place) if not is_rounded(symbol, place))
-
-
-@remembered
-def is_rounded(symbol: Term, tree: Term) -> bool:
-    return any(is_call(node, "floor", "ceil") and depends_on(node, symbol) for node in tree.walk())
-
-
-@remembered
-def decides_cases(symbol: Term, tree: Term) -> bool:
-    """Then a guess at its range would leave some of the cases unchecked."""
-    events = (event for node in tree.walk() if is_call(node, "cases") for event in node.args[1::2])
-    return any(symbol in part.args for event in events for part in event.walk() if part.kind == "chain")
-
-
-@remembered
-def is_squared_under_root(symbol: Term, tree: Term) -> bool:
-    """As the x of sqrt(x^2) = x is, which it would be wrong to take as positive. A parameter such as σ may be."""
-    roots = (
-        node
-        for node in tree.walk()
-        if is_call(node, "sqrt", "log") or (node.kind == "pow" and not _is_whole(node.args[1]))
-    )
-    powers = (part for root in roots for part in root.args[0].walk() if part.kind == "pow")
-    return symbol.value in _VARIABLES and any(depends_on(power.args[0], symbol) for power in powers)
+    return symbol.map(lambda index: GENERAL_INDEX if index in bound else index)

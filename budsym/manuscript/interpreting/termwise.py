@@ -5,86 +5,90 @@ wherever the operators have values. The converse fails, so this can only prove.
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from budsym.language.structure import (
-    EXPECTATIONS,
-    PLACE,
-    depends_on,
-    is_call,
-    substituted,
-    symbols_in,
-    unknown_whole,
-    variable_of,
-)
-from budsym.language.terms import Apply, Symbol, Term, term_of
+from budsym.language.structure import EXPECTATIONS, PLACE, depends_on, is_call, substituted, symbols_in, unknown_whole
+from budsym.language.terms import Apply, Bind, Number, Symbol, Term
 
-WEIGHT = "weight"
-MEAN_WEIGHT = Apply("indexed", (Symbol("mean"),), WEIGHT)  # it is 1, since a constant is its own mean
+_WEIGHT = "weight"
+MEAN_WEIGHT = Apply("indexed", (Symbol("mean"),), _WEIGHT)  # it is 1, since a constant is its own mean
+
+
+class Terms(NamedTuple):
+    """Both sides, and each variable that is now free in them, with the sum or integral whose range it has."""
+
+    sides: list[Term]
+    freed: dict[Term, Bind]
+
+
+def is_weight(term: Term) -> bool:
+    return term.kind == "indexed" and term.value == _WEIGHT
+
+
+def by_terms(sides: list[Term], random: frozenset[Term]) -> Terms | None:
+    """The sides as weighted terms; None unless they have the same operators. No `random` symbol leaves a mean."""
+    outside_means = {symbol for side in sides for symbol in symbols_in(_without_means(side))}
+    reduction = _Reduction(sides, opens_means=random.isdisjoint(outside_means))
+    reduced = [reduction.weighted(side) for side in sides]
+    left, right = ({part for part in side.walk() if is_weight(part) or part.value == PLACE} for side in reduced)
+    return Terms(reduced, reduction.freed) if left and left == right else None
 
 
 @dataclass
-class Termwise:
-    trees: list[Term]
-    random: frozenset[Term]  # the symbols that may not leave a mean
-    ranges: dict[Term, Term] = field(default_factory=dict)  # each freed variable, and an operator that bound it
+class _Reduction:
+    sides: list[Term]
+    opens_means: bool
+    freed: dict[Term, Bind] = field(default_factory=dict)
 
-    def reduced(self) -> list[Term]:
-        """Nothing, unless both sides have the same operators."""
-        results, kinds = [], []
-        for tree in self.trees:
-            results.append(self._linear(tree))
-            kinds.append({node for node in results[-1].walk() if node.value in (WEIGHT, PLACE)})
-        return results if kinds[0] and kinds[0] == kinds[1] else []
+    def weighted(self, term: Term) -> Term:
+        """The term with the operators in which it is linear as weighted terms, and any others unknown."""
+        if term.kind in ("add", "neg"):
+            return term.map(self.weighted)
+        if (linear := _linear_factor(term)) is not None:
+            factors = (self.weighted(part) if at == linear else _closed(part) for at, part in enumerate(term.args))
+            return term.replace(args=factors)
+        if is_call(term, "E") and len(term.args) == 1 and self.opens_means:
+            return Apply("mul", (MEAN_WEIGHT, _closed(term.args[0])))
+        if isinstance(term, Bind) and term.value in ("sum", "integrate") and len(term.ends) == 2:
+            return self._weighted_term(term)
+        return _closed(term)
 
-    def _linear(self, tree: Term) -> Term:
-        if tree.kind in ("add", "neg"):
-            return tree.map(self._linear)
-        carriers = [at for at, part in enumerate(tree.args) if _has_operator(part)]
-        if (tree.kind == "mul" and carriers) or (tree.kind == "div" and carriers[:1] == [0]):
-            at = carriers[-1] if tree.kind == "mul" else 0
-            parts = (self._linear(part) if place == at else _closed(part) for place, part in enumerate(tree.args))
-            return term_of(tree.kind, tuple(parts))
-        if is_call(tree, "E") and len(tree.args) == 1 and not any(self._stands_outside(each) for each in self.random):
-            return Apply("mul", (MEAN_WEIGHT, _closed(tree.args[0])))
-        if is_call(tree, "sum", "integrate") and len(tree.args) == 4:
-            return self._term(tree)
-        return _closed(tree)
+    def _weighted_term(self, total: Bind) -> Term:
+        variable = self._variable_for(total)
+        if any(map(_has_total, total.ends)) or depends_on(total, variable):
+            return _closed(total)
+        self.freed[variable] = total
+        weight = Apply("indexed", (Symbol(f"{variable.value}Of"),), _WEIGHT)
+        return Apply("mul", (weight, _closed(substituted(total.body, {total.variable: variable}))))
 
-    def _term(self, tree: Term) -> Term:
-        body, variable, *ends = tree.args
-        same = next(
-            (each for each, old in self.ranges.items() if (old.value, old.args[2:]) == (tree.value, tree.args[2:])),
-            None,
-        )
-        free = same or variable
-        if (
-            free in self.ranges.keys() - {same}
-            or any(depends_on(each, free) for each in self.trees)
-            or free.kind != "name"
-        ):
-            free = same or Symbol(f"{variable.value}{'prime' * (len(self.ranges) + 1)}")
-        if any(_has_operator(end) for end in ends) or depends_on(tree, free):
-            return _closed(tree)
-        self.ranges[free] = tree
-        return Apply(
-            "mul",
-            (Apply("indexed", (Symbol(f"{free.value}Of"),), WEIGHT), _closed(substituted(body, {variable: free}))),
-        )
-
-    def _stands_outside(self, symbol: Term) -> bool:
-        return any(symbol in symbols_in(_without_means(tree)) for tree in self.trees)
+    def _variable_for(self, total: Bind) -> Term:
+        """The one variable of all such operators over this range: its own, unless that means something else."""
+        for variable, other in self.freed.items():
+            if (other.value, other.ends) == (total.value, total.ends):
+                return variable
+        own = total.variable
+        if isinstance(own, Symbol) and own not in self.freed and not any(depends_on(side, own) for side in self.sides):
+            return own
+        return Symbol(own.value + "prime" * (len(self.freed) + 1))
 
 
-def _has_operator(tree: Term) -> bool:
-    return any(is_call(node, "sum", "integrate", "E") for node in tree.walk())
+def _linear_factor(term: Term) -> int | None:
+    """Which argument of a product or a quotient to take apart: the last factor with an operator, or the numerator."""
+    if term.kind == "mul":
+        return max((at for at, factor in enumerate(term.args) if _has_total(factor)), default=None)
+    return 0 if term.kind == "div" and _has_total(term.args[0]) else None
 
 
-def _without_means(tree: Term) -> Term:
-    return Symbol("e") if is_call(tree, *EXPECTATIONS) else tree.map(_without_means)
+def _has_total(term: Term) -> bool:
+    return any(is_call(part, "sum", "integrate", "E") for part in term.walk())
 
 
-def _closed(tree: Term) -> Term:
-    """With each operator in it as one unknown number."""
-    if is_call(tree, *EXPECTATIONS) or (variable_of(tree) and not is_call(tree, "diff", "subs", "bracket")):
-        return unknown_whole(tree)
-    return tree if tree.kind in ("indexed", "applied") else tree.map(_closed)
+def _without_means(term: Term) -> Term:
+    return Number(1) if is_call(term, *EXPECTATIONS) else term.map(_without_means)
+
+
+def _closed(term: Term) -> Term:
+    """The term with each mean, sum, product, integral and limit in it as one unknown number."""
+    if is_call(term, *EXPECTATIONS) or (isinstance(term, Bind) and term.value not in ("diff", "subs", "bracket")):
+        return unknown_whole(term)
+    return term if term.kind in ("indexed", "applied") else term.map(_closed)

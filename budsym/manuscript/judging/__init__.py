@@ -1,1 +1,1 @@
-"""The verdicts on a link's problems to one finding."""
+"""The answers to a link's problems, to the verdict on the link. `link_verdicts` lists the stages."""

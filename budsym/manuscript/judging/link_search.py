@@ -1,208 +1,174 @@
-"""The search for a way in which a link holds, and for the smallest change that makes it hold."""
+"""The search for an interpretation in which a link holds, and the record of those in which it does not."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from time import monotonic
 
-from budsym.claims.cache import Cache
-from budsym.claims.files import Setting
-from budsym.claims.results import Result
-from budsym.language.reading.layout import without_layout
-from budsym.language.reading.macros import Macros
-from budsym.manuscript.argument.links import Side
-from budsym.manuscript.interpreting.attempts import Question, Unknown
-from budsym.manuscript.interpreting.expansion import Interpretation
-from budsym.manuscript.interpreting.problems import Problem
-from budsym.manuscript.judging import problem_stages
-from budsym.manuscript.judging.edits import Edit, edits_of
-from budsym.support.errors import InputError, Undecided
-from budsym.support.workers import Worker
+from budsym.claims.answers import Answer
+from budsym.claims.runner import Runner
+from budsym.language.structure import has_mean, size_of
+from budsym.manuscript.argument.links import Link
+from budsym.manuscript.interpreting.interpretation import Borrowed, Depth, Interpretation
+from budsym.manuscript.interpreting.questions import Question
+from budsym.manuscript.interpreting.restatement import Restatement
+from budsym.manuscript.interpreting.unknowns import UnknownTerm
+from budsym.support.errors import Undecided
 
-SETUP_LIMIT = 120.0
-_MAX_EDITS = 120
-_LONG = 200  # characters
-_SHARE_OF_ONE_WAY = 0.6
-_NO_PROBLEM = Problem("", (), ())
+_SHARE_OF_ONE_PROBLEM = 0.6  # of a link's time limit
+_SHARE_OF_A_HOPELESS_ONE = 0.15
+_LONG_INEQUALITY = 100  # parts
 
 
 @dataclass(frozen=True)
-class Tried:
+class Attempt:
+    """An interpretation that was tried, and what came of it."""
+
     way: Interpretation
-    problem: Problem
-    result: Result
+    answer: Answer
+    unknowns: tuple[str, ...]  # the terms with no definition that only one side has
 
 
-def _blank(verdict: str, reason: str) -> Result:
-    return Result("", "", "", verdict, reason=reason)
+@dataclass(frozen=True)
+class AnsweredAttempt(Attempt):
+    """An attempt that got as far as the checker."""
+
+    restatement: Restatement
 
 
 @dataclass
-class Search:
-    """For one link."""
+class ProofSearch:
+    """Tries interpretations of one link, and no problem twice."""
 
-    worker: Worker
-    answers: Cache
-    setting: Setting
+    runner: Runner
     time_limit: float
-    convention: str = ""
-    mends_left: bool = True
-    tried: list[Tried] = field(default_factory=list)
+    attempts: list[Attempt] = field(default_factory=list)
     _seen: set[object] = field(default_factory=set)
 
-    def proof(self, question: Question, ways: Iterable[Interpretation], share: float = 1) -> Tried | None:
-        """Tries the ways in turn, for that share of the time limit."""
-        left = share * self.time_limit
+    def proof(self, question: Question, ways: Iterable[Interpretation], share: float = 1) -> AnsweredAttempt | None:
+        """The first of the interpretations that is proved within that share of the time limit.
+
+        An answer from the cache is charged the time that it took to find, so that the search goes as it did then.
+        """
+        seconds_left = share * self.time_limit
         for way in ways:
-            if left < 0:
-                self.tried.append(Tried(way, self.tried[-1].problem, self._late()))
+            if seconds_left < 0:
+                self.attempts.append(Attempt(way, self._too_late(Answer("undecided")), self.attempts[-1].unknowns))
                 break
-            if problem := self._new_problem(question, way):
-                result, seconds = self._timed(problem, question.link.relation)
-                self.tried.append(Tried(way, problem, result))
-                left -= seconds
-                if self.tried[-1].result == self._late() and not way.is_termwise:
-                    break  # the ways after it are no easier
-                if self.tried[-1].result.verdict == "proved":
-                    return self.tried[-1]
+            if not (restatement := self._new_restatement(question, way)):
+                continue
+            attempt = self._decided(way, restatement)
+            self.attempts.append(attempt)
+            seconds_left -= attempt.answer.seconds
+            if attempt.answer.verdict == "proved":
+                return attempt
+            if attempt.answer.is_out_of_time and not way.is_termwise:
+                break  # the interpretations after it are no easier
         return None
 
-    def _new_problem(self, question: Question, way: Interpretation) -> Problem | None:
-        wider = replace(way, assumes_positive=False)
-        if way.assumes_positive and any(
-            each.way == wider and _fails_where_positive(each.result) for each in self.tried
-        ):
-            return None
-        try:
-            same = (
-                question.link.relation,
-                tuple(question.expanded(way)[1]),
-                replace(way, readings=(0, 0), definitions=0, older=0),
-            )
-            problem = None if same in self._seen else question.problem(way)
-            problem = problem and self._following(problem)
-            self._seen.add(same)
-        except Unknown as term:
-            self.tried.append(Tried(way, replace(_NO_PROBLEM, unknown=(str(term),)), _blank("unread", "")))
-        except Undecided as reason:
-            self.tried.append(Tried(way, _NO_PROBLEM, _blank("undecided", str(reason))))
-        else:
-            return problem if all(problem != each.problem for each in self.tried) else None
-        return None
+    def with_verdict(self, verdict: str) -> list[AnsweredAttempt]:
+        """The attempts to which the checker gave this verdict, in order."""
+        return [each for each in self._answered() if each.answer.verdict == verdict]
 
-    def _following(self, problem: Problem) -> Problem:
-        return replace(problem, convention=problem.convention or self.convention)
-
-    def _prepare(self, uses_model: bool) -> None:
-        """A worker's start is not the link's time."""
-        self.worker.call(problem_stages.prepare, self.setting if uses_model else None, seconds=SETUP_LIMIT)
-
-    def _late(self) -> Result:
-        return _blank("undecided", f"out of time: the limit is {self.time_limit:g} s")
-
-    def _timed(self, problem: Problem, relation: str) -> tuple[Result, float]:
-        """A result from the cache is charged the time that it took, so that the search goes as it did then."""
-        # With an unknown function in it, a link follows by simple algebra or not at all; and so does a long inequality.
-        is_hard = problem.heads or problem.uses_model or (relation != "=" and len(problem.statement) > _LONG)
-        seconds = self.time_limit * _SHARE_OF_ONE_WAY / (4 if is_hard else 1)
-
-        def work_out() -> tuple[Result, float]:
-            self._prepare(problem.uses_model)
-            start = monotonic()
-            return self._decided(problem, seconds), monotonic() - start
-
-        return self.answers.recalled(("decide", problem, seconds), work_out, self.worker)
-
-    def _decided(self, problem: Problem, seconds: float) -> Result:
-        try:
-            return self.worker.call_gently(problem_stages.decide, problem, self.setting, seconds=seconds)
-        except Undecided:
-            return self._late()
-        except RuntimeError as failure:
-            return _blank("undecided", f"the algebra failed on it ({str(failure).strip().splitlines()[-1][:200]})")
-
-    def failure(self) -> Tried | None:
-        """Under the likeliest reading, the counterexample that leaves least unexplained."""
-        failures = [each for each in self.tried if each.result.verdict == "refuted"]
-        failures = [each for each in failures if not each.way.extra and not each.way.older]
-        failures = [each for each in failures if each.way.readings == failures[0].way.readings]
-
-        def doubt(each: Tried) -> tuple[bool, int, bool, int]:
-            return (
-                each.way.is_termwise,
-                len(each.problem.unknown),
-                bool(each.problem.proviso),
-                len(each.problem.one_sided_symbols),
-            )
-
-        return min(failures, key=doubt, default=None)
+    def best_failure(self) -> AnsweredAttempt | None:
+        """The refutation of the link as it stands that leaves least unexplained, in its likeliest reading."""
+        failures = [
+            each
+            for each in self.with_verdict("refuted")
+            if each.way.borrowed is Borrowed.NOTHING and not each.way.skipped_definitions
+        ]
+        likeliest = (each for each in failures if each.way.readings == failures[0].way.readings)
+        return min(likeliest, key=_doubts, default=None)
 
     def always_failed(self) -> bool:
-        return all(each.result.verdict in ("refuted", "unread") for each in self.tried if not each.way.is_termwise)
+        """Whether the whole sides were refuted in every interpretation that has a meaning."""
+        return all(each.answer.verdict in ("refuted", "unread") for each in self.attempts if not each.way.is_termwise)
 
-    def fullest(self, failure: Tried) -> Tried:
-        """The same failure with all definitions written out, so that its point obeys them."""
-        alike = [
-            each
-            for each in self.tried
-            if replace(each.way, definitions=0, assumes_positive=False)
-            == replace(failure.way, definitions=0, assumes_positive=False)
-        ]
-        fullest = [each for each in alike if each.way.definitions == max(other.way.definitions for other in alike)]
-        if refuted := [each for each in fullest if each.result.verdict == "refuted"]:
+    def written_out(self, failure: AnsweredAttempt) -> AnsweredAttempt:
+        """The same failure with the most definitions written out, so that its counterexample obeys them."""
+        alike = [each for each in self.attempts if _differ_only_in_detail(each.way, failure.way)]
+        depth = max(each.way.depth for each in alike)
+        refuted = [each for each in self.with_verdict("refuted") if each in alike and each.way.depth == depth]
+        if refuted:
             return failure if failure in refuted else refuted[0]
-        guesses = (*failure.problem.guesses, "its defined names may take any value")
-        return replace(failure, problem=replace(failure.problem, guesses=guesses))
+        problem = failure.restatement.problem
+        problem = replace(problem, guesses=(*problem.guesses, "its defined names may take any value"))
+        return replace(failure, restatement=replace(failure.restatement, problem=problem))
 
-    def repair(self, question: Question, left: Side, failure: Tried, macros: Macros) -> tuple[Side, Edit] | None:
-        way = replace(failure.way, assumes_positive=question.link.relation == "=")
-        with suppress(Undecided, Unknown):  # terms are quicker to compare than their totals
-            is_termwise = question.link.relation == "=" and question.problem(replace(way, is_termwise=True))
-            way = replace(way, is_termwise=bool(is_termwise))
-        candidates: dict[Problem, tuple[Side, Edit]] = {}
-        for side, edit, changed in _changed(question, left, macros, self.mends_left):
-            with suppress(InputError, Undecided, Unknown):
-                problem = changed.problem(way)
-                problem = (
-                    changed.problem(replace(way, assumes_positive=False)) if problem and problem.proviso else problem
-                )
-                if problem and not problem.proviso and problem.heads == failure.problem.heads:
-                    candidates.setdefault(self._following(problem), (side, edit))
-            if len(candidates) >= _MAX_EDITS:
-                break
-        problems, uses_model = list(candidates), failure.problem.uses_model
-        index = self.answers.recalled(("mend", problems), lambda: self._first_proved(problems, uses_model), self.worker)
-        return None if index is None else list(candidates.values())[index]
+    def _answered(self) -> Iterator[AnsweredAttempt]:
+        return (each for each in self.attempts if isinstance(each, AnsweredAttempt))
 
-    def _first_proved(self, problems: list[Problem], uses_model: bool) -> int | None:
-        with suppress(Undecided, RuntimeError):
-            self._prepare(uses_model)
-            arguments = problems, self.setting, self.time_limit / 2
-            return self.worker.call(problem_stages.first_proved, *arguments, seconds=2 * self.time_limit + 1)
-        return None
-
-
-def _fails_where_positive(result: Result) -> bool:
-    """Then narrower ranges would not help."""
-    example = result.counterexample
-    return example is not None and all(value[0] != "-" and value != "0" for value in example.point.values())
-
-
-def _changed(question: Question, left: Side, macros: Macros, both: bool) -> Iterator[tuple[Side, Edit, Question]]:
-    link = question.link
-    sides, others = (link.right, left), (link.origin if link.origin and left is link.left else left, link.right)
-    edits = [
-        (cost, at, edit)
-        for at, side in enumerate(sides[: 1 + both])
-        for cost, edit in edits_of(side.written, others[at].written)
-    ]
-    for _, at, edit in sorted(edits, key=lambda each: (*each[:2], each[2].start, each[2].new))[: 2 * _MAX_EDITS]:
+    def _new_restatement(self, question: Question, way: Interpretation) -> Restatement | None:
+        """The interpretation's problem, if it is worth deciding. If it can have none, that is recorded."""
+        if way.assumes_positive and self._fails_where_positive(replace(way, assumes_positive=False)):
+            return None
         try:
-            text = without_layout(macros.expanded_text(edit.applied_to(sides[at].written)))
-        except (InputError, RecursionError):
-            continue
-        if not (new := sides[at].read(text, sides[at].usage, False, False)[0]):
-            continue
-        changed = replace(question, left=new) if at else replace(question, right=new)
-        if link.is_step or changed.left[0].tree != changed.right[0].tree:  # x = x mends any equation
-            yield sides[at], edit, changed
+            key = question.relation, tuple(question.expanded(way).sides), way.after_expansion()
+            restatement = None if key in self._seen else question.restated(way)
+            self._seen.add(key)
+        except UnknownTerm as term:
+            self.attempts.append(Attempt(way, Answer("unread"), unknowns=(str(term),)))
+            return None
+        except Undecided as reason:
+            self.attempts.append(Attempt(way, Answer("undecided", str(reason)), unknowns=()))
+            return None
+        if restatement and any(each.restatement.problem == restatement.problem for each in self._answered()):
+            return None
+        return restatement
+
+    def _fails_where_positive(self, way: Interpretation) -> bool:
+        """Whether it was refuted where every symbol is positive, so that to assume them positive cannot rescue it."""
+        return any(each.way == way and each.answer.fails_where_positive for each in self.attempts)
+
+    def _decided(self, way: Interpretation, restatement: Restatement) -> AnsweredAttempt:
+        share = _SHARE_OF_A_HOPELESS_ONE if _is_easy_or_hopeless(restatement) else _SHARE_OF_ONE_PROBLEM
+        answer = self.runner.decide(restatement.problem, share * self.time_limit)
+        if answer.is_out_of_time:
+            answer = self._too_late(answer)
+        return AnsweredAttempt(way, answer, restatement.one_sided_unknowns, restatement)
+
+    def _too_late(self, answer: Answer) -> Answer:
+        """The answer with a reason that names the user's limit, and not one problem's share of it."""
+        return replace(answer, reason=f"out of time: the limit is {self.time_limit:g} s")
+
+
+def unusual_interpretations(link: Link, has_failed: bool) -> Iterator[Interpretation]:
+    """Those that are tried only if the usual ones give no proof. `has_failed` says whether one was refuted."""
+    for assumes_positive in (False, True):
+        way = Interpretation(depth=Depth.ONE_SIDED, assumes_positive=assumes_positive)
+        # What a law's notation left undecided, the manuscript's own formula may not.
+        if not has_failed and (link.may_define or _has_mean_or_function(link)):
+            yield replace(way, by_laws=False, is_termwise=True)
+            yield replace(way, by_laws=False)
+        if link.may_define:
+            yield from (replace(way, by_laws=has_failed, skipped_definitions=count) for count in (1, 2))
+    if has_failed:
+        for borrowed in (Borrowed.EQUATION, Borrowed.OUT_OF_SCOPE):
+            yield Interpretation(depth=Depth.NEEDED, assumes_positive=True, borrowed=borrowed)
+            yield Interpretation(depth=Depth.ALL, assumes_positive=True, borrowed=borrowed)
+
+
+def _has_mean_or_function(link: Link) -> bool:
+    sides = [side.term for side in (link.left, link.right) if side.term]
+    return has_mean(*sides) or any(part.kind == "applied" for side in sides for part in side.walk())
+
+
+def _is_easy_or_hopeless(restatement: Restatement) -> bool:
+    """Whether it follows by simple algebra or not at all, as a link with an unknown function in it does."""
+    (goal,) = restatement.problem.goal
+    is_long_inequality = goal.value != "=" and size_of(goal) > _LONG_INEQUALITY
+    return bool(restatement.unknown_functions) or restatement.uses_model or is_long_inequality
+
+
+def _doubts(failure: AnsweredAttempt) -> tuple[bool, int, bool, int]:
+    """The reasons to doubt a counterexample, the gravest first."""
+    restatement = failure.restatement
+    return (
+        failure.way.is_termwise,
+        len(failure.unknowns),
+        bool(restatement.provisos),
+        len(restatement.one_sided_symbols),
+    )
+
+
+def _differ_only_in_detail(way: Interpretation, other: Interpretation) -> bool:
+    """Whether they differ at most in how much they write out, and in assuming positive symbols."""
+    return replace(way, depth=other.depth, assumes_positive=other.assumes_positive) == other

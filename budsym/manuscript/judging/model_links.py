@@ -1,88 +1,131 @@
-"""A document's link read in the model's own names, as a claim in a claims file would be."""
+"""A link that is written in the names of a trial's model, checked as a claim in a claims file would be."""
 
 import re
-from dataclasses import fields, replace
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 
 from budsym.claims import stages
-from budsym.claims.cache import Cache
-from budsym.claims.files import Claim
+from budsym.claims.files import Claim, Setting
+from budsym.claims.preamble import model_preamble
 from budsym.claims.results import Result
 from budsym.claims.runner import Runner
-from budsym.language.structure import is_constant
-from budsym.manuscript.argument.links import Link, Side
-from budsym.manuscript.judging import problem_stages
-from budsym.manuscript.judging.link_search import SETUP_LIMIT
-from budsym.manuscript.judging.results import LinkResult, quoting
-from budsym.manuscript.notation import Notation
+from budsym.language.problem import LawConvention, Problem
+from budsym.language.structure import is_call, is_constant
+from budsym.manuscript.argument import cues
+from budsym.manuscript.argument.links import Link, Role, Side
+from budsym.manuscript.interpreting.posing import ModelNames
+from budsym.manuscript.judging.reporting import blank_result
+from budsym.manuscript.judging.results import LinkResult
+from budsym.manuscript.notation import UserNotation
 from budsym.support.errors import InputError, Undecided
-from budsym.support.workers import Worker
 
-_SIGNS = {
-    "=": "=",
-    ":=": "=",
-    "=:": "=",
-    "<": "<",
-    ">": ">",
-    "<=": r"\le",
-    ">=": r"\ge",
-    "->": r"\to",
-    "~=": r"\approx",
-}
+_SIGN_IN_LATEX = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "->": r"\to", "~=": r"\approx"}
+_ROW_BREAK = re.compile(r"([-+]|\\times)?\s*\\\\[\s&]*(?:\\q?quad\s*)*(\1)?|&")  # with the sign that it may repeat
 
 
-def by_model(worker: Worker, answers: Cache, link: Link, notation: Notation, time_limit: float) -> LinkResult | None:
-    """None unless the model's names are enough to read it, and some are in it."""
-    if link.is_condition or link.verdict == "assumed" or link.relation not in _SIGNS or not link.right.math:
+@dataclass(frozen=True)
+class _ModelAnswer:
+    """The result of the first of some statements that the model can read."""
+
+    index: int
+    result: Result
+    conventions: tuple[LawConvention, ...] = ()
+
+
+def model_names(runner: Runner, notation: UserNotation) -> ModelNames:
+    """The names that the model and the notation file give; none if there is no model."""
+    if not notation.has_model:
+        return ModelNames()
+    setting = notation.setting
+    names, base = runner.cache.recalled("names", lambda: runner.call(_names_and_declarations, setting), runner.worker)
+    return ModelNames(frozenset(names), replace(base, subject=setting.subject))
+
+
+def by_model(runner: Runner, link: Link, notation: UserNotation, time_limit: float) -> LinkResult | None:
+    """The link's result as a claim about the model; None unless it has some of the model's names, and no others."""
+    if link.is_condition or link.role is Role.IGNORED or link.relation not in _SIGN_IN_LATEX or not link.right.math:
         return None
-    sides = (link.left, *link.earlier)
-    statements = [rf"\displaystyle {_text(left)} {_SIGNS[link.relation]} {_text(link.right)}" for left in sides]
-    found = answers.recalled(("model", statements), lambda: _first(worker, statements, notation, time_limit), worker)
-    return None if found is None else _of_link(found[1], link, quoting(link, sides[found[0]]))
+    lefts = (link.left, *link.earlier_sides)
+    setting = replace(notation.setting, macros=())  # they are expanded already
+    claims = [Claim("link", _statement(left, link), setting, "", given=notation.given) for left in lefts]
+    question = "model", [claim.statement for claim in claims]
+    found = runner.cache.recalled(question, lambda: _answer(runner, claims, time_limit), runner.worker)
+    return None if found is None else _as_link_result(found, link, blank_result(link, lefts[found.index]))
 
 
-def _first(worker: Worker, statements: list[str], notation: Notation, time_limit: float) -> tuple[int, Result] | None:
-    """The first that the model can read, and its result."""
-    setting = replace(notation.setting, macros=())
+def _statement(left: Side, link: Link) -> str:
+    """The author's own two sides on one line, around the sign. The command at its start marks it as LaTeX."""
+    first, second = (
+        side.text if r"\begin" in side.text else _ROW_BREAK.sub(r" \1 ", side.text) for side in (left, link.right)
+    )
+    return rf"\displaystyle {first} {_SIGN_IN_LATEX[link.relation]} {second}"
+
+
+def _answer(runner: Runner, claims: list[Claim], time_limit: float) -> _ModelAnswer | None:
+    """Decide the first of the claims that the model's names are enough to read, if it has any of them."""
     try:
-        index = worker.call(problem_stages.first_in_model, statements, setting, seconds=SETUP_LIMIT)
-        if index is None:
-            return None
-        claim = Claim("link", statements[index], setting, "", given=notation.given)
-        unjudged = worker.call(stages.read, claim, seconds=SETUP_LIMIT)
+        found = runner.call(_read_first, claims)
     except (InputError, Undecided, RuntimeError):
         return None
-    result = _judged(worker, unjudged, time_limit) if unjudged.result.model else None
-    return None if result is None else (index, result)
-
-
-def _text(side: Side) -> str:
-    return (
-        side.text
-        if "\\begin" in side.text
-        else re.sub(r"([-+]|\\times)?\s*\\\\[\s&]*(?:\\q?quad\s*)*(\1)?|&", r" \1 ", side.text)
-    )
-
-
-def _judged(worker: Worker, claim: stages.ReadClaim, time_limit: float) -> Result | None:
-    try:
-        return stages.judged(Runner(worker, Cache()), claim, time_limit, time_limit / 3)
-    except InputError:
+    if found is None:
         return None
+    index, claim = found
+    if claim.problem is None:
+        return _ModelAnswer(index, claim.result)
+    answer = runner.decide(claim.problem, time_limit)
+    if answer.verdict == "unread":
+        return None
+    result = stages.with_answer(claim, answer)
+    if result.verdict == "refuted":
+        result = stages.with_explanation(result, runner.explain(claim.problem, time_limit / 3))
+    return _ModelAnswer(index, result, answer.conventions)
 
 
-def _of_link(result: Result, link: Link, blank: LinkResult) -> LinkResult:
-    own = ("id", "source", "statement", "note")
-    found = replace(blank, **{each.name: getattr(result, each.name) for each in fields(Result) if each.name not in own})
-    if result.verdict != "refuted":
-        return found
-    if re.search(r"(?<![A-Za-z])o_P\(", result.read_as or ""):
+def _as_link_result(found: _ModelAnswer, link: Link, blank: LinkResult) -> LinkResult:
+    """The claim's result at the link's place. The author may mean something else by a name, so none is "refuted"."""
+    claim = found.result
+    shared = [each.name for each in fields(Result) if each.name not in ("id", "source", "statement", "note")]
+    result = replace(blank, conventions=found.conventions, **{name: getattr(claim, name) for name in shared})
+    if claim.verdict != "refuted":
+        return result
+    if any(is_call(part, "o_P") for term in claim.trees["read_as"] for part in term.walk()):
         return replace(blank, reason="it fails for a fixed state, but may hold along a trial, whose state converges")
-    is_value = link.right.tree is not None and is_constant(link.right.tree)
-    if (is_value or not link.is_step) and not link.is_display and link.relation != "->":
-        verdict = "defined" if link.cues.is_supposed or link.cues.defines or link.verdict == "defined" else "undecided"
-        return replace(
-            blank, verdict=verdict, reason="it does not hold throughout the model, so it may be a special case"
-        )
-    return replace(
-        found, verdict="suspect", assumptions=(), guesses=(f"its names are those of the model, {result.model}",)
-    )
+    if _may_be_special_case(link):
+        is_supposed = link.says(cues.SUPPOSES) or link.says(cues.DEFINES) or link.role is Role.DEFINITION
+        reason = "it does not hold throughout the model, so it may be a special case"
+        return replace(blank, verdict="defined" if is_supposed else "undecided", reason=reason)
+    guess = f"its names are those of the model, {claim.model}"
+    return replace(result, verdict="suspect", assumptions=(), guesses=(guess,))
+
+
+def _may_be_special_case(link: Link) -> bool:
+    """Whether it stands in the running text, and starts a chain or gives a value, as "with h = 2" does."""
+    gives_value = link.right.term is not None and is_constant(link.right.term)
+    return not link.is_display and link.relation != "->" and (gives_value or not link.is_step)
+
+
+# These two run in a worker.
+
+
+def _names_and_declarations(setting: Setting) -> tuple[tuple[str, ...], Problem]:
+    """The names that a manuscript's symbol may have, and the user's declarations over them, without their subject."""
+    preamble = model_preamble(setting)
+    scope = preamble.scope
+    names = (name for name in (*scope.values, *scope.aliases) if name.isidentifier() and name not in scope.functions)
+    return tuple(names), replace(preamble.problem, subject=None)
+
+
+def _read_first(claims: list[Claim]) -> tuple[int, stages.ReadClaim] | None:
+    """The first claim that the model's names are enough to read, and its place in the list, unless it needs none."""
+    index = next((index for index, claim in enumerate(claims) if _is_in_models_names(claim)), None)
+    if index is None:
+        return None
+    claim = stages.read(claims[index])
+    return (index, claim) if claim.result.model else None
+
+
+def _is_in_models_names(claim: Claim) -> bool:
+    scope = model_preamble(claim.setting).scope
+    with suppress(InputError, RecursionError):
+        return not scope.unknown_names(claim.statement) and bool(scope.read(claim.statement))
+    return False
