@@ -60,6 +60,7 @@ def as_document(write):
         (r"\textcolor{red}{a} + {\color{blue} b} = c", "a + b = c"),
         (r"a \phantom{- 1} + b \vphantom{\frac{1}{2}} = c \label{eq:{1}} \tag{2} \nonumber", "a + b = c"),
         (r"\large a + \scriptstyle b = \smash{c} \qedhere", "a + b = c"),
+        ("a = 2 \\label{two} % a comment\n", "a = 2"),
         (r"a + b = c \square", "a + b = c"),
         (r"a {}+ b \le{} c", "a + b <= c"),
         (r"a^{} b = c", "a*b = c"),

@@ -48,9 +48,8 @@ def _require_readable(text: str) -> None:
 
 def _tokens(text: str, vocabulary: Vocabulary, policy: Policy, latex: bool) -> list[Token]:
     """The stages of lexing, for a text that has no macros."""
-    if latex:
-        text = without_system_brace(without_decoration(text))
-    tokens = _read(Context(text, vocabulary, policy, latex))
+    bare = without_system_brace(without_decoration(text)) if latex else text
+    tokens = _read(Context(bare, text, vocabulary, policy, latex))
     tokens = close_intervals(tokens)
     if latex:
         tokens = split_words(tokens, vocabulary)

@@ -35,7 +35,8 @@ _LOOK_BACK = 200  # characters, for a rule that depends on what comes before
 class Context:
     """A text that is being read, and what its meaning depends on."""
 
-    text: str
+    text: str  # without its decoration
+    written: str  # with it
     vocabulary: Vocabulary
     policy: Policy
     latex: bool
@@ -468,7 +469,8 @@ def _character(context: Context, piece: Piece) -> Step | None:
         return _factorial_or_unequal(context, piece.at)
     if character in spellings.SIGNS:
         return _sign(piece.end, spellings.SIGNS[character])
-    if character == "%" and context.latex and not text[: piece.at].rstrip(" \t")[-1:].isdigit():  # a comment
+    if character == "%" and context.latex and not context.written[: piece.at].rstrip(" \t")[-1:].isdigit():
+        # It starts a comment. After a number it might have been meant as per cent.
         return Step(text.find("\n", piece.at) + 1 or len(text))
     if character in spellings.CHARACTERS:
         return _one(piece.end, *spellings.CHARACTERS[character])
