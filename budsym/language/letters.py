@@ -79,7 +79,8 @@ MODEL_MEANS = Letters("theta", "number")  # theta_1 is the model's, so no premis
 MODEL_VARIABLES = Letters("h t n alpha beta")  # as a limit's variable, each keeps the range that the model gives it
 RESERVED = Letters("Gamma Sigma oo")  # no user may declare these
 
-# The parameters of laws
+# Laws and their parameters
+LAWS = Letters("B N U t beta")  # in a claim B(x; n, p) is a density, and f(x; a) the call of a function
 DEVIATIONS = Letters("sigma tau omega s", "any")  # never negative, unlike the X of X^2
 VARIANCES = Letters("s2 sigma2 tau2 ssq sigmasq tausq", "any")  # N(mu, sigma2) has a variance
 PRECISIONS = Letters("tau lambda", "any")  # N(mu, tau) may have a precision

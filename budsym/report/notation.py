@@ -4,6 +4,7 @@ import re
 
 from budsym.language.printing.latex import LatexPrinter, is_series, is_tall
 from budsym.language.printing.text import ATOM, PRODUCT
+from budsym.language.reading.names import name_of
 from budsym.language.reading.parser import parse
 from budsym.language.reading.tokens import Vocabulary
 from budsym.language.terms import Apply, Number, Symbol, Term, term_of
@@ -48,7 +49,13 @@ def _reread(text: str) -> Term:
     called = frozenset(re.findall(r"([A-Za-z]\w*'*)\(", text))
     names = frozenset(re.findall(r"[A-Za-z]\w*", text)) - called
     stems = frozenset(stem_of(word.rstrip("'")) for word in names | called)
-    return parse(text, Vocabulary(stems=stems, names=names, operands=stems - called, functions=called))[0].tree
+    vocabulary = Vocabulary(stems=stems, names=names, operands=stems - called, functions=called)
+    return _with_plain_names(parse(text, vocabulary)[0].tree)
+
+
+def _with_plain_names(term: Term) -> Term:
+    """The term with each subscripted name as one symbol, which is how the printers take it."""
+    return Symbol(name_of(term)) if name_of(term) else term.map(_with_plain_names)
 
 
 def _runs_on(node: Term) -> bool:

@@ -8,7 +8,7 @@ from itertools import islice
 import sympy as sp
 
 from budsym.language.printing.layout import to_tree
-from budsym.language.reading.ambiguities import dots_error
+from budsym.language.reading.policy import Ambiguity
 from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 
 _FIRST_INDICES = tuple(map(Number, range(4)))
@@ -36,14 +36,14 @@ def series(function: str, before: Sequence[Term], after: Sequence[Term], index: 
     terms = [*before, *after]
     large = len(terms) > _MOST_TERMS or any(list(islice(term.walk(), _LARGEST_TERM, None)) for term in terms)
     if not before or not after or large:
-        raise dots_error(at)
+        raise Ambiguity.DOTS.error(at)
     k = Symbol(index)
     found = list(_patterns(before, after, k)) or list(_patterns(after[::-1], before[::-1], k))
     # x_1 + ... + x_n counts n and not x_n; but in 1 + ... + n^2 the part n may be what counts.
     for best in sorted((pattern for pattern in found if pattern.literal), key=lambda pattern: _size(pattern.high))[:1]:
         found = [best, *(other for other in found if _competes(other, best))]
     if not found or not all(_same(found[0], other, k) for other in found[1:]):
-        raise dots_error(at)
+        raise Ambiguity.DOTS.error(at)
     # The index of a(a + 1)...(a + n - 1) must be whole, and a need not be.
     chosen = next((each for each in found if each.low.kind == "number" or each.body != k), found[0])
     return call(function, chosen.body, k, chosen.low, chosen.high, at=at)

@@ -1,163 +1,88 @@
-"""Notation that parses as a product, a power or a list, but that mathematicians also use for something else."""
+"""Tests for notation that parses as a sum, a power or a list, but that mathematicians also use for something else.
+
+Each `check_` function asks the parser's policy if it finds such notation.
+"""
 
 import re
+from collections.abc import Sequence, Set
 
-from budsym.language.alphabet import FUNCTION_LETTERS
-from budsym.language.errors import FormulaError
-from budsym.language.printing.text import to_text
-from budsym.language.reading.tokens import NAMES, Token, Vocabulary
-from budsym.language.terms import Term
+from budsym.language.reading.grammar import Grammar
+from budsym.language.reading.names import is_name, name_of
+from budsym.language.reading.policy import Ambiguity
+from budsym.language.reading.tokens import Token
+from budsym.language.structure import is_call, shown
+from budsym.language.terms import Number, Term
 
-_LONE = ("name", "letter", "number")
 _ANY_NUMBER_OF_ITEMS = ("min", "max", "diag", "row")
+_UPPER_QUANTILE = re.compile(r"z(\^\S+?)?_\s*\{\s*(1\s*-|0?\.[5-9])")
 
 
-def require_product(head: Token, previous: Term, factor: Term, held: Term | None, vocabulary: Vocabulary) -> None:
-    """Refuse a name and its neighbour if they may be a function and its argument.
-
-    `head` starts `previous`, and `held` is what stands in the bracket that starts `factor`, if one does.
-    """
-    if held and head.text in ("log", "ln") and _is_logarithm_of_compound(previous) and head.kind == "letter":
-        raise FormulaError(r"the logarithm may take in this bracket too, or not; add brackets or \cdot", held.at)
-    spreads = previous.kind == "call" and previous.value in ("log", "sin", "cos", "tan") and head.kind == "letter"
-    if spreads and previous.args[0].kind == "add" and factor.kind in ("name", "letter"):
-        raise FormulaError(rf"{previous.value} may take in this factor too, or not; add brackets or \cdot", factor.at)
-    name = previous
-    while name.kind in ("pow", "transpose") and _is_constant(*name.args[1:]):
-        name = name.args[0]
-    if head.kind not in NAMES or name.kind not in ("name", "letter", "element"):
-        return
-    stem = name.value.split("_")[0]
-    upright = head.font in ("upright", "script") and len(stem) == 1 and stem.isupper()
-    capital = any(part.value[:1].isupper() and part.value in vocabulary.free for part in factor.walk())
-    expectation = name.value == "E" and name.value in vocabulary.matrices and capital and not held
-    if head.font == "operator" or expectation or (upright and (held or stem in "EP")):
-        raise FormulaError(
-            f"{stem} may be an operator or a factor; write E(X) for an expectation, and \\cdot for a product", head.at
-        )
-    if held and _may_be_argument(name, held, held is not factor, vocabulary):
-        inner = to_text(held)[:30]
-        raise FormulaError(
-            f"{name.value}({inner}) may be a function of {inner}, or the product {name.value}*({inner}); "
-            "for the product put * or \\cdot before the bracket",
-            name.at,
-        )
+def is_lone(term: Term) -> bool:
+    """Whether it is a name or a number, and so needs no brackets."""
+    return is_name(term) or isinstance(term, Number)
 
 
-def _is_constant(*nodes: Term) -> bool:
-    return not any(part.kind in ("name", "letter") for node in nodes for part in node.walk())
+def is_compound(term: Term) -> bool:
+    """Whether it would be bracketed as a factor too, so that a bracket around it need not be a function's own."""
+    return not is_lone(term) and term.kind not in ("call", "applied")
 
 
-def _may_be_argument(name: Term, held: Term, raised: bool, vocabulary: Vocabulary) -> bool:
-    """A product needs its brackets around a sum, or under a power; and nothing is a function of itself."""
-    if any(part.kind in ("name", "letter") and part.value == name.value for part in held.walk()):
-        return False
-    if name.value in ("E", "Sigma") and name.value in vocabulary.matrices:  # an expectation, or a sum
-        return True
-    if name.kind == "element" and held.kind == "element":
-        return False
-    needed = raised or held.kind in ("add", "matrix")
-    return held.kind in _LONE or (not needed and name.value.split("_")[0] in FUNCTION_LETTERS)
+def is_logarithm_of_compound(term: Term) -> bool:
+    """Whether it is as log(a + b) is, to any base."""
+    logarithm = term.args[0] if term.kind == "div" else term
+    return is_call(logarithm, "log", "ln") and is_compound(logarithm.args[0])
 
 
-def require_exponent(base: Term, exponent: Term, opener: Token) -> None:
-    """`exponent` starts with a bracket."""
-    if exponent.kind in _LONE and base.kind != "number" and base.value != "e":
-        raise FormulaError(
-            f"^{{({exponent.value})}} may be a power, or mark a derivative, an iterate or a falling factorial; "
-            f"for the power write ^{{{exponent.value}}}",
-            opener.at,
-        )
+def check_bracketed_exponent(parser: Grammar, base: Term, exponent: Term, opener: Token) -> None:
+    """f^{(n)} is seldom a power, though 2^{(n)} and e^{(n)} are."""
+    if is_lone(exponent) and not isinstance(base, Number) and name_of(base) != "e":
+        parser.policy.settle(Ambiguity.BRACKETED_EXPONENT, opener.at, exponent=shown(exponent))
 
 
-def _is_logarithm_of_compound(node: Term) -> bool:
-    """Around a sum or a fraction the brackets would be there wherever the logarithm's argument ends."""
-    call = node.args[0] if node.kind == "div" else node
-    return call.kind == "call" and call.value in ("log", "ln") and call.args[0].kind not in (*_LONE, "call")
-
-
-def require_closed_sums(terms: list[Term]) -> None:
+def check_indices_after_sums(parser: Grammar, terms: Sequence[Term]) -> None:
     """A \\sum takes one term, so its index has no business in those that follow."""
     indices: set[str] = set()
     for term in terms:
-        own = {part.args[1].value for part in term.walk() if _is_series(part)}
-        for part in term.walk() if indices - own else ():
-            if part.kind in ("name", "letter") and (indices - own).intersection(re.split("[-+_]", part.value)):
-                raise FormulaError("this term may be inside the sum or after it; add brackets", part.at)
-        indices |= {part.args[1].value for part in term.walk() if part.kind == "sum"}
+        series = [part for part in term.walk() if is_call(part, "sum", "product") and len(part.args) == 4]
+        if ended := indices - {name_of(each.args[1]) for each in series}:
+            for name in filter(is_name, term.walk()):
+                if any(name_of(part) in ended for part in name.walk()):
+                    parser.policy.settle(Ambiguity.INDEX_AFTER_SUM, name.at)
+        indices |= {name_of(each.args[1]) for each in series if each in parser.typeset_series}
 
 
-def _is_series(node: Term) -> bool:
-    return node.kind in ("sum", "call") and node.value in ("sum", "product") and len(node.args) == 4
-
-
-def free_names(node: Term) -> set[str]:
-    """Of a tree as parsed. An element counts as its index does."""
-    if node.kind in ("name", "letter"):
-        return {node.value}
-    parts = [free_names(part) for part in node.args]
-    if _is_series(node) or (node.kind == "call" and node.value in ("integrate", "bracket") and len(parts) == 4):
-        index = node.args[1].value
-        parts[:2] = [{name for name in parts[0] if index not in (name, *re.split("[-+_]", name)[1:])}]
-    return set().union(*parts)
-
-
-def mentions(node: Term, index: str) -> bool:
-    return any(index in (name, *re.split("[-+_]", name)[1:]) for name in free_names(node))
-
-
-def may_take_exponent_in(node: Term) -> bool:
-    """Textbooks write E(X - μ)² for the mean of a square, and E(X)² for the square of a mean."""
-    moment = node.kind == "call" and node.value in ("E", "Var") and len(node.args) == 1
-    return moment and node.args[0].kind in ("add", "neg", "mul", "div")
-
-
-def require_one_evaluated(terms: list[Term], barred: list[Term]) -> None:
-    """`barred` holds the terms that end in an evaluation bar, which has no opening to show its reach."""
-    marked, after_plain = set(map(id, barred)), False
+def check_reach_of_bars(parser: Grammar, terms: Sequence[Term], barred: Set[Term]) -> None:
+    """The `barred` terms end in an evaluation bar, which has no opening to show whether it takes in earlier terms."""
+    follows_plain_term = False
     for signed in terms:
         term = signed.args[0] if signed.kind == "neg" else signed
-        if after_plain and id(term) in marked:
-            raise FormulaError("the bar may evaluate this term or the whole sum; add brackets", term.at)
-        after_plain |= term.kind != "call" or term.value not in ("bracket", "subs")
+        if follows_plain_term and term in barred:
+            parser.policy.settle(Ambiguity.REACH_OF_BAR, term.at)
+        if not is_call(term, "bracket", "subs"):
+            follows_plain_term = True
 
 
-def dots_error(at: int) -> FormulaError:
-    return FormulaError(
-        "dots may stand for more digits or terms, or for none, and no plain pattern is seen here; "
-        "bracket the terms that follow it, write a sum or a product, or use ≈",
-        at,
-    )
+def check_tail_of_quantile(parser: Grammar, level: Term, token: Token) -> None:
+    """Textbooks write z_{0.025} and z_{α/2} for 1.96, where budsym writes z_{0.975} and z_{1-α/2}.
+
+    An upper quantile elsewhere in the formula shows which is meant.
+    """
+    is_small = isinstance(level, Number) and float(level.value) < 0.5
+    is_half = level.kind == "div" and level.args[1] == Number(2)
+    is_halved_level = is_half and is_lone(level.args[0]) and level.args[0] != Number(1)
+    if (is_small or is_halved_level) and not _UPPER_QUANTILE.search(parser.source):
+        parser.policy.settle(Ambiguity.TAIL_OF_QUANTILE, token.at)
 
 
-def require_power_of_logarithm(node: Term, caret: Token) -> None:
-    if _is_logarithm_of_compound(node):
-        raise FormulaError(r"this may be (\log(a+b))^n or \log((a+b)^n); write one of these", caret.at)
-
-
-def require_lower_tail(level: Term, token: Token, source: str) -> None:
-    """Textbooks write z_{0.025} and z_{α/2} for 1.96, where the paper writes z_{0.975} and z_{1-α/2}."""
-    small = level.kind == "number" and float(level.value) < 0.5
-    halved = level.kind == "div" and level.args[0].kind in _LONE and level.args[1].value == "2"
-    if (small or (halved and level.args[0].value != "1")) and not re.search(
-        r"z(\^\S+?)?_\s*\{\s*(1\s*-|0?\.[5-9])", source
-    ):
-        raise FormulaError(
-            "this may be the quantile with that much below it, or above it; write z(p) or z(1 - p)", token.at
-        )
-
-
-def require_separate_numbers(commas: list[tuple[Token, Token]], function: str) -> None:
-    """`commas` holds the tokens on the two sides of each comma in a list."""
+def check_commas(parser: Grammar, commas: Sequence[tuple[Token, Token]], function: str = "") -> None:
+    """In a list, 1,000 and 0,05 may be single numbers. `commas` holds the tokens on the two sides of each comma."""
+    has_room = function in _ANY_NUMBER_OF_ITEMS and len(commas) > 1  # for one item fewer
+    others_are_spaced = any(after.spaced for _, after in commas)
     for before, after in commas:
         if before.kind != "number" or after.kind != "number" or after.spaced or not before.text.isdigit():
             continue
         whole = after.text.partition(".")[0]
-        thousands = len(whole) == 3 and len(before.text) <= 3 and before.text != "0"
-        uneven = any(other.spaced for _, other in commas)
-        room = function in _ANY_NUMBER_OF_ITEMS and len(commas) > 1
-        if (whole[1:] and whole[0] == "0") or (room and (thousands or uneven)):
-            raise FormulaError(
-                f"{before.text},{after.text} may be one number or two; drop the comma, or put a space after it",
-                before.at,
-            )
+        has_leading_zero = len(whole) > 1 and whole.startswith("0")
+        may_be_thousands = len(whole) == 3 and len(before.text) <= 3 and before.text != "0"
+        if has_leading_zero or (has_room and (may_be_thousands or others_are_spaced)):
+            parser.policy.settle(Ambiguity.COMMA_IN_LIST, before.at, digits=f"{before.text},{after.text}")

@@ -1,57 +1,92 @@
 """A formula at a point, as in F|_{x=a}, or between two ends, as in [F]_a^b."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.errors import FormulaError
-from budsym.language.reading.ambiguities import free_names
+from budsym.language.reading.grammar import Grammar
+from budsym.language.reading.names import is_name, is_unindexed, name_of
+from budsym.language.reading.policy import MAX_READINGS, Ambiguity
 from budsym.language.reading.tokens import Token
-from budsym.language.terms import Symbol, Term, call
-
-if TYPE_CHECKING:
-    from budsym.language.reading.parser import Parser
+from budsym.language.structure import depends_on, parts, shown
+from budsym.language.terms import Term, term_of
 
 
-def has_ends(parser: "Parser", opener: Token, inside: Term) -> bool:
-    """Whether the scripts after a square bracket evaluate it. [J]_{1,1}^2 is the square of an entry."""
-    if opener.font == "bar":
+class _Point(NamedTuple):
+    """What a script says: x = a, or only a."""
+
+    variable: Term | None
+    value: Term
+
+
+def has_ends(parser: Grammar, opener: Token, inside: Term) -> bool:
+    """Whether the scripts after a square bracket evaluate what it holds. [J]_{1,1}^2 is the square of an entry."""
+    if opener.font == "bar":  # it was typed as \left. ... \right|
         return True
-    if parser.at("_") and parser.peek(1).is_sign("{") and any(t.is_sign("=") for t in parser.level(2).values()):
+    if not parser.has_subscript(0):
+        return False
+    if parser.spells("_{") and any(token.is_sign("=") for token in parser.level(2).values()):
         return True
-    scripted = parser.at("_") or (parser.at("^") and parser.peek(parser.past_group(1)).is_sign("_"))
-    matrices = {*parser.vocabulary.matrices, "diag"}
-    return scripted and not any(part.kind == "matrix" or part.value in matrices for part in inside.walk())
+    matrices = parser.vocabulary.matrices
+    return not any(part.kind == "matrix" or part.value == "diag" or name_of(part) in matrices for part in inside.walk())
 
 
-def evaluated(parser: "Parser", body: Term, at: int) -> Term:
-    scripts: dict[str, list[tuple[Term | None, Term]]] = {}
+def evaluated(parser: Grammar, body: Term, first: Token, at: int) -> Term:
+    """The body, which has been read since the token `first`, at the point or the ends that come next."""
+    scripts: dict[str, list[_Point]] = {}
     while parser.at("_", "^") and parser.peek().text not in scripts:
         sign = parser.take().text
         scripts[sign] = _points(parser)
-    low, high = scripts.get("_", []), scripts.get("^", [])
-    named = [part for variable, value in low if variable for part in (variable, value)]
-    if not high and len(named) == 2 * len(low):
-        return call("subs", body, *named, at=at)
-    if len(low) != 1 or len(high) != 1:
+    below, above = scripts.get("_", []), scripts.get("^", [])
+    if not above and all(point.variable for point in below):
+        pairs = [part for point in below for part in point if part]
+        return parser.build(first, "call", [body, *pairs], "subs", at)
+    if len(below) != 1 or len(above) != 1:
         raise FormulaError("write a point as |_{x=a}, and two ends as |_{x=a}^{b}", at)
-    ends = low[0][1], high[0][1]
-    variables = {variable.value for variable, _ in (*low, *high) if variable}
-    if not variables:
-        constants = set(CONSTANT_NAMES) - parser.vocabulary.names
-        variables = free_names(body) - constants
-    if len(variables) != 1:
-        choice = " or ".join(sorted(variables)) or "any name"
-        raise FormulaError(f"these ends may be values of {choice}; name the variable, as in _{{x=a}}^{{b}}", at)
-    return call("bracket", body, Symbol(variables.pop(), at), *ends, at=at)
+    ends = below[0].value, above[0].value
+    named = list(dict.fromkeys(point.variable for point in (*below, *above) if point.variable))
+    if len(named) > 1:
+        raise parser.policy.refusal(Ambiguity.UNNAMED_VARIABLE, at, names=_listed(named))
+    variable = named[0] if named else _likely_variable(parser, body, ends, at)
+    return parser.build(first, "call", [body, variable, *ends], "bracket", at)
 
 
-def _points(parser: "Parser") -> list[tuple[Term | None, Term]]:
+def _points(parser: Grammar) -> list[_Point]:
+    """What one script holds."""
     if not parser.accept("{"):
-        return [(None, parser.argument())]
-    points: list[tuple[Term | None, Term]] = []
+        return [_Point(None, parser.argument())]
+    points: list[_Point] = []
     with parser.within("}"):
         while not points or parser.accept(","):
             first = parser.sum()
-            named = first.kind in ("name", "letter") and parser.accept("=")
-            points.append((first, parser.sum()) if named else (None, first))
+            points.append(_Point(first, parser.sum()) if is_name(first) and parser.accept("=") else _Point(None, first))
     return points
+
+
+def _likely_variable(parser: Grammar, body: Term, ends: tuple[Term, Term], at: int) -> Term:
+    """The variable of ends that name none: the body's only symbol, or else one over which the section integrates."""
+    constants = set(CONSTANT_NAMES) - parser.vocabulary.names
+    free = (part for part, bound in parts(body) if is_name(part) and part not in bound)
+    symbols = [symbol for symbol in dict.fromkeys(free) if name_of(symbol) not in constants]
+    plain = list(filter(is_unindexed, symbols))
+    if len(symbols) == 1:
+        chosen = symbols[0]
+    elif len(plain) == 1:
+        parser.policy.settle(Ambiguity.SUBSCRIPTED_IN_BRACKET, at, names=_listed(symbols))
+        chosen = plain[0]
+    else:
+        likely = [symbol for symbol in plain if symbol.value in parser.usage.variables] or plain
+        likely = [symbol for symbol in likely if not any(depends_on(end, symbol) for end in ends)] or likely
+        if not 0 < len(likely) <= MAX_READINGS:
+            raise parser.policy.refusal(Ambiguity.UNNAMED_VARIABLE, at, names=_listed(symbols))
+        chosen = likely[parser.policy.choose(Ambiguity.VARIABLE_OF_BRACKET, at, len(likely), names=_listed(symbols))]
+    return _unplaced(chosen, at)
+
+
+def _unplaced(name: Term, at: int) -> Term:
+    """A copy with no span, for a name that is implied and not written."""
+    return term_of(name.kind, tuple(_unplaced(part, at) for part in name.args), name.value, at)
+
+
+def _listed(symbols: list[Term]) -> str:
+    return " or ".join(sorted(map(shown, symbols))) or "any name"

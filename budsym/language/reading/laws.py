@@ -1,115 +1,127 @@
-"""Laws after ~, and their densities. No list of laws is known here: a law is any name with its arguments."""
+"""Laws after ~, and their densities. After ~ any name with arguments is a law; a later stage says if it is known."""
 
-from typing import TYPE_CHECKING
+from itertools import pairwise
 
-from budsym.language.errors import FormulaError
-from budsym.language.reading import ambiguities
+from budsym.language import letters
+from budsym.language.operators import EXPECTATION_WORDS
+from budsym.language.reading import ambiguities, names
 from budsym.language.reading.bars import conditioning_bar
-from budsym.language.reading.events import given, stem_of
-from budsym.language.reading.spellings import OPERATOR_WORDS
-from budsym.language.reading.tokens import BRACKETS, GIVEN, NAMES, OPENERS, RELATIONS
-from budsym.language.terms import Apply, Relation, Symbol, Term
-
-if TYPE_CHECKING:
-    from budsym.language.reading.parser import Parser
+from budsym.language.reading.events import comes_next, given, sequence_of
+from budsym.language.reading.grammar import Grammar
+from budsym.language.reading.policy import Ambiguity
+from budsym.language.reading.tokens import BRACKETS, GIVEN, NAMES, OPENERS, RELATIONS, Token
+from budsym.language.terms import Apply, Number, Term
+from budsym.support.names import pieces_of, stem_of
 
 _ALSO_FUNCTIONS = ("N", "Gamma", "gamma", "Beta", "binomial")
 _LONGEST_NAME = 40  # tokens
 
 
-def law_error(at: int) -> FormulaError:
-    return FormulaError(
-        "~ may mean 'about', 'grows like' or 'is distributed as'; write ~= for 'about', or X ~ Poisson(mu) for a law",
-        at,
-    )
+# Statements of a law
 
 
-def law_statement(parser: "Parser") -> Term | None:
+def law_statement(parser: Grammar) -> Term | None:
     """`X ~ law` or `p | Y ~ law`, if that is what comes next. Its subject may be `several` variables."""
-    start = parser.level(until=(*RELATIONS, ";"))
-    conditioned = sum(token.is_sign("|") for token in start.values()) % 2
-    if not start or not (conditioned or parser.peek(max(start) + 1).is_sign("~")):
+    if not _tilde_follows_subject(parser):
         return None
+    first = parser.peek()
     level = parser.level(until=("~", ";"))
-    if not parser.peek(max(level) + 1).is_sign("~"):
-        return None
-    first_relation = next((at for at, token in level.items() if token.is_sign(*RELATIONS)), max(level) + 1)
-    bar = conditioning_bar(level)
-    if first_relation < (max(level) if bar is None else bar):
-        return None
-    if len(level) == 2 and parser.at("(") and (bar := conditioning_bar(parser.level(1))) is not None:
-        parser.mark(bar, GIVEN)
+    is_bracketed = len(level) == 2 and parser.at("(")
+    if is_bracketed and (bar := conditioning_bar(parser.level(1))) is not None:  # (p | Y) ~ law
+        parser.respell(bar, GIVEN)
         parser.take()
         with parser.within(")"):
-            left = _subject(parser)
+            subject = _subject(parser)
     else:
-        if bar is not None:
-            parser.mark(bar, GIVEN)
-        left = _subject(parser)
+        if (bar := conditioning_bar(level)) is not None:
+            parser.respell(bar, GIVEN)
+        subject = _subject(parser)
     parser.expect("~")
-    sign = parser.last
-    right = _law(parser)
-    if not (parser.at(",", ";", "∩") or parser.peek().kind == "end"):
-        raise law_error(sign.at)
-    return Relation((left, right), "~", left.at)
+    return parser.build(first, "chain", [subject, law(parser)], "~", subject.at)
 
 
-def _subject(parser: "Parser") -> Term:
-    subjects = [parser.sum()]
+def _tilde_follows_subject(parser: Grammar) -> bool:
+    """Whether a ~ lies ahead, with no other relation before it except in what is given after a bar."""
+    start = parser.level(until=(*RELATIONS, ";"))
+    if not start:
+        return False
+    has_bar = sum(token.is_sign("|") for token in start.values()) % 2 == 1
+    if not has_bar and not parser.peek(max(start) + 1).is_sign("~"):
+        return False
+    level = parser.level(until=("~", ";"))
+    if not parser.peek(max(level) + 1).is_sign("~"):
+        return False
+    bar = conditioning_bar(level)
+    end_of_subject = max(level) if bar is None else bar
+    return not any(token.is_sign(*RELATIONS) for offset, token in level.items() if offset < end_of_subject)
+
+
+def _subject(parser: Grammar) -> Term:
+    """What stands before the ~: one or several variables, and anything that is given."""
+    first = parser.peek()
+    variables = [parser.sum()]
     while parser.accept(","):
-        subjects.append(parser.sum())
-    left = Apply("several", _variables(subjects), at=subjects[0].at) if subjects[1:] else subjects[0]
-    return Apply("conditional", (left, given(parser)), at=left.at) if parser.accept(GIVEN) else left
+        variables.append(parser.sum())
+    subject = variables[0]
+    if variables[1:]:
+        subject = parser.build(first, "several", _without_dots(variables), at=subject.at)
+    if parser.accept(GIVEN):
+        return parser.build(first, "conditional", [subject, given(parser)], at=subject.at)
+    return subject
 
 
-def _variables(subjects: list[Term]) -> tuple[Term, ...]:
-    """X_1, ..., X_n stands for the whole sequence."""
-    dots = [subject for subject in subjects if subject.kind == "dots"]
-    if not dots:
-        return tuple(subjects)
-    stem = stem_of(subjects[0])
-    leading = [subject.value for subject in subjects[: subjects.index(dots[0])]]
-    rest = subjects[len(leading) + 1 :]
-    if not stem or leading != [f"{stem}_{index + 1}" for index in range(len(leading))] or rest[1:]:
-        raise ambiguities.dots_error(dots[0].at)
-    if rest and stem_of(rest[0]) != stem:
-        raise ambiguities.dots_error(dots[0].at)
-    return (Symbol(f"{stem}_i", subjects[0].at),)
+def _without_dots(variables: list[Term]) -> list[Term]:
+    """X_1, ..., X_n stands for the whole sequence, and so for its general term."""
+    dots = next((place for place, variable in enumerate(variables) if variable.kind == "dots"), None)
+    if dots is None:
+        return variables
+    first, leading, rest = variables[0], variables[:dots], variables[dots + 1 :]
+    stem = sequence_of(first)
+    counts_from_one = stem and first.args == (Number(1),) and all(comes_next(*pair) for pair in pairwise(leading))
+    if not counts_from_one or len(rest) > 1 or any(sequence_of(last) != stem for last in rest):
+        raise Ambiguity.DOTS.error(variables[dots].at)
+    return [names.from_spelling(letters.general_term(stem), first.at)]
 
 
-def _law(parser: "Parser") -> Term:
-    sign, at, name = parser.last, parser.peek().at, ""
-    arguments: list[Term] = []
+def law(parser: Grammar) -> Term:
+    """The law that comes next and ends a statement, as Poisson(mu) or t_ν may."""
+    tilde, first = parser.last, parser.peek()
+    name, arguments = _name_and_degrees(parser)
+    if not arguments:
+        if not name or not parser.at(*BRACKETS):
+            raise parser.policy.refusal(Ambiguity.TILDE, tilde.at)
+        if parser.at("\\{") and name.lower() in ("u", "unif", "uniform"):
+            parser.policy.settle(Ambiguity.SET_OF_UNIFORM, parser.peek().at)
+        with parser.within(OPENERS[parser.take().text]):
+            arguments = _arguments(parser)
+    if not (parser.at(",", ";", "∩") or parser.peek().kind == "end"):
+        parser.policy.settle(Ambiguity.TILDE, tilde.at)
+    return parser.build(first, "law", arguments, name)
+
+
+def _name_and_degrees(parser: Grammar) -> tuple[str, list[Term]]:
+    """A law's name, which may be several words; and its degrees of freedom, if they are a subscript."""
+    name = ""
     while parser.peek().kind in NAMES and len(name) < _LONGEST_NAME:
         name += parser.take().text
         if name.endswith(("chi", "chi2")) or name == "t":
-            if parser.peek().kind in NAMES or parser.at("-") or parser.peek(1).text.lower().startswith("squa"):
-                name += "_" * parser.accept("_")
-            else:
-                name, arguments = _with_degrees(parser, name)
-                break
+            goes_on = parser.peek().kind in NAMES or parser.at("-") or parser.peek(1).text.lower().startswith("squa")
+            if not goes_on:
+                return _with_degrees(parser, name)
+            if parser.accept("_"):
+                name += "_"
         elif parser.at("_") and parser.peek(1).kind in NAMES:
             name += parser.take().text
         if parser.peek(1).kind in NAMES:
             parser.accept("-")
-    if not arguments:
-        if not name or not parser.at(*BRACKETS):
-            raise law_error(sign.at)
-        if parser.at("\\{") and name.lower() in ("u", "unif", "uniform"):
-            raise FormulaError(
-                "braces may hold a set of values, or the ends of one; write DiscreteUniform(a, b) or Uniform(a, b)",
-                parser.peek().at,
-            )
-        with parser.within(OPENERS[parser.take().text]):
-            arguments = _arguments(parser)
-    return Apply("law", tuple(arguments), name, at)
+    return name, []
 
 
-def _with_degrees(parser: "Parser", name: str) -> tuple[str, list[Term]]:
-    """As in t_ν, χ²_k and χ_k²."""
+def _with_degrees(parser: Grammar, name: str) -> tuple[str, list[Term]]:
+    """The rest of t_ν, χ²_k or χ_k²."""
     degrees: list[Term] = []
     while True:
-        if name.endswith("chi") and any(parser.accept_run(*run) for run in ("^2", "^{2}", "2")):
+        if name.endswith("chi") and any(parser.accept_run(*square) for square in ("^2", "^{2}", "2")):
             name += "2"
         elif not degrees and parser.accept("_"):
             degrees = [parser.argument() if parser.latex or parser.at("{") else parser.atom()]
@@ -117,31 +129,32 @@ def _with_degrees(parser: "Parser", name: str) -> tuple[str, list[Term]]:
             return name, degrees
 
 
-def _arguments(parser: "Parser") -> list[Term]:
-    arguments, commas = [_argument(parser)], []
+def _arguments(parser: Grammar) -> list[Term]:
+    arguments = [_argument(parser)]
+    commas = []
     while parser.at(","):
         commas.append((parser.last, parser.peek(1)))
         parser.take()
         arguments.append(_argument(parser))
-    ambiguities.require_separate_numbers(commas, "")
+    ambiguities.check_commas(parser, commas)
     return arguments
 
 
-def _argument(parser: "Parser") -> Term:
-    at, length = parser.peek().at, _name_length(parser, spaces=True)
-    square = next((run for run in ("^2=", "^{2}=") if _spells(parser, length, run)), "=")
-    if not length or not _spells(parser, length, square):
+def _argument(parser: Grammar) -> Term:
+    """A law's parameter, which may be named, as in rate = b or σ² = v."""
+    first = parser.peek()
+    length = _name_length(parser, over_spaces=True)
+    signs = next((run for run in ("=", "^2=", "^{2}=") if parser.spells(run, length)), "")
+    if not length or not signs:
         return parser.sum()
-    keyword = "".join(parser.take().text for _ in range(length)) + "2" * (square != "=")
-    parser.accept_run(*square)
-    return Apply("keyword", (parser.sum(),), keyword, at)
+    keyword = "".join(parser.take().text for _ in range(length))
+    if signs != "=":
+        keyword += "2"
+    parser.skip(len(signs))
+    return parser.build(first, "keyword", [parser.sum()], keyword)
 
 
-def _spells(parser: "Parser", start: int, signs: str) -> bool:
-    return all(parser.peek(start + offset).text == sign for offset, sign in enumerate(signs))
-
-
-def _name_length(parser: "Parser", spaces: bool) -> int:
+def _name_length(parser: Grammar, over_spaces: bool) -> int:
     """How many tokens make up the next name, which LaTeX may have split into letters."""
     length = int(parser.peek().kind in NAMES)
     while 0 < length < _LONGEST_NAME:
@@ -149,32 +162,48 @@ def _name_length(parser: "Parser", spaces: bool) -> int:
         joins = token.is_sign("_") or (token.is_sign("-") and parser.word()[0] == "Inv" and length <= 3)
         if joins and parser.peek(length + 1).kind in (*NAMES, "number"):
             length += 2
-        elif token.kind == before.kind == "word" and (spaces or not token.spaced):
+        elif token.kind == before.kind == "word" and (over_spaces or not token.spaced):
             length += 1
         else:
             break
     return length
 
 
-def density_ahead(parser: "Parser") -> Term | None:
+# Densities
+
+
+def density_ahead(parser: Grammar) -> Term | None:
     """Gam(x; a, b) or N(x | m, v), if that is what comes next."""
-    length, vocabulary, at = _name_length(parser, spaces=False), parser.vocabulary, parser.peek().at
+    first = parser.peek()
+    length = _name_length(parser, over_spaces=False)
     if not parser.peek(length).is_sign(*BRACKETS):
         return None
     name = "".join(parser.peek(offset).text for offset in range(length)).replace("-", "")
-    head = name.partition("_")[0]
-    if name not in _ALSO_FUNCTIONS and (name in vocabulary.functions or head.endswith(tuple(OPERATOR_WORDS))):
+    if not _may_name_law(parser, first, name):
         return None
-    level = parser.level(length + 1)
-    split = next((offset for offset, token in level.items() if token.is_sign(";")), None)
-    if split is None and (name in _ALSO_FUNCTIONS or name not in vocabulary.names):
-        split = conditioning_bar(level)
-    if split is None:
+    inside = parser.level(length + 1)
+    divider = next((offset for offset, token in inside.items() if token.is_sign(";")), None)
+    if divider is None and (name in _ALSO_FUNCTIONS or name not in parser.vocabulary.names):
+        divider = conditioning_bar(inside)
+    if divider is None:
         return None
-    parser.mark(split, GIVEN)
-    for _ in range(length):
-        parser.take()
+    parser.respell(divider, GIVEN)
+    parser.skip(length)
     with parser.within(OPENERS[parser.take().text]):
         point = parser.sum()
         parser.expect(GIVEN)
-        return Apply("density", (point, Apply("law", tuple(_arguments(parser)), name, at)), at=at)
+        arguments = _arguments(parser)
+    return parser.build(first, "density", [point, Apply("law", tuple(arguments), name, first.at)])
+
+
+def _may_name_law(parser: Grammar, first: Token, name: str) -> bool:
+    """Whether a name with a bracket such as (x; a) after it is a law's, and not a function's or an operator's."""
+    stem = stem_of(name)
+    if name not in _ALSO_FUNCTIONS and (name in parser.vocabulary.functions or stem.endswith(tuple(EXPECTATION_WORDS))):
+        return False
+    if name == "N":
+        return True
+    if parser.policy.follows_authors(Ambiguity.UNKNOWN_LAW):
+        is_known = "".join(pieces_of(name)).lower() in parser.usage.laws
+        return is_known and (len(name) > 1 or first.font == "script")
+    return names.is_word(stem) or name in _ALSO_FUNCTIONS or name in letters.LAWS or first.font == "script"

@@ -29,6 +29,7 @@ def _never_read(message: str) -> Ruling:
     return Ruling(refusal=message, unread=message)
 
 
+_SLASH = "a/bc may mean a/(b*c) or (a/b)*c; add brackets"
 _ARGUMENT_ENDS = "it is unclear where the argument of {function} ends; add brackets"
 _PRODUCT_ENDS = "this factor may be inside the product or after it; add brackets"
 _WHICH_VARIABLE = "these ends may be values of {names}; name the variable, as in _{{x=a}}^{{b}}"
@@ -44,8 +45,11 @@ class Ambiguity(Enum):
     """The table of ambiguities. The comment on each gives an example."""
 
     # A claim refuses these. A manuscript notes a guess, and tries each likely reading.
-    SLASH = Ruling("a/bc may mean a/(b*c) or (a/b)*c; add brackets", "the reach of a slash")  # 1/2x
-    FUNCTION_OR_FACTOR = Ruling(_MAY_BE_A_CALL, "whether {name} is a function or a factor")  # h(x + 1)
+    SLASH = Ruling(_SLASH, "the reach of a slash")  # 1/2x
+    FUNCTION_OR_FACTOR = Ruling(  # h(x + 1), for an h that also stands alone
+        "{name} may be a function or a factor; for the product put * or \\cdot before the bracket",
+        "whether {name} is a function or a factor",
+    )
     REACH_OF_FUNCTION = Ruling(_ARGUMENT_ENDS, "the reach of {function}")  # \log x y
     POWER_AFTER_LOGARITHM = Ruling(
         r"this may be (\log(a+b))^n or \log((a+b)^n); write one of these", "the reach of {function}"
@@ -83,6 +87,8 @@ class Ambiguity(Enum):
         "this term may be inside the sum or after it; add brackets"
     )
     PRODUCT_AFTER_PRODUCT = Ruling(_PRODUCT_ENDS)  # \prod_i a_i b_i \prod_i c_i is two products
+    SUM_AFTER_SLASH = Ruling(_SLASH)  # in \sum_i a_i/2 \sum_i b_i the second sum is not below the line
+    SPACE_IN_SUBSCRIPT = Ruling("expected a comma between subscripts")  # x_{1 2} is x_{1,2}
     REACH_OF_BAR = Ruling(  # f + g|_{x=0} evaluates g alone
         "the bar may evaluate this term or the whole sum; add brackets"
     )
@@ -97,7 +103,7 @@ class Ambiguity(Enum):
     LETTER_FOR_FUNCTION = Ruling(guess="{letter} is the {meaning} function")  # B(a, b) is the beta function
     POWER_AFTER_FUNCTION = Ruling(guess="the reach of {function}")  # \sin(x)^2 is the square of a sine
     SCRIPT_LETTER = Ruling()  # \mathcal{L} is L; in a manuscript it is a name of its own
-    LETTER_FOR_LAW = Ruling()  # B(x; n, p) is a density; in a manuscript it is an unknown function
+    UNKNOWN_LAW = Ruling()  # Foo(x; a) and B(x; n, p) are densities; in a manuscript they are unknown functions
     DIGITS_IN_SUBSCRIPT = Ruling(unread="LaTeX takes only the first digit of this subscript")  # x_12 is x_{12}
     MATRIX = Ruling(unread="{subject} seems to be a vector or a matrix, and budsym reads only numbers here")
     MATRIX_MARK = Ruling(unread="{mark} marks a vector or a matrix, and budsym reads only numbers here")  # ^\top
@@ -147,6 +153,10 @@ class Ambiguity(Enum):
     REACH_OF_DIFFERENTIAL = _never_read(
         "this may belong to the differential, as in dF(x), or apply to the integral; bracket the integral"
     )
+    UNKNOWN_RANGE = Ruling(_NEEDS_LIMITS, unread="budsym cannot read the range of this {operator}")
+    UNKNOWN_REGION = Ruling(
+        "an integral needs both of its ends, or neither", unread="budsym cannot read the region of this integral"
+    )
     UNNAMED_VARIABLE = Ruling(_WHICH_VARIABLE, unread="it is unclear which variable takes these ends")
     SUBSCRIPT_ON_OPERATOR = _never_read(
         "a subscript on {function} may name a parameter, a condition or what is averaged over; "
@@ -184,6 +194,10 @@ class Policy(ABC):
     def follows_authors(self, ambiguity: Ambiguity) -> bool:
         """Whether the notation has the meaning that authors give it, and not the one that is fixed for claims."""
 
+    @abstractmethod
+    def refusal(self, ambiguity: Ambiguity, at: int, **words: object) -> FormulaError:
+        """The error with which this policy refuses the notation."""
+
     def settle(self, ambiguity: Ambiguity, at: int, **words: object) -> None:
         """Accept the likeliest reading, or raise FormulaError."""
         self.choose(ambiguity, at, 1, **words)
@@ -196,8 +210,11 @@ class Refusing(Policy):
 
     def choose(self, ambiguity: Ambiguity, at: int, options: int, **words: object) -> int:
         if ambiguity.value.refusal:
-            raise ambiguity.error(at, **words)
+            raise self.refusal(ambiguity, at, **words)
         return 0
+
+    def refusal(self, ambiguity: Ambiguity, at: int, **words: object) -> FormulaError:
+        return ambiguity.error(at, **words)
 
     def follows_authors(self, ambiguity: Ambiguity) -> bool:
         return False
@@ -213,15 +230,18 @@ class Guessing(Policy):
         self._rank = rank
 
     def choose(self, ambiguity: Ambiguity, at: int, options: int, **words: object) -> int:
-        ruling = ambiguity.value
         if not self.follows_authors(ambiguity):
-            raise FormulaError((ruling.unread or ruling.refusal).format(**words), at)
-        guess = ruling.guess.format(**words)
+            raise self.refusal(ambiguity, at, **words)
+        guess = ambiguity.value.guess.format(**words)
         if guess and guess not in self.guesses:
             self.guesses.append(guess)
         if options > self._rank + 1:
             self.has_other_readings = True
         return min(self._rank, options - 1)
+
+    def refusal(self, ambiguity: Ambiguity, at: int, **words: object) -> FormulaError:
+        ruling = ambiguity.value
+        return FormulaError((ruling.unread or ruling.refusal).format(**words), at)
 
     def follows_authors(self, ambiguity: Ambiguity) -> bool:
         ruling = ambiguity.value

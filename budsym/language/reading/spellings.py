@@ -111,7 +111,5 @@ DISPLAYS = (
     "displaymath math small"
 ).split()
 
-MOMENTS = ("E", "Var", "Cov")
-OPERATOR_WORDS = {"E": "E", "Var": "Var", "var": "Var", "Cov": "Cov", "cov": "Cov", "P": "P", "Pr": "P", "Prob": "P"}
 # The functions that need no brackets in LaTeX, as in \sin x.
 PREFIX_FUNCTIONS = ("det", *(function.name for function in CATALOGUE if function.commands and function.arguments == 1))

@@ -8,6 +8,9 @@ from collections.abc import Iterable
 
 from budsym.language.reading.usage import Usage
 from budsym.manuscript.source.formulas import Formula
+from budsym.probability.laws import LAWS
+
+_LAW_NAMES = frozenset(name for law in LAWS.values() for name in law.names.lower().split())
 
 # Each topic, with the words that show that a section is about it.
 TOPICS = {
@@ -64,6 +67,7 @@ def usage_of(formulas: Iterable[Formula], prose: str) -> Usage:
         matrices=_found_in(texts, _TRANSPOSED) | described_matrices,
         variables=_found_in([text for text in texts if "\\int" in text], _DIFFERENTIAL),
         topics=_topics(prose, mathematics),
+        laws=_LAW_NAMES,
     )
 
 
