@@ -29,19 +29,19 @@ _GRAIN = 2**30  # of the bounds on a constant
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolverAnswer:
     proved: bool = False
     candidate: Point | None = None
     exhausted: bool = False
 
 
-def solve(expression: sp.Expr, relation: str, space: Space, effort: int) -> Answer:
+def solve(expression: sp.Expr, relation: str, space: Space, effort: int) -> SolverAnswer:
     """Whether `expression relation 0` on the interior of the space, within `effort` of z3's units of work."""
     field = _Lenient(space, [expression, *space.positive])
     try:
         problem = field.run(lambda: _Problem(field, expression, relation))
     except Undecided:
-        return Answer()
+        return SolverAnswer()
     answer = problem.check(problem.exact, effort)
     if problem.bounds and not (answer.proved or answer.exhausted):
         return problem.check(problem.exact + problem.bounds, effort)
@@ -88,19 +88,19 @@ class _Problem:
             except Undecided:
                 continue
 
-    def check(self, constraints: list[Any], effort: int) -> Answer:
+    def check(self, constraints: list[Any], effort: int) -> SolverAnswer:
         z3 = self._z3
         solver = z3.Tactic("qfnra-nlsat", self._context).solver()
         solver.set(rlimit=effort, timeout=_BACKSTOP_MILLISECONDS, ctrl_c=False)
         solver.add(*constraints)
         if (result := solver.check()) != z3.sat:
-            return Answer(proved=result == z3.unsat, exhausted=result != z3.unsat)
+            return SolverAnswer(proved=result == z3.unsat, exhausted=result != z3.unsat)
         point = {}
         for index, variable in self._variables.items():
             if (symbol := self._field.ring.generators[index].expression).is_Symbol:
                 value = solver.model().eval(variable, model_completion=True)
                 point[symbol] = sp.Rational((value.approx(30) if z3.is_algebraic_value(value) else value).as_fraction())
-        return Answer(candidate=point)
+        return SolverAnswer(candidate=point)
 
     def _number(self, value: Any) -> Any:
         return self._z3.RealVal(str(value), self._context)

@@ -14,7 +14,7 @@ import numpy as np
 from budsym.support.workers import Progress
 from budsym.trials.simulate.conjugate import ConjugateArm
 from budsym.trials.simulate.laws import Floats
-from budsym.trials.simulate.scored import Policy
+from budsym.trials.simulate.scored import NumericRule
 from budsym.trials.simulate.statistics import Statistics
 from budsym.trials.simulate.wald import WaldTest, limit_shares, wald_test
 
@@ -46,11 +46,11 @@ class Enumeration:
     """For each number of patients on arm 1, arrays by the successes on arm 1 and on arm 0."""
 
     def __init__(
-        self, arms: Sequence[ConjugateArm], rule: Policy | float, n: int, burn_in: int, progress: Progress | None
+        self, arms: Sequence[ConjugateArm], rule: NumericRule | float, n: int, burn_in: int, progress: Progress | None
     ) -> None:
         self._arms, self._n, self._burn_in = arms, n, burn_in
-        self._rule, self._by_gains = rule, None if isinstance(rule, Policy) else _GainOdds(arms, rule, n)
-        if isinstance(rule, Policy) and not rule.uses and 2 * burn_in <= n:
+        self._rule, self._by_gains = rule, None if isinstance(rule, NumericRule) else _GainOdds(arms, rule, n)
+        if isinstance(rule, NumericRule) and not rule.uses and 2 * burn_in <= n:
             self._weights = self._of_a_fixed_coin(rule)
             return
         self._weights = [np.ones((1, 1))]
@@ -59,7 +59,7 @@ class Enumeration:
             if progress:
                 progress(t + 1, n)
 
-    def _of_a_fixed_coin(self, rule: Policy) -> list[Floats]:
+    def _of_a_fixed_coin(self, rule: NumericRule) -> list[Floats]:
         """A rule that ignores the data gives binomial counts, and every order of the outcomes the same weight."""
         n, first = self._n, self._burn_in
         scores = rule.scores(self._arms, None, None, 0).ravel()
@@ -83,7 +83,7 @@ class Enumeration:
             odds = self._by_gains(treated, t)
             weights /= 1 + odds
             return np.multiply(weights, odds, out=odds), weights
-        assert isinstance(self._rule, Policy)
+        assert isinstance(self._rule, NumericRule)
         parts, reached = np.zeros((2, *weights.shape)), weights > 0  # elsewhere a score need not exist
         if reached.any():
             where: Any = slice(None) if reached.all() else reached.ravel()
@@ -134,7 +134,7 @@ class Enumeration:
         for treated, weights in enumerate(self._weights):
             successes_1, successes_0 = np.indices(weights.shape, dtype=float)
             estimates = control.estimate(self._n - treated, successes_0), treatment.estimate(treated, successes_1)
-            if isinstance(self._rule, Policy):
+            if isinstance(self._rule, NumericRule):
                 shares = np.reshape([self._n - treated, treated], (2, 1, 1))
             else:
                 shares = limit_shares(estimates, (control.weight, treatment.weight), self._rule)

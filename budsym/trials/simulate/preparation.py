@@ -18,7 +18,7 @@ from budsym.trials.model.statistics import StatisticsSource, constants, read_sta
 from budsym.trials.simulate.conjugate import ConjugateArm
 from budsym.trials.simulate.grid import GridArm
 from budsym.trials.simulate.laws import Floats, MorrisLaw
-from budsym.trials.simulate.scored import Policy
+from budsym.trials.simulate.scored import NumericRule
 from budsym.trials.simulate.statistics import Statistics
 from budsym.trials.simulate.tabulate import grid_arm
 from budsym.trials.simulate.trials import Plan
@@ -46,7 +46,7 @@ class Setup:
     prior_n: Floats | None  # None for a density, whose prior is uniform
     prior_mean: Floats | None
     arms: tuple[ConjugateArm | GridArm, ...]
-    rule: Policy | float  # for the BUD, its h
+    rule: NumericRule | float  # for the BUD, its h
     burn_in: int
     alternative: str
 
@@ -128,10 +128,10 @@ def describe_laws(setup: Setup) -> tuple[str, ...]:
     return tuple(texts)
 
 
-def _policy(model: Model, h: float | None) -> Policy:
+def _policy(model: Model, h: float | None) -> NumericRule:
     rule, constants = model.scores, scenario.rule_constants(model, None if h is None else np.array(h))
     uses = frozenset(stem + OWN for stem in (SHARE, MEAN) if rule.uses(stem))
-    return Policy(rule.name, rule.score, rule.target, constants, uses)
+    return NumericRule(rule.name, rule.score, rule.target, constants, uses)
 
 
 def _burn_in(model: Model, given: int | None, n: int) -> int:

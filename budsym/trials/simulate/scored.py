@@ -20,7 +20,7 @@ _ROUNDING = 1e-12  # of the largest score; a smaller negative one is a zero that
 
 
 @dataclass(frozen=True, eq=False)
-class Policy:
+class NumericRule:
     name: str
     score: Term
     target: Term | None
@@ -132,7 +132,7 @@ class _GridState:
 
 
 class ScoredTrials:
-    def __init__(self, arms: Any, policy: Policy, count: int) -> None:
+    def __init__(self, arms: Any, policy: NumericRule, count: int) -> None:
         self._arms, self._policy, self._done = arms, policy, 0
         self._state = _GridState(arms, count) if isinstance(arms[0], GridArm) else _ConjugateState(arms, count)
         self.means, self.estimates = self._state.means, self._state.estimates

@@ -10,7 +10,7 @@ from budsym.trials.simulate.binary import BinaryTrials, is_two_coins
 from budsym.trials.simulate.conjugate import ConjugateArm
 from budsym.trials.simulate.grid import GridArm
 from budsym.trials.simulate.laws import Floats
-from budsym.trials.simulate.scored import Policy, ScoredTrials
+from budsym.trials.simulate.scored import NumericRule, ScoredTrials
 from budsym.trials.simulate.statistics import Statistics
 from budsym.trials.simulate.wald import WaldTest, limit_shares, wald_test
 
@@ -20,7 +20,7 @@ class Plan:
     """The state is recorded after each number of patients in `records`, and the test done at each in `tests`."""
 
     arms: tuple[ConjugateArm | GridArm, ...]
-    rule: Policy | float  # for the BUD, its h
+    rule: NumericRule | float  # for the BUD, its h
     test: WaldTest
     records: tuple[int, ...]
     tests: tuple[int, ...]
@@ -77,7 +77,7 @@ class Trials:
 
 
 def _started(plan: Plan, count: int) -> Any:
-    if isinstance(plan.rule, Policy):
+    if isinstance(plan.rule, NumericRule):
         return ScoredTrials(plan.arms, plan.rule, count)
     coins = is_two_coins(plan.arms) and BinaryTrials.suits(plan.arms) and not plan.burn_in
     return (BinaryTrials if coins else Trials)(plan.arms, plan.rule, count)
@@ -102,7 +102,9 @@ def run_block(plan: Plan, seed: int, index: int, count: int) -> Block:
                 statistics.append(plan.statistics.values(plan.arms, shares[-1], probabilities[-1], trials.means()))
         if n in plan.tests:
             estimates, weights = trials.estimates(), [arm.weight for arm in plan.arms]
-            sizes = trials.patients() if isinstance(plan.rule, Policy) else limit_shares(estimates, weights, plan.rule)
+            sizes = (
+                trials.patients() if isinstance(plan.rule, NumericRule) else limit_shares(estimates, weights, plan.rule)
+            )
             tests.append([outcome.sum(axis=1) for outcome in wald_test(estimates, sizes, n, plan.test)])
     counts = np.reshape(tests, (len(tests), 2, arms - 1))
     return Block(np.array(shares), np.array(probabilities), counts[:, 0], counts[:, 1], np.array(statistics))
