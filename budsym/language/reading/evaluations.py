@@ -1,15 +1,17 @@
 """A formula at a point, as in F|_{x=a}, or between two ends, as in [F]_a^b."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.errors import FormulaError
+from budsym.language.reading.ambiguities import is_lone
 from budsym.language.reading.grammar import Grammar
 from budsym.language.reading.names import is_name, is_unindexed, name_of
 from budsym.language.reading.policy import MAX_READINGS, Ambiguity
 from budsym.language.reading.tokens import Token
 from budsym.language.structure import depends_on, parts, shown
-from budsym.language.terms import Term, term_of
+from budsym.language.terms import Symbol, Term, term_of
 
 
 class _Point(NamedTuple):
@@ -66,8 +68,7 @@ def _points(parser: Grammar) -> list[_Point]:
 def _likely_variable(parser: Grammar, body: Term, ends: tuple[Term, Term], at: int) -> Term:
     """The variable of ends that name none: the body's only symbol, or else one over which the section integrates."""
     constants = set(CONSTANT_NAMES) - parser.vocabulary.names
-    free = (part for part, bound in parts(body) if is_name(part) and part not in bound)
-    symbols = [symbol for symbol in dict.fromkeys(free) if name_of(symbol) not in constants]
+    symbols = [symbol for symbol in dict.fromkeys(_possible_variables(body)) if name_of(symbol) not in constants]
     plain = list(filter(is_unindexed, symbols))
     if len(symbols) == 1:
         chosen = symbols[0]
@@ -81,6 +82,17 @@ def _likely_variable(parser: Grammar, body: Term, ends: tuple[Term, Term], at: i
             raise parser.policy.refusal(Ambiguity.UNNAMED_VARIABLE, at, names=_listed(symbols))
         chosen = likely[parser.policy.choose(Ambiguity.VARIABLE_OF_BRACKET, at, len(likely), names=_listed(symbols))]
     return _unplaced(chosen, at)
+
+
+def _possible_variables(body: Term) -> Iterator[Term]:
+    """The free names in a term. Of x_{i+1} only the i can be a variable, and under a sum over i, x_i cannot."""
+    for part, bound in parts(body):
+        if not is_name(part) or part in bound:
+            continue
+        if not all(map(is_lone, part.args)):
+            yield from (index for index in part.walk() if isinstance(index, Symbol) and index not in bound)
+        elif bound.isdisjoint(part.args):
+            yield part
 
 
 def _unplaced(name: Term, at: int) -> Term:

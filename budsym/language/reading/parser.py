@@ -13,6 +13,7 @@ from budsym.algebra.functions import BY_NAME
 from budsym.language import letters
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.errors import FormulaError
+from budsym.language.operators import EXPECTATIONS, ORDER_TERMS
 from budsym.language.reading import ambiguities, calls, evaluations, events, laws, names, products
 from budsym.language.reading.calculus import side_of_limit
 from budsym.language.reading.conditions import Clause, condition_error
@@ -256,13 +257,16 @@ class Parser(Grammar):
         return exponent
 
     def _at_lone_letter(self) -> bool:
-        """Whether a letter comes next that is no known function and has no postfix of its own."""
+        """Whether a letter comes next that starts no call and has no postfix of its own."""
         token, after = self.peek(), self.peek(1)
         if token.kind not in NAMES or after.is_sign("_", "^", "'", "!"):
             return False
+        if after.is_sign("(") and (token.text == "Gamma" or any(part.is_sign(",") for part in self.level(2).values())):
+            return False
         if token.text in self.vocabulary.matrices:
             return not after.is_sign("[")
-        return token.text not in self.vocabulary.functions or token.text in self.usage.bare
+        is_plain_operator = token.text in (*EXPECTATIONS, *ORDER_TERMS) and len(token.text) == 1 and not token.font
+        return is_plain_operator or token.text not in self.vocabulary.functions  # p^E (1 - p) is a product
 
     def superscript(self, base: Term) -> Term:
         opener = self.peek(1)
