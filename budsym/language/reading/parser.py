@@ -266,7 +266,9 @@ class Parser(Grammar):
         if token.text in self.vocabulary.matrices:
             return not after.is_sign("[")
         is_plain_operator = token.text in (*EXPECTATIONS, *ORDER_TERMS) and len(token.text) == 1 and not token.font
-        return is_plain_operator or token.text not in self.vocabulary.functions  # p^E (1 - p) is a product
+        if is_plain_operator and not after.is_sign("["):  # p^E (1 - p) is a product
+            return True
+        return token.text not in self.vocabulary.functions
 
     def superscript(self, base: Term) -> Term:
         opener = self.peek(1)
