@@ -17,6 +17,7 @@ SYMBOLS = ("name", "indexed")
 EXPECTATIONS = ("E", "Var", "Cov", "P")
 CONSTANTS = frozenset(map(Symbol, ("pi", "e", "oo")))
 INDEX_LETTERS = frozenset(map(Symbol, letters.INDICES))
+GENERAL_INDEX = Symbol(split_name(letters.general_term("x")).last)  # the subscript of a sequence's general term
 PLACE = "·"  # where an argument goes in a template
 SUPPORT = "support"  # a call of it stands for an end of a random variable's range
 remembered = lru_cache(maxsize=20_000)  # a link is interpreted many times over, with the same parts

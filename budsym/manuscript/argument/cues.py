@@ -96,13 +96,13 @@ SETS_THE_SCENE = Cue(  # from here on, even if the clause names a case too
 HAS_OTHERWISE = Cue("sentence", _words("otherwise|elsewhere"))
 IS_THE_OTHERWISE = Cue("after", r"^(?:, )?(?:otherwise|elsewhere)\b")
 
-# The words and signs that lead to one chain of a formula
+# The words and signs that lead to one chain inside a formula; ask `cue.is_in(chain.lead)`
 IMPLIES = Cue("before", r"rightarrow|implies|iff|[⇒⇔]")
 LABELS = Cue("before", ":")  # as in H_0: mu = 0
 RESTRICTS = Cue("before", _words("for|if|when|at"))
 QUALIFIES_THE_ROW_ABOVE = Cue("before", r"^(?:for|if|wh|with|\\forall)")
 
-# What stands over a relation sign
+# What stands over a relation sign; ask `cue.is_in(sign.remark)`
 SIGN_IS_ONLY_EXPLAINED = Cue(
     "own_words", r"^(?:|\(?\\(?:eq)?ref.*|\(.{1,8}\)|[?*!]|set|by.*|(?i:i\.?i\.?d\.?|ind.*|lemma.*|eq.*|theorem.*))\Z"
 )

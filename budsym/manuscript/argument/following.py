@@ -130,6 +130,7 @@ class _ArgumentBuilder:
             self._add_chain(written._replace(prose=own), chains, index)
 
     def _give_up_last_link(self, sentence: int) -> None:
+        """Leave the sentence's last link unread, since only a part of its right side was seen."""
         for link in self.argument.links[-1:]:
             if link.place.sentence == sentence and link.is_to_be_checked:
                 link.take_role(Role.UNREAD, "its right side goes on in the next formula")
@@ -199,6 +200,7 @@ class _Repeats:
         self._last_formula: dict[Term, Side] = {}
 
     def add(self, chain: list[Link]) -> None:
+        """Tie a chain of equations to the section's earlier ones that have the same first side."""
         first, subject, formula = chain[0], chain[0].left.term, chain[-1].right
         if not (subject and unknown_in(subject)) or any(link.relation != "=" or link.is_condition for link in chain):
             return
@@ -244,6 +246,7 @@ def _described(first: Term, written: FormulaInProse, chain: Chain, index: int, s
 
 
 def _described_in_words(symbol: Term, words: Prose, chain: Chain, standing: Standing) -> Iterator[Fact]:
+    """The range that words such as "positive" give to a symbol, or else a note that they describe it."""
     # In "$x < y$ is positive", the words after the chain do not give the range of x.
     if kind := (Prose(words.before) if chain.signs else words).kind_of_number():
         yield from ranges.of_words(symbol, standing, *kind)

@@ -7,9 +7,17 @@ import re
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from budsym.language import letters
-from budsym.language.structure import EXPECTATIONS, depends_on, is_call, is_constant, is_symbol, size_of, symbols_in
-from budsym.language.terms import Symbol, Term, relation
+from budsym.language.structure import (
+    EXPECTATIONS,
+    GENERAL_INDEX,
+    depends_on,
+    is_call,
+    is_constant,
+    is_symbol,
+    size_of,
+    symbols_in,
+)
+from budsym.language.terms import Term, relation
 from budsym.manuscript.argument import cues, laws, ranges
 from budsym.manuscript.argument.definitions import unknown_in
 from budsym.manuscript.argument.facts import (
@@ -28,7 +36,6 @@ from budsym.manuscript.argument.facts import (
 from budsym.manuscript.argument.links import Link, Role, Side
 from budsym.manuscript.argument.meanings import has_meaning
 
-GENERAL_INDEX = Symbol(next(iter(letters.SEQUENCE_INDICES)))
 _LONGEST_BOUND = 12  # parts; a displayed inequality with more is a claim, and no condition
 _LONGEST_FIRST_VALUE = 11  # characters, of the 1 in i = 1, ..., n
 _BAR = re.compile(r"\||\\(?:mid|vert)(?![A-Za-z])")
@@ -92,6 +99,7 @@ def _take_as_law(link: Link, chain: ChainInContext) -> None:
 
 
 def _law_of(subject: Term, parents: list[Term | None], link: Link, standing: Standing) -> Fact:
+    """The law on the right. It can be used if budsym knows it, its parents are symbols and no word changes it."""
     law = link.right.term
     conventions = laws.conventions_of(law) if law else []
     symbols = tuple(parent for parent in parents if parent and is_symbol(parent))
@@ -147,6 +155,7 @@ def _is_derived(link: Link, bound: Bound, chain: ChainInContext) -> bool:
 
 
 def _take_as_definition_or_claim(link: Link, chain: ChainInContext) -> None:
+    """Record what the link defines or, if it starts a chain and defines nothing, what it may suppose."""
     left = link.left.term
     if link.relation in ("other", "in", "->"):
         link.take_role(Role.UNREAD, f"budsym does not check {' '.join(link.written_sign.split())[:40]} here")

@@ -59,6 +59,8 @@ class _End(NamedTuple):
 
 
 class _DomainFinder:
+    """Fills in a domain, one name at a time."""
+
     def __init__(
         self, terms: Terms, naming: Naming, facts: Facts, place: Place, way: Interpretation, model_names: frozenset[str]
     ) -> None:
@@ -97,12 +99,14 @@ class _DomainFinder:
         return is_open and not any(depends_on(term, variable) for variable in self._freed)
 
     def _suppose(self, term: Term, sign: str) -> None:
+        """Add the guess that the term has this sign, unless it has an operator or a sequence in it."""
         converted = self._naming.converted(term)
         if not has_operator(converted) and not any(part.kind in ("element", "dots") for part in converted.walk()):
             self.domain.conditions.append(relation(converted, _ZERO, sign))
             self.domain.guesses.append(f"{shown(term)} {sign} 0")
 
     def _declare(self, name: str) -> None:
+        """Give a name its range, after the names in the ends of that."""
         symbol = self._naming.free[name].term
         self._started.add(name)
         if symbol in self._freed:
@@ -268,10 +272,11 @@ def _is_general_term(symbol: Term) -> bool:
 def _may_end_below_one(high: Term) -> bool:
     """Whether an upper end starts with a minus sign or a number below 1, and so may leave no positive values."""
     first = high.args[0] if high.kind == "add" else high
-    return first.kind == "neg" or (isinstance(first, Number) and float(first.value) < 1)
+    return first.kind == "neg" or (isinstance(first, Number) and first.value.startswith("0"))
 
 
 def _in_words(symbol: Term, extent: Extent) -> str:
+    """A guessed range, as a reader is told of it."""
     if extent in _IN_WORDS:
         return f"{shown(symbol)} is {_IN_WORDS[extent]}"
     opener = "[" if extent.closed_low else "("

@@ -99,6 +99,7 @@ class Expansion:
     def _meanings(
         self, way: Interpretation, wanted: Callable[[Term], bool], skipped: frozenset[StatedDefinition]
     ) -> Meanings:
+        """What writes out the wanted names, apart from the model's and from the means that a law will give."""
         definitions = self.definitions(way)
 
         def is_wanted(term: Term) -> bool:
@@ -132,7 +133,7 @@ class Expansion:
         return {
             Symbol(f"{term.value}bar"): Apply("div", (total.replace(args=(term, *total.args[1:])), total.ends[1]))
             for total in binders
-            if total.value == "sum" and total.ends[0] == Number(1)
+            if total.value == "sum" and len(total.ends) == 2 and total.ends[0] == Number(1)
             for term in total.body.walk()
             if term.kind == "indexed" and term.args == (total.variable,)
         }

@@ -3,6 +3,8 @@
 from budsym.language import letters
 from budsym.language.structure import (
     EXPECTATIONS,
+    GENERAL_INDEX,
+    INDEX_LETTERS,
     bottom_up,
     has_mean,
     is_call,
@@ -54,7 +56,13 @@ def laws_in(sides: list[Term], definitions: Definitions) -> dict[Term, StatedLaw
         if symbol not in found and (stated := definitions.law_of(symbol)):
             found[symbol] = stated
             pending += [*symbols_in(stated.law), *stated.parents]
-    return {stated.subject if _runs(symbol, sides) else symbol: stated for symbol, stated in found.items()}
+    return {_general(law.subject) if _runs(symbol, sides) else symbol: law for symbol, law in found.items()}
+
+
+def _general(subject: Term) -> Term:
+    """X_i for X_j, since a sequence's law is given for its general term."""
+    is_general = len(subject.args) == 1 and subject.args[0] in INDEX_LETTERS
+    return subject.replace(args=(GENERAL_INDEX,)) if is_general else subject
 
 
 def as_premise(subject: Term, stated: StatedLaw, meanings: Meanings) -> Term:

@@ -8,9 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from budsym.language import letters
-from budsym.language.structure import PLACE, depends_on, is_symbol, parts, shown, with_parts
+from budsym.language.structure import GENERAL_INDEX, PLACE, depends_on, is_symbol, parts, shown, with_parts
 from budsym.language.terms import Apply, Bind, Symbol, Term
-from budsym.manuscript.argument.roles import GENERAL_INDEX
 from budsym.support.errors import Undecided
 
 _RUNNING = Symbol(PLACE)  # stands for the subscript along which a sequence runs

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from budsym.language import letters
-from budsym.language.structure import depends_on, is_call, parts, remembered, symbols_in
+from budsym.language.structure import GENERAL_INDEX, depends_on, is_call, parts, remembered, symbols_in
 from budsym.language.terms import Apply, Number, Relation, Term
-from budsym.manuscript.argument.roles import GENERAL_INDEX
 
 
 def positive_parts(term: Term) -> Iterator[Term]:

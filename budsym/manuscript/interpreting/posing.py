@@ -1,13 +1,14 @@
 """Assembling a `Problem` from a link's sides, what is supposed beside them, and the ranges of their symbols."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from budsym.decide.lowering.rewriting import named_convention
 from budsym.language import letters
-from budsym.language.printing.text import to_text
 from budsym.language.problem import Declaration, LawConvention, Premise, Problem
-from budsym.language.terms import Sort, Term, relation
+from budsym.language.structure import GENERAL_INDEX
+from budsym.language.terms import Sort, Symbol, Term, relation
 from budsym.manuscript.argument.facts import Facts, Place, StatedLaw, SupposedEquation
 from budsym.manuscript.interpreting.domain import LinkDomain, domain_of
 from budsym.manuscript.interpreting.interpretation import Interpretation
@@ -41,6 +42,8 @@ class Suppositions(NamedTuple):
 
 
 class Posed(NamedTuple):
+    """A problem, and what was found in assembling it."""
+
     problem: Problem
     domain: LinkDomain
     weights: frozenset[str]  # the names that a comparison by terms has added
@@ -53,7 +56,7 @@ def pose(
     naming = Naming([*terms.sides, *supposed.terms])
     goal = naming.converted(relation(terms.sides[0], terms.sides[1], sign))
     premises = [naming.converted(term) for term in supposed.terms]
-    random = dict(_declared_by_law(naming.converted(variable)) for variable in supposed.laws)
+    random = _declared_by_law(map(naming.converted, supposed.laws))
     domain = domain_of(terms, naming, background.facts, place, way, background.model.names)
     declarations = tuple(
         Declaration(name, Sort("sequence" if naming.free[name].is_sequence else "number", extent))
@@ -66,16 +69,19 @@ def pose(
         base,
         goal=(goal,),
         declarations=base.declarations + declarations,
-        undeclared=tuple(Declaration(name, sort) for name, sort in random.items() if sort),
+        undeclared=tuple(Declaration(name, sort) for name, sort in random.items()),
         premises=tuple(map(Premise, dict.fromkeys([*premises, *domain.conditions]))),
         convention=next(conventions, background.convention),
     )
     return Posed(problem, domain, frozenset(name for name, each in naming.free.items() if is_weight(each.term)))
 
 
-def _declared_by_law(variable: Term) -> tuple[str, Sort | None]:
-    """The name and the sort of a law's variable, whose range the law gives. One term of a sequence has no sort."""
-    if variable.kind != "element":
-        return variable.value, Sort()
-    is_general = variable.args[0].value in letters.SEQUENCE_INDICES
-    return to_text(variable), Sort("sequence") if is_general else None
+def _declared_by_law(variables: Iterable[Term]) -> dict[str, Sort]:
+    """The names that get their ranges from their laws, with their sorts. A single term of a sequence is no name."""
+    names = {}
+    for variable in variables:
+        if isinstance(variable, Symbol):
+            names[variable.value] = Sort()
+        elif variable.args == (GENERAL_INDEX,):
+            names[letters.general_term(variable.value)] = Sort("sequence")
+    return names

@@ -66,6 +66,7 @@ class Draft:
     posed: Posed
 
     def restatement(self) -> Restatement:
+        """The problem with its guesses, and the rest of what judging needs."""
         left, right = sides = self.terms.sides
         guessed_meanings = tuple(dict.fromkeys(self._guessed_meanings()))
         guesses = tuple(dict.fromkeys([*guessed_meanings, *self.posed.domain.guesses]))

@@ -36,6 +36,8 @@ def by_terms(sides: list[Term], random: frozenset[Term]) -> Terms | None:
 
 @dataclass
 class _Reduction:
+    """Turns operators into weighted terms, with one variable and one weight for each range."""
+
     sides: list[Term]
     opens_means: bool
     freed: dict[Term, Bind] = field(default_factory=dict)
@@ -54,6 +56,7 @@ class _Reduction:
         return _closed(term)
 
     def _weighted_term(self, total: Bind) -> Term:
+        """A sum or an integral as its weight times its body, or else as an unknown number."""
         variable = self._variable_for(total)
         if any(map(_has_total, total.ends)) or depends_on(total, variable):
             return _closed(total)

@@ -54,6 +54,7 @@ def with_unknown_operators(term: Term) -> Term:
 
 
 def _acts_on_unknown(term: Term) -> bool:
+    """Whether it is an operator whose value depends on a function, or a range, that budsym does not know."""
     if not isinstance(term, Bind):
         return is_call(term, *EXPECTATIONS) and any(part.kind == "applied" for part in term.walk())
     inside, variable = list(term.body.walk()), term.variable

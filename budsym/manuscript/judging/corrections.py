@@ -20,6 +20,8 @@ _MAX_EDITS = 120
 
 
 class Repair(NamedTuple):
+    """An edit, and the side whose text it changes."""
+
     side: Side
     edit: Edit
 

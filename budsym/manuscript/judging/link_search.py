@@ -119,6 +119,7 @@ class ProofSearch:
         return any(each.way == way and each.answer.fails_where_positive for each in self.attempts)
 
     def _decided(self, way: Interpretation, restatement: Restatement) -> AnsweredAttempt:
+        """Put the problem to the checker, for its share of the link's time."""
         share = _SHARE_OF_A_HOPELESS_ONE if _is_easy_or_hopeless(restatement) else _SHARE_OF_ONE_PROBLEM
         answer = self.runner.decide(restatement.problem, share * self.time_limit)
         if answer.is_out_of_time:

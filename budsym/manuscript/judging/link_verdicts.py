@@ -197,6 +197,7 @@ class _Weighing:
         return with_repair(result, self._link, self._left, repair, self._macros) if repair else result
 
     def _repair(self, failure: AnsweredAttempt) -> Repair | None:
+        """A small change that mends an equation or a proportion, if its sides are near enough to seek one."""
         one_sided = len(failure.restatement.one_sided_symbols) + 2 * len(failure.unknowns)
         if self._link.relation not in ("=", "∝") or one_sided > _MAX_ONE_SIDED:
             return None
