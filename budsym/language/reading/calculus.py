@@ -11,7 +11,7 @@ from budsym.language.structure import is_call
 from budsym.language.terms import Apply, Number, Symbol, Term, call
 
 _SIDES_OF_ARROWS = {"->": "", "↓": "+", "↑": "-"}
-_HIGHEST_ORDER = 99
+_MAX_ORDER_DIGITS = 2
 
 
 # Derivatives
@@ -56,7 +56,7 @@ def derivative(parser: Grammar, token: Token) -> Term:
 
 def _order(parser: Grammar) -> Term:
     order = parser.argument() if parser.accept("^") else Number(1)
-    if not (isinstance(order, Number) and order.value.isdigit() and len(order.value) <= len(str(_HIGHEST_ORDER))):
+    if not (isinstance(order, Number) and order.value.isdigit() and len(order.value) <= _MAX_ORDER_DIGITS):
         raise FormulaError("the order of a derivative is a small whole number", order.at)
     return order
 

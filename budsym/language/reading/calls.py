@@ -107,9 +107,9 @@ def _raised(parser: Grammar, first: Token, term: Term, exponent: Term | None) ->
 
 def _argument_of_prefix(parser: Grammar, token: Token) -> Term:
     """The argument of the function that the token names. Without a bracket it may reach over several factors."""
-    if not parser.at(*BRACKETS) and not (parser.latex and parser.starts_factor()):
-        if not parser.starts_factor() and not parser.at("{"):
-            raise Ambiguity.PLAIN_ARGUMENT.error(token.at, function=token.text)
+    if not parser.starts_factor():
+        raise parser.policy.refusal(Ambiguity.PLAIN_ARGUMENT, token.at, function=token.text)
+    if not parser.latex and not parser.at(*BRACKETS):
         parser.policy.settle(Ambiguity.PLAIN_ARGUMENT, token.at, function=token.text)
     first = parser.peek()
     has_postfix = parser.peek(parser.past_group(0)).is_sign("^", "!")
@@ -118,15 +118,13 @@ def _argument_of_prefix(parser: Grammar, token: Token) -> Term:
         if not has_postfix or not _takes_postfix_in(parser, token, held):
             return held
         argument = _with_letters(parser, token, first, parser.with_postfixes(held, first))
-    elif parser.at("{") and not at_choose(parser):
-        if has_postfix:  # the braces do not print
-            parser.policy.settle(Ambiguity.END_OF_ARGUMENT, token.at, function=token.text)
-            argument = _with_letters(parser, token, first, parser.power())
-        else:
-            argument = parser.argument()
-    elif parser.at("{"):
+    elif at_choose(parser):
         argument = parser.power()
+    elif parser.at("{") and not has_postfix:
+        argument = parser.argument()
     else:
+        if parser.at("{"):  # the braces do not print, so the postfix may be inside the argument or after it
+            parser.policy.settle(Ambiguity.END_OF_ARGUMENT, token.at, function=token.text)
         argument = _with_letters(parser, token, first, parser.power())
     if (parser.starts_factor() and parser.peek().text not in PREFIXES) or parser.at("/", "^"):
         parser.policy.settle(Ambiguity.END_OF_ARGUMENT, token.at, function=token.text)
@@ -218,7 +216,7 @@ def _name_of_function(parser: Grammar, token: Token) -> str:
 
 def _bracketed_call(parser: Grammar, token: Token, function: str) -> Term:
     if not parser.at(*BRACKETS):
-        raise Ambiguity.PLAIN_ARGUMENT.error(token.at, function=function)
+        raise parser.policy.refusal(Ambiguity.PLAIN_ARGUMENT, token.at, function=function)
     return parser.build_call(token, function, *parser.items(OPENERS[parser.take().text], function))
 
 
@@ -261,11 +259,12 @@ def _call_by_letter(parser: Grammar) -> Term | None:
     token = parser.peek()
     if token.text in parser.vocabulary.names and not token.font:
         return None
-    length, brackets = 1, ("(", "[")
+    length = 1  # in tokens
     if token.text == "B" and "Beta" in parser.vocabulary.functions and parser.peek(1).is_sign("("):
         function, meaning = "Beta", "beta"
     elif token.text == "Phi" and parser.spells("^{-1}", 1):
-        function, meaning, length = "Phi_inv", "normal distribution", 6
+        function, meaning = "Phi_inv", "normal distribution"
+        length += len("^{-1}")
     elif token.text == "Phi":
         function, meaning = "Phi", "normal distribution"
     elif token.text == "psi" and "digamma" in parser.usage.topics:
@@ -273,7 +272,7 @@ def _call_by_letter(parser: Grammar) -> Term | None:
     else:
         return None
     commas = sum(part.is_sign(",") for part in parser.level(length + 1).values())
-    if not parser.peek(length).is_sign(*brackets) or commas + 1 != BY_NAME[function].arguments:
+    if not parser.peek(length).is_sign("(", "[") or commas + 1 != BY_NAME[function].arguments:
         return None
     parser.skip(length)
     found = _bracketed_call(parser, token, function)

@@ -266,7 +266,7 @@ def _subscripts_in_run(parser: Grammar, run: list[Token]) -> list[Term]:
 
 def _subscript_of(tokens: Sequence[Token]) -> Term:
     """The number or the name that the tokens spell."""
-    kind = "number" if all(token.kind == "number" for token in tokens) else "name"
+    is_number = all(token.kind == "number" for token in tokens)
     text = "".join(token.text for token in tokens)
     span = Span(tokens[0].at, tokens[-1].end)
-    return Number(text, span.start, span) if kind == "number" else Symbol(text, span.start, span)
+    return Number(text, span.start, span) if is_number else Symbol(text, span.start, span)

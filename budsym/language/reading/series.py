@@ -11,8 +11,6 @@ from budsym.language.reading.tokens import Token
 from budsym.language.structure import SUPPORT, depends_on
 from budsym.language.terms import Apply, Number, Relation, Symbol, Term, call
 
-_USUAL_INDEX, _USUAL_COUNT = "i", "n"  # of a sum that names neither
-
 
 class _Range(NamedTuple):
     variable: Term
@@ -38,7 +36,7 @@ def series(parser: Grammar, token: Token) -> Term:
         if len(factors) > 1 and starts_again():
             parser.policy.settle(Ambiguity.PRODUCT_AFTER_PRODUCT, parser.peek(1 if parser.at("*", "/") else 0).at)
         factors = _factors_of_product(parser, factors, index)
-    elif any(factor.joint == "/" for factor in factors[-1:]) and parser.starts_factor():
+    elif factors[-1].joint == "/" and parser.starts_factor():
         parser.policy.settle(Ambiguity.SUM_AFTER_SLASH, parser.peek().at)
     found = parser.build_call(token, operator, parser.term(factors), index, low, high)
     parser.typeset_series.add(found)
@@ -67,9 +65,9 @@ def _range(parser: Grammar, token: Token, operator: str) -> _Range:
         if found := _range_in_relation(parser, below, above):
             return found
     elif below is None or (isinstance(below, Symbol) and below.value in letters.INDICES):
-        high = above or Symbol(_USUAL_COUNT, token.at)
+        high = above or Symbol(letters.USUAL_COUNT, token.at)
         parser.policy.settle(Ambiguity.MISSING_LIMITS, token.at, operator=operator, end=high.value)
-        return _Range(below or Symbol(_USUAL_INDEX, token.at), Number(1, token.at), high)
+        return _Range(below or Symbol(letters.USUAL_INDEX, token.at), Number(1, token.at), high)
     raise parser.policy.refusal(Ambiguity.UNKNOWN_RANGE, token.at, operator=operator)
 
 
