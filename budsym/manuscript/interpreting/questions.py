@@ -63,7 +63,7 @@ class Question:
 
     def expanded(self, way: Interpretation) -> Expanded:
         """The sides as this interpretation reads them, with its definitions written out."""
-        return self.expansion.of(tuple(reading.tree for reading in self._readings(way)), way)
+        return self.expansion.of(tuple(reading.tree for reading in self.readings_for(way)), way)
 
     def restated(self, way: Interpretation) -> Restatement | None:
         """One interpretation as a problem; None if it does not apply to this link.
@@ -78,7 +78,9 @@ class Question:
         if not (supposed := self._suppositions(terms.sides, meanings, way)):
             return None
         posed = pose(terms, self.relation, supposed, self.background, self.link.place, way)
-        draft = Draft(self._readings(way), self.relation, way, meanings, definite != expanded, terms, supposed, posed)
+        draft = Draft(
+            self.readings_for(way), self.relation, way, meanings, definite != expanded, terms, supposed, posed
+        )
         if way.borrowed is Borrowed.OUT_OF_SCOPE and not draft.out_of_scope:
             return None
         return draft.restatement()
@@ -95,7 +97,8 @@ class Question:
             if fact.place.sentence <= place.sentence
         )
 
-    def _readings(self, way: Interpretation) -> list[Reading]:
+    def readings_for(self, way: Interpretation) -> list[Reading]:
+        """The reading of each side that this interpretation takes."""
         return [side[min(at, len(side) - 1)] for side, at in zip((self.left, self.right), way.readings, strict=True)]
 
     def _require_checkable(self, sides: list[Term]) -> None:

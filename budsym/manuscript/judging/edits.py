@@ -1,25 +1,31 @@
-"""Small changes to an author's own text that may mend a link: a sign, a number, an index, an exponent, a bracket."""
+"""An edit of a term, written into the author's own text. Spans tell where each part of the term stands there."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import takewhile
 
-from budsym.language.alphabet import GREEK
+from budsym.decide.repairing.paths import negated
+from budsym.language.printing.latex import LatexPrinter
+from budsym.language.reading.scanner import scan
+from budsym.language.structure import shown
+from budsym.language.terms import Number, Span, Term
+from budsym.manuscript.argument.links import Side
 from budsym.manuscript.source.text import one_line
 
-_TOKEN = re.compile(
-    r"""\\(?:mathrm|text|operatorname|label|begin|end|mathcal|mathbb|eqref|hphantom|tag)\*?\{[^{}]*\}
-    | (?:\\right\s*)?[)\]] | \\[A-Za-z]+ | \\. | \d+(?:\.\d+)? | \S""",
-    re.VERBOSE,
-)
-_SCRIPT = re.compile(r"(\\[A-Za-z]+|[A-Za-z]\}?)_(\w|\{[^{}]*\})")
-_SHORTEST_COPY, _ALIKE = 5, 0.75
-_SQUARE = re.compile(r"\^(?:2|\{2\})")
+_SHORTEST_COPY = 5  # pieces
+_ALIKE = 0.75  # the share of their pieces that a formula and its copy have in common
+_LONGEST_OPENER = 40  # characters
+_OPENER = re.compile(r"(?:\\(?:left|[bB]igg?l?)\s*)?(?:[(\[]|\\\{)\s*$")
+_CLOSER = re.compile(r"\s*(?:\\(?:right|[bB]igg?r?)\s*)?(?:[)\]]|\\\})")
+_PLUS = re.compile(r"\+(?=(?:[\s&{]|\\\\|\\[,;!]|\\q?quad)*$)")  # with only layout after it
 
 
 @dataclass(frozen=True)
-class Edit:
+class TextEdit:
+    """Put `new` between two offsets of a text."""
+
     start: int
     end: int
     new: str
@@ -29,66 +35,115 @@ class Edit:
 
     def in_context(self, text: str) -> tuple[str, str]:
         """The old and the new text, with the words on either side."""
-        start = max(
-            text.rfind(" ", 0, max(self.start - 6, 0)) + 1, text.rfind("\n", 0, self.start) + 1, self.start - 40
-        )
+        word_start = text.rfind(" ", 0, max(self.start - 6, 0)) + 1
+        start = max(word_start, text.rfind("\n", 0, self.start) + 1, self.start - 40)
         rest = re.match(r".{0,4}\S{0,36}", text[self.end :])
         end = self.end + (rest.end() if rest else 0)
         return one_line(text[start:end]), one_line(text[start : self.start] + self.new + text[self.end : end])
 
 
-def edits_of(text: str, other: str) -> Iterator[tuple[int, Edit]]:
-    """Each with its cost. It is lowest for the commonest slips, in the places where `text` departs from `other`."""
-    tokens, others = list(_TOKEN.finditer(text)), _TOKEN.findall(other)
-    blocks = SequenceMatcher(None, [token[0] for token in tokens], others, autojunk=False).get_matching_blocks()
-    copied = {at for start, _, size in blocks for at in range(start + 1, start + size - 1)}
-    letters = list(dict.fromkeys(word for word in (*others, *(token[0] for token in tokens)) if _is_letter(word)))
-    subscripts: dict[str, dict[str, None]] = {}
-    for stem, subscript in _SCRIPT.findall(f"{text} {other}"):
-        subscripts.setdefault(stem, {})[subscript] = None
-    for at, token in enumerate(tokens):
-        for cost, edit in _edits_at(text, tokens, at, letters):
-            yield cost + 4 * (at in copied), edit
-        if (found := _SCRIPT.match(text, token.start())) and found[1] in subscripts:
-            for subscript in {**subscripts[found[1]], **dict.fromkeys("0n1i2j")}.keys() - {found[2]}:
-                cost = 1 if subscript in subscripts[found[1]] else 3
-                yield cost + 4 * ({at, at + 2} <= copied), Edit(*found.span(2), subscript)
-    start = tokens[0].start() if tokens else 0
-    for cost, factor in ((2, "-"), (3, "2 "), (3, r"\frac{1}{2} ")):
-        yield cost, Edit(start, start, factor)
+class Editor(LatexPrinter):
+    """Writes edits into one side. It prints a part that the author wrote, on this side or another, as it stands."""
 
+    def __init__(self, side: Side, sides_and_terms: Iterable[tuple[Side, Term]]) -> None:
+        self._side = side
+        # By identity, since two equal parts may be spelt differently.
+        self._written = {id(part): (each, part) for each, term in sides_and_terms for part in term.walk() if part.span}
 
-def _is_letter(word: str) -> bool:
-    return (len(word) == 1 and word.isalpha()) or (word[1:] in GREEK and word != r"\Gamma")
+    def __call__(self, term: Term) -> str:
+        if id(term) not in self._written:
+            return super().__call__(term)
+        side, _ = self._written[id(term)]
+        return side.written[slice(*_span_in(side, term))]
 
+    def bracketed(self, term: Term) -> str:
+        if id(term) in self._written:
+            side, _ = self._written[id(term)]
+            if span := _with_brackets(side.written, _span_in(side, term)):
+                return side.written[slice(*span)]
+        return super().bracketed(term)
 
-def _edits_at(text: str, tokens: list[re.Match[str]], at: int, letters: list[str]) -> Iterator[tuple[int, Edit]]:
-    token, before = tokens[at], tokens[at - 1][0] if at else "{"
-    word, (start, end) = token[0], token.span()
-    if word in "+-":
-        opens = before in ("{", "(", "[")
-        yield 0, Edit(start, end, "-" if word == "+" else "" if opens else "+")
-    elif word.isdigit() and before != "_":
-        for value in (int(word[:9]) + 1, int(word[:9]) - 1, int(word[:9]) * 2, int(word[:9]) // 2):
-            if value > 0:  # a zero would mend by wiping out
-                yield 1, Edit(start, end, str(value) if value < 10 or before != "^" else f"{{{value}}}")
-    elif word == "^" and (square := _SQUARE.match(text, start)):
-        yield 1, Edit(*square.span(), "")
-    elif word in ("{", "(", "[") and before not in ("_", "\\hat", "\\bar") and tokens[at + 1 :]:
-        yield 2 + (word == "{" and before != "^") * 2, Edit(end, end, "-")
-    elif _is_letter(word) and before != "_":
-        yield from (
-            (3, Edit(start, end, f"{letter} " if letter[1:] else letter)) for letter in letters if letter != word
-        )
-    if (_is_letter(word) and before != "_") or word[-1] in ")]":
-        yield from [(2, Edit(end, end, "^2"))] * (text[end : end + 1] not in ("^", "_"))
-    if word[-1] in ")]" and at and tokens[at - 1][0] not in "([":
-        last = tokens[at - 1]
-        gap = len(text[: last.start()].rstrip())
-        yield 2, Edit(gap, end, word + text[gap : last.end()])
+    def indexed(self, term: Term) -> str:
+        return f"{self.letter(term)}_{{{','.join(map(self, term.args))}}}"
+
+    def applied(self, term: Term) -> str:
+        return shown(term)
+
+    def edits(self, old: Term, new: Term) -> Iterator[TextEdit]:
+        """Ways to write `new` in place of the side's part `old`, the least intrusive first.
+
+        They may differ in meaning, since brackets may or may not be needed. The caller reads each back.
+        """
+        old, new = _differing_part(old, new)
+        if old.span is None:
+            return
+        text, span = self._side.written, _span_in(self._side, old)
+        outer = _with_brackets(text, span)
+        yield from self._small_edits(old, new, span, outer or span)
+        printed = self(new)
+        if outer:
+            yield _trimmed(text, outer, printed)
+        for replacement in (printed, f"{printed} ", f"{{{printed}}}", f"({printed})"):
+            yield _trimmed(text, span, replacement)
+
+    def _small_edits(self, old: Term, new: Term, span: Span, outer: Span) -> Iterator[TextEdit]:
+        """A sign changed, a square added or an argument struck out, with the rest of the text left as it is."""
+        text = self._side.written
+        if new == negated(old) and old.kind == "neg" and text[span.start] == "-":
+            follows_a_term = text[: span.start].rstrip()[-1:] not in "{([&,"
+            yield TextEdit(span.start, span.start + 1, "+" if follows_a_term else "")
+        elif new == negated(old) and (plus := _PLUS.search(text, 0, outer.start)):
+            yield TextEdit(*plus.span(), "-")
+        elif new == negated(old):
+            yield TextEdit(outer.start, outer.start, "-")
+        elif new.kind == "pow" and new.args == (old, Number(2)):
+            yield from (TextEdit(end, end, "^2") for end in dict.fromkeys((outer.end, span.end)))
+        elif old.kind == "mul" and (struck := [each for each in old.args if each not in new.walk() and each.span]):
+            yield TextEdit(*_span_in(self._side, struck[0]), "")
 
 
 def is_alike(text: str, other: str) -> bool:
     """Whether one long formula may be a copy of the other."""
-    first, second = (_TOKEN.findall(each) for each in (text, other))
+    first, second = _pieces(text), _pieces(other)
     return len(first) >= _SHORTEST_COPY and SequenceMatcher(None, first, second, autojunk=False).ratio() > _ALIKE
+
+
+def _pieces(text: str) -> list[str]:
+    """The scanner's pieces without the spaces, and with each letter by itself."""
+    pieces = (piece for piece in scan(text) if not piece.text.isspace())
+    return [each for piece in pieces for each in (piece.text if piece.shape == "word" else [piece.text])]
+
+
+def _differing_part(old: Term, new: Term) -> tuple[Term, Term]:
+    """The smallest parts that hold all the difference between two terms."""
+    if (old.kind, old.value, len(old.args)) != (new.kind, new.value, len(new.args)):
+        return old, new
+    differing = [pair for pair in zip(old.args, new.args, strict=True) if pair[0] != pair[1]]
+    return _differing_part(*differing[0]) if len(differing) == 1 and differing[0][0].span else (old, new)
+
+
+def _span_in(side: Side, term: Term) -> Span:
+    """Where the term stands in the side as it is written. What a macro wrote has the place of the macro's use."""
+    assert side.math is not None and term.span is not None
+    start, end = side.math[slice(*term.span)].span
+    return Span(start - side.math.span[0], end - side.math.span[0])
+
+
+def _with_brackets(text: str, span: Span) -> Span | None:
+    """The span with the brackets that stand around it, if any do."""
+    opener = _OPENER.search(text, max(span.start - _LONGEST_OPENER, 0), span.start)
+    closer = _CLOSER.match(text, span.end)
+    return Span(opener.start(), closer.end()) if opener and closer else None
+
+
+def _trimmed(text: str, span: Span, new: str) -> TextEdit:
+    """The edit that puts `new` in the span, without the characters at either end that stay the same."""
+    old = text[slice(*span)]
+    start = _common_length(old, new)
+    end = _common_length(old[start:][::-1], new[start:][::-1])
+    return TextEdit(span.start + start, span.end - end, new[start : len(new) - end])
+
+
+def _common_length(first: str, second: str) -> int:
+    """How many characters the texts have in common at their start."""
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False)))

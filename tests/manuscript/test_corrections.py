@@ -1,0 +1,38 @@
+"""A correction is written in the author's own text, and a reader who pastes it back has a link that is proved."""
+
+import pytest
+
+from budsym import verify_document
+
+PREAMBLE = r"\newcommand{\sq}[1]{#1^2} \newcommand{\rate}{\lambda}" + "\n"
+
+
+def last_link(write, formula):
+    return verify_document(write(f"{PREAMBLE}$$S = {formula}$$", "notes.tex"), time_limit=60, cache=False).claims[-1]
+
+
+@pytest.mark.parametrize(
+    ("left", "wrong", "right"),
+    [
+        ("(a - b)^2", r"a^2 + 2\,a b + b^2", r"a^2 - 2\,a b + b^2"),
+        ("(a + b)^2", r"a^2 \\ &\quad - 2ab + b^2", r"a^2 \\ &\quad + 2ab + b^2"),
+        ("1/e^{x}", r"e^{x}", r"e^{-x}"),
+        (r"x \cdot x^8 \cdot x", "x^9", "x^{10}"),
+        ("a^2 + 2ab + b^2", r"\left(a + b\right)", r"\left(a + b\right)^2"),
+        (r"\sigma \mu \sigma / \sigma", r"\mu\sigma^{2}", r"\mu\sigma"),
+        ("a_0 c + a_n c", "c (a_0 + a_0)", "c (a_n + a_0)"),
+        (r"\rate a + \rate b", r"\rate (a + a)", r"\rate (b + a)"),
+        (r"a c + b c", r"(a + b c)", r"(a + b) c"),
+        (r"\sq{(a - b)}", r"\sq{a} - 3ab + \sq{b}", r"\sq{a} - 2ab + \sq{b}"),
+    ],
+)
+def test_a_misprint_is_undone_where_it_stands(write, left, wrong, right):
+    found = last_link(write, f"{left} = {wrong}")
+    assert found.verdict in ("refuted", "suspect")
+    assert found.correction == f"{left} = {right}"
+    assert last_link(write, found.correction).verdict == "proved"
+
+
+def test_a_larger_mistake_gets_no_correction_in_a_manuscript(write):
+    found = last_link(write, "(a + b)^2 = a^2 + b^2")
+    assert (found.verdict in ("refuted", "suspect"), found.correction) == (True, None)
