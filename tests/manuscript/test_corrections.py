@@ -22,7 +22,7 @@ def last_link(write, formula):
         (r"\sigma \mu \sigma / \sigma", r"\mu\sigma^{2}", r"\mu\sigma"),
         ("a_0 c + a_n c", "c (a_0 + a_0)", "c (a_n + a_0)"),
         (r"\rate a + \rate b", r"\rate (a + a)", r"\rate (b + a)"),
-        (r"a c + b c", r"(a + b c)", r"(a + b) c"),
+        ("x a c + x b c", "x (a + b c)", "x (a + b) c"),
         (r"\sq{(a - b)}", r"\sq{a} - 3ab + \sq{b}", r"\sq{a} - 2ab + \sq{b}"),
     ],
 )

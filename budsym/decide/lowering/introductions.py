@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from budsym.algebra.space import POSITIVE, REAL, Range
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.operators.expectations import EXPECTATIONS
 from budsym.language import letters
 from budsym.language.elaborating.premises import without_name
 from budsym.language.elaborating.scope import CONSTANTS
 from budsym.language.errors import FormulaError
+from budsym.language.operators import EXPECTATIONS
 from budsym.language.problem import Premise
 from budsym.language.terms import Symbol, Term, call, relation, squared_name
 

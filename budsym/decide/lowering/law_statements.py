@@ -93,7 +93,7 @@ def _of_monotone(conditional: Conditional, claimed: Distribution, builder: Local
         return None
     ((variable, own),) = joint.laws.items()
     x, space, support = joint.symbols[variable], joint.space, own.support
-    if any(law.support.whole or law.key in ("nef", "conjugate", "laplace", "density") for law in (own, claimed)):
+    if any(not law.has_smooth_density for law in (own, claimed)):
         return None
     if any(part.has(x) and not isinstance(part, sp.exp | sp.log) for part in formula.atoms(Application)):
         return None

@@ -64,10 +64,11 @@ def edits_of(side: Term, in_use: Sequence[Term], known: Collection[str] = ()) ->
     edits = [Edit(2, Slip.MISTAKE, (), _arms_exchanged(side, known))]
     for path, part in parts(side):
         parent = part_at(side, path[:-1]) if path else None
-        is_variable = isinstance(parent, Bind) and path[-1] == 1 and not parent.leaves_variable_free
-        if part.kind not in _NOT_NUMBERS and not is_variable:
+        if part.kind not in _NOT_NUMBERS:
             site = _Site(part, parent.kind if parent else "", in_use, known)
-            edits += [Edit(rank, slip, path, new) for change in _CHANGES for rank, slip, new in change(site)]
+            is_variable = isinstance(parent, Bind) and path[-1] == 1
+            changes = (_subscript, _letter) if is_variable else _CHANGES
+            edits += [Edit(rank, slip, path, new) for change in changes for rank, slip, new in change(site)]
     distinct: dict[Term, Edit] = {}
     for edit in sorted(edits, key=lambda each: each.rank):
         distinct.setdefault(edit.applied_to(side), edit)

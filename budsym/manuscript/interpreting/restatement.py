@@ -6,7 +6,7 @@ from functools import cached_property
 
 from budsym.language.problem import Problem
 from budsym.language.reading.readings import Reading
-from budsym.language.structure import is_call, shown, symbols_in
+from budsym.language.structure import is_call, shown, symbols_in, variables_in
 from budsym.language.terms import Number, Term, relation
 from budsym.manuscript.argument.facts import Fact, Place, StatedDefinition
 from budsym.manuscript.argument.meanings import Meanings
@@ -77,7 +77,7 @@ class Draft:
             guessed_meanings=guessed_meanings,
             provisos=tuple(self._provisos()),
             has_unknown=self.way.is_termwise or any(map(unknown_terms, sides)),
-            one_sided_symbols=frozenset(symbols_in(left)) ^ frozenset(symbols_in(right)),
+            one_sided_symbols=_absent_from(right, left) | _absent_from(left, right),
             one_sided_unknowns=one_sided_unknowns(sides),
             unknown_functions=frozenset(name for side in sides for name in unknown_functions(side)),
             weights=self.posed.weights,
@@ -143,6 +143,11 @@ class Draft:
         citation = f"{shown(definition.subject)} as in {definition.place.label}"
         conditions = self.meanings.definitions.conditions_of(definition)
         return f"{citation}, given for {', '.join(map(shown, conditions))}" if conditions else citation
+
+
+def _absent_from(side: Term, other: Term) -> frozenset[Term]:
+    """The other side's free symbols that this side does not have, not even as the variable of an integral or a sum."""
+    return frozenset(symbols_in(other)) - frozenset(symbols_in(side)) - variables_in(side)
 
 
 def is_decimal(term: Term) -> bool:

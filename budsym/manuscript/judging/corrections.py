@@ -132,7 +132,8 @@ def _changed_questions(
     suspects = [_Suspect(link.right, right_term, previous or left)]
     if mends_left:
         suspects.append(_Suspect(left, left_term, link.right))
-    ranked = [(rank, suspect, edit) for suspect in suspects for rank, edit in suspect.misprints()]
+    # The left side has usually been checked as the right side of the step before, so its edits rank one lower.
+    ranked = [(rank + at, suspect, edit) for at, suspect in enumerate(suspects) for rank, edit in suspect.misprints()]
     for _, suspect, edit in sorted(ranked, key=lambda each: each[0])[: 2 * _MAX_CANDIDATES]:
         if found := suspect.written(edit, macros):
             change, reading = found
