@@ -9,9 +9,10 @@ from functools import cached_property, lru_cache
 from budsym.claims.files import Entry, Setting
 from budsym.decide.lowering.problems import declared
 from budsym.language import letters
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.language.elaborating.premises import Written, without_name
 from budsym.language.elaborating.ranges import read_extent
-from budsym.language.elaborating.scope import ELEMENTARY, Scope, read_name
+from budsym.language.elaborating.scope import Scope, read_name
 from budsym.language.errors import FormulaError
 from budsym.language.problem import Declaration, Definition, Origin, Problem
 from budsym.language.terms import Bind, Term

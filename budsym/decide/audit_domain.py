@@ -16,7 +16,7 @@ from budsym.audit.distributions import UNKNOWN_LAW, with_laws
 from budsym.audit.sequences import with_elements
 from budsym.decide.lowering.context import Context
 from budsym.language import letters
-from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.language.terms import Apply, Number, Symbol, Term, call, term_of
 from budsym.support.names import split_name, stem_of
 

@@ -14,8 +14,6 @@ GREEK_CHARACTERS = {
 }
 ACCENTS = ("tilde", "hat", "bar")
 CONSTANT_NAMES = ("pi", "e", "oo")
-# Letters that name functions as often as numbers, so that h(2x) may well be a call.
-FUNCTION_LETTERS = frozenset("f g h E F G H I K L M P S U ell phi varphi psi Phi Psi Lambda zeta".split())
 
 # The paper's notation for derived quantities. A scope that has them reads these forms back.
 NOTATION = {

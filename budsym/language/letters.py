@@ -5,7 +5,7 @@ Each entry is a set of names: write `name in letters.COUNTS`. What a declaration
 
 from collections.abc import Iterator
 from string import ascii_uppercase
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from budsym.language.terms import Sort
 from budsym.support.names import split_name
@@ -37,7 +37,36 @@ class Marks(Letters):
         return stem.endswith(self._letters)
 
 
+class Initials(Letters):
+    """The names that start with one of some letters."""
+
+    def __contains__(self, name: str) -> bool:
+        return name.startswith(self._letters)
+
+
+class UsualFunction(NamedTuple):
+    """The function that a letter usually names."""
+
+    name: str
+    meaning: str  # in the words of a guess
+    inverse: str = ""
+    brackets: tuple[str, ...] = ("(", "[")
+    topic: str = ""  # which a manuscript's prose must mention
+
+
+# Fonts
+SAME_IN_ANY_FONT = Letters("O N")  # the order and the normal law
+SAME_IN_SCRIPT = Letters("N U O")  # any other script letter in a manuscript is a name of its own
+OPERATORS_IN_ANY_FONT = Letters("E P o")  # where they are functions
+
 # Functions
+USUAL_FUNCTIONS = {
+    "B": UsualFunction("Beta", "beta", brackets=("(",)),
+    "Phi": UsualFunction("Phi", "normal distribution", inverse="Phi_inv"),
+    "psi": UsualFunction("digamma", "digamma", topic="digamma"),
+}
+INDICATOR = "I"  # before a bracket that holds an event
+UNIFORM_LAWS = Letters("U Unif")  # discrete, in a section that speaks of the discrete uniform law
 FUNCTIONS = Letters("f g h E F G H I K L M P S U ell phi varphi psi Phi Psi Lambda zeta", "any")  # h(2x) may be a call
 DENSITIES_OF_ANY_VARIABLE = Letters("p q pi piVariable P Pr")  # p(x) and p(y) are two functions
 
@@ -49,6 +78,7 @@ COUNTS = Letters("i j k m n N")  # positive whole numbers
 USUAL_INDEX = "i"  # of a sum that names none
 USUAL_COUNT = "n"  # the last index of a sum that has no limits
 CLOCKS = Letters("t n")  # what grows, in a statement with order terms
+SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Taylor expansion, instead of growing
 ARM_INDEX = "a"  # a statement about theta_a is one about each arm
 ARM_COUNT = "K"
 RANDOM_COUNT = "N"  # the normal law, unless a premise gives it a law of its own
@@ -65,6 +95,7 @@ INCREMENT = "Delta"  # Δx may be one quantity
 # What is random
 RANDOM = Letters("U W X Y Z", "number")  # random in any expectation
 CAPITALS = Letters(" ".join(ascii_uppercase), "number")  # random, unless they also stand outside the expectation
+RANDOM_SEQUENCES = Initials(" ".join(ascii_uppercase))  # the terms of X_i or Yhat_i are never taken for constants
 RANDOM_AS_LAST_RESORT = Letters("x y z", "number")
 ESTIMATES = Marks("bar hat tilde", "number")  # may be random
 ERRORS = Marks("epsilon", "number")  # may be random; y = a + b x + ε is a model for data

@@ -9,7 +9,7 @@ from auditing import audit
 from budsym.audit import functions, reals
 from budsym.audit.domain import Domain, ValueSet
 from budsym.audit.opinion import Assertion, over_domain
-from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.language.terms import Number, Symbol, call
 
 SYMBOLS = {

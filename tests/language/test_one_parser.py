@@ -8,7 +8,8 @@ import sympy as sp
 from deciding import verdict
 
 import budsym
-from budsym.language.elaborating.scope import ELEMENTARY, Scope, read_name
+from budsym.language.elaborating.namespace import ELEMENTARY
+from budsym.language.elaborating.scope import Scope, read_name
 from budsym.language.errors import FormulaError
 from budsym.language.reading.parser import parse
 from budsym.language.reading.policy import Ambiguity

@@ -13,7 +13,8 @@ from budsym.decide.lowering.operators.table import OPERATORS, StatementBuilder
 from budsym.decide.lowering.rewriting import Rewriter
 from budsym.decide.lowering.theory import Theory
 from budsym.language.elaborating.expressions import read_number
-from budsym.language.elaborating.scope import ELEMENTARY, Scope, read_name
+from budsym.language.elaborating.namespace import ELEMENTARY
+from budsym.language.elaborating.scope import Scope, read_name
 from budsym.language.printing.layout import describe_range
 from budsym.language.terms import Sort, Term
 from budsym.probability.population import Population

@@ -10,8 +10,9 @@ from budsym.decide.lowering.context import Clash, Context
 from budsym.decide.lowering.operators.bindings import Abbreviation
 from budsym.decide.proving.proof import find_gap
 from budsym.language import letters
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.language.elaborating.ranges import range_of
-from budsym.language.elaborating.scope import ELEMENTARY, Scope
+from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.problem import Declaration
 from budsym.language.terms import Sort, Term

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Set
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.language import letters
-from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.language.errors import FormulaError
 from budsym.language.operators import EXPECTATIONS
 from budsym.language.terms import Term

@@ -18,11 +18,9 @@ from budsym.decide.lowering.comparisons import Comparison, Operand
 from budsym.decide.proving.proof import find_gap
 from budsym.decide.refuting.counterexamples import FULL_SEARCH, CounterexampleSearch
 from budsym.decide.relations.outcome import NO_POINT, Excess, Outcome, open_conditions
-from budsym.language.letters import Letters
+from budsym.language import letters
 from budsym.language.printing.layout import describe_condition, show
 from budsym.support.errors import Undecided
-
-SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Taylor expansion, instead of growing
 
 
 @dataclass(frozen=True)
@@ -227,7 +225,7 @@ def _holds_near_zero(link: Comparison, case: Space) -> bool:
     """Whether the link holds as a Taylor expansion in a small t, as exp(t) = 1 + t + O(t^2) does."""
     time, right = link.time, link.right
     assert time is not None
-    if time.name not in SMALL_OR_LARGE or _without_remainders(right) == 0 or not right.remainders:
+    if time.name not in letters.SMALL_OR_LARGE or _without_remainders(right) == 0 or not right.remainders:
         return False
     slack = right.value - _without_remainders(right)
     sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.language.elaborating.namespace import ELEMENTARY, Namespace
+from budsym.language.elaborating.namespace import Namespace
 from budsym.language.elaborating.resolver import Resolver
 from budsym.language.errors import FormulaError
 from budsym.language.letters import default_sort
@@ -20,8 +20,6 @@ from budsym.language.reading.parser import parse
 from budsym.language.reading.tokens import NAMES, Vocabulary
 from budsym.language.terms import Sort, Term
 from budsym.support.errors import InputError
-
-__all__ = ["CONSTANTS", "ELEMENTARY", "Scope", "read_name"]
 
 CONSTANTS = {"pi": sp.pi, "e": sp.E, "oo": sp.oo}
 _LONGEST_NAME = 40

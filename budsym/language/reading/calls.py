@@ -259,24 +259,20 @@ def _call_by_letter(parser: Grammar) -> Term | None:
     token = parser.peek()
     if token.text in parser.vocabulary.names and not token.font:
         return None
-    length = 1  # in tokens
-    if token.text == "B" and "Beta" in parser.vocabulary.functions and parser.peek(1).is_sign("("):
-        function, meaning = "Beta", "beta"
-    elif token.text == "Phi" and parser.spells("^{-1}", 1):
-        function, meaning = "Phi_inv", "normal distribution"
-        length += len("^{-1}")
-    elif token.text == "Phi":
-        function, meaning = "Phi", "normal distribution"
-    elif token.text == "psi" and "digamma" in parser.usage.topics:
-        function, meaning = "digamma", "digamma"
-    else:
+    usual = letters.USUAL_FUNCTIONS.get(token.text)
+    if usual is None or (usual.topic and usual.topic not in parser.usage.topics):
         return None
+    if usual.name != token.text and usual.name in parser.vocabulary.names:  # a user's symbol hides the function
+        return None
+    function, length = usual.name, 1  # in tokens
+    if usual.inverse and parser.spells("^{-1}", 1):
+        function, length = usual.inverse, 1 + len("^{-1}")
     commas = sum(part.is_sign(",") for part in parser.level(length + 1).values())
-    if not parser.peek(length).is_sign("(", "[") or commas + 1 != BY_NAME[function].arguments:
+    if not parser.peek(length).is_sign(*usual.brackets) or commas + 1 != BY_NAME[function].arguments:
         return None
     parser.skip(length)
     found = _bracketed_call(parser, token, function)
-    parser.policy.settle(Ambiguity.LETTER_FOR_FUNCTION, token.at, letter=token.text, meaning=meaning)
+    parser.policy.settle(Ambiguity.LETTER_FOR_FUNCTION, token.at, letter=token.text, meaning=usual.meaning)
     return found
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from budsym.language import letters
 from budsym.language.errors import FormulaError
 from budsym.language.operators import EXPECTATION_WORDS, EXPECTATIONS, MOMENTS
 from budsym.language.reading.bars import conditioning_bar, require_plain_pairs
@@ -90,7 +91,7 @@ def is_indicator(parser: Grammar) -> bool:
     if opener.is_sign("_"):
         start = 4 if parser.peek(3).is_sign(*BRACKETS) else 3
         return parser.peek(2).is_sign("{") and (_holds_event(parser, 3) or _holds_event(parser, start))
-    if parser.peek().text == "I":
+    if parser.peek().text == letters.INDICATOR:
         return opener.is_sign(*BRACKETS) and _holds_event(parser, 2)
     return opener.is_sign("\\{") and not opener.spaced and _holds_event(parser, 2)
 

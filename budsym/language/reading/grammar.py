@@ -13,7 +13,7 @@ from budsym.language.reading.tokens import NAMES, OPENERS, RELATIONS, Token, Voc
 from budsym.language.terms import Term
 
 
-class Source(NamedTuple):
+class FormulaText(NamedTuple):
     """The text that is being read."""
 
     text: str
@@ -37,7 +37,7 @@ class Grammar(Cursor, ABC):
     """
 
     def __init__(
-        self, tokens: Sequence[Token], source: Source, vocabulary: Vocabulary, policy: Policy, numbers: Set[str]
+        self, tokens: Sequence[Token], source: FormulaText, vocabulary: Vocabulary, policy: Policy, numbers: Set[str]
     ) -> None:
         super().__init__(tokens)
         self.source, self.latex = source

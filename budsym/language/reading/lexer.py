@@ -6,7 +6,7 @@ from dataclasses import replace
 from budsym.language.errors import FormulaError
 from budsym.language.reading.bars import pair_sized_bars
 from budsym.language.reading.layout import without_decoration, without_system_brace
-from budsym.language.reading.lexer_rules import Context, next_step
+from budsym.language.reading.lexer_rules import Lexing, next_stretch
 from budsym.language.reading.macros import Macros
 from budsym.language.reading.policy import REFUSING, Policy
 from budsym.language.reading.rewriting import attach_accents, close_intervals, require_one_font, split_words
@@ -49,7 +49,7 @@ def _require_readable(text: str) -> None:
 def _tokens(text: str, vocabulary: Vocabulary, policy: Policy, latex: bool) -> list[Token]:
     """The stages of lexing, for a text that has no macros."""
     bare = without_system_brace(without_decoration(text)) if latex else text
-    tokens = _read(Context(bare, text, vocabulary, policy, latex))
+    tokens = _read(Lexing(bare, text, vocabulary, policy, latex))
     tokens = close_intervals(tokens)
     if latex:
         tokens = split_words(tokens, vocabulary)
@@ -58,19 +58,19 @@ def _tokens(text: str, vocabulary: Vocabulary, policy: Policy, latex: bool) -> l
     return pair_sized_bars(tokens)
 
 
-def _read(context: Context) -> list[Token]:
+def _read(lexing: Lexing) -> list[Token]:
     """Apply the rules from the start of the text to its end."""
     tokens: list[Token] = []
     at = 0
     spaced = False
-    while at < len(context.text):
-        step = next_step(context, at)
-        spaced = spaced or step.is_spaced
-        for kind, text, font in step.lexemes:
-            tokens.append(Token(kind, text, at, spaced, font, step.end))
+    while at < len(lexing.text):
+        stretch = next_stretch(lexing, at)
+        spaced = spaced or stretch.is_spaced
+        for kind, text, font in stretch.lexemes:
+            tokens.append(Token(kind, text, at, spaced, font, stretch.end))
             spaced = kind == "gap" or text == LEFT_BLANK
-        spaced = spaced or not step.lexemes
-        at = step.end
+        spaced = spaced or not stretch.lexemes
+        at = stretch.end
     return tokens
 
 

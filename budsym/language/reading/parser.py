@@ -17,7 +17,7 @@ from budsym.language.operators import EXPECTATIONS, ORDER_TERMS
 from budsym.language.reading import ambiguities, calls, evaluations, events, laws, names, products
 from budsym.language.reading.calculus import side_of_limit
 from budsym.language.reading.conditions import Clause, condition_error
-from budsym.language.reading.grammar import Factor, Grammar, Source
+from budsym.language.reading.grammar import Factor, FormulaText, Grammar
 from budsym.language.reading.lexer import tokenize
 from budsym.language.reading.policy import REFUSING, Ambiguity, Policy
 from budsym.language.reading.spacing import without_gaps
@@ -32,7 +32,7 @@ _FENCES = {"|": "abs", "(|": "abs", "⌊": "floor", "⌈": "ceil"}
 
 def parse(text: str, vocabulary: Vocabulary) -> list[Clause]:
     """The statements, or bare expressions, in the text of a claim. Whatever could be read in two ways is an error."""
-    source = Source(text, is_latex(text))
+    source = FormulaText(text, is_latex(text))
     rows = split_statements(without_gaps(tokenize(text, vocabulary), source.is_latex))
     if not rows:
         raise FormulaError("the formula is empty")
@@ -56,7 +56,7 @@ class Parser(Grammar):
     def __init__(
         self,
         tokens: Sequence[Token],
-        source: Source,
+        source: FormulaText,
         vocabulary: Vocabulary,
         policy: Policy,
         numbers: Set[str] = frozenset(),

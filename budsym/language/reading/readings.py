@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from budsym.algebra.functions import BY_NAME
+from budsym.language import letters
 from budsym.language.errors import FormulaError
 from budsym.language.operators import EXPECTATIONS, ORDER_TERMS
 from budsym.language.reading import laws
 from budsym.language.reading.calls import as_unknown
-from budsym.language.reading.grammar import Source
+from budsym.language.reading.grammar import FormulaText
 from budsym.language.reading.names import is_name, with_labels_in_stem
 from budsym.language.reading.parser import Parser
 from budsym.language.reading.policy import MAX_READINGS, Ambiguity, Guessing, Policy
@@ -49,7 +50,7 @@ def readings(text: str, usage: Usage, is_plain: bool = False, as_law: bool = Fal
     vocabulary = Vocabulary(stems=_WORDS | usage.words, functions=_FUNCTIONS)
     lexing = Guessing(usage)
     text, tokens = side_tokens(text, vocabulary, usage, is_plain, as_law, lexing)
-    source = Source(text, is_latex(text))
+    source = FormulaText(text, is_latex(text))
     found: dict[Term, Reading] = {}
     for rank in range(MAX_READINGS):
         policy = Guessing(usage, rank)
@@ -74,7 +75,7 @@ def _normalised(term: Term, policy: Policy) -> Term:
         return with_labels_in_stem(term)
     if term.kind == "pow" and term.args[0] == Symbol("e"):
         return term.replace(kind="call", value="exp", args=term.args[1:])
-    if term.kind == "law" and term.value in ("U", "Unif") and "discrete uniform" in policy.usage.topics:
+    if term.kind == "law" and term.value in letters.UNIFORM_LAWS and "discrete uniform" in policy.usage.topics:
         return term.replace(value="DiscreteUniform")
     return _normalised_call(term) if term.kind == "call" else term
 

@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
+from budsym.language import letters
 from budsym.language.alphabet import ACCENTS
 from budsym.language.errors import FormulaError
-from budsym.language.letters import Letters
 from budsym.language.reading.tokens import NAMES, OPENERS, Token, Vocabulary
-
-SAME_IN_ANY_FONT = Letters("O N")  # the order and the normal law
-OPERATORS_IN_ANY_FONT = Letters("E P o")  # where they are functions
 
 
 def split_words(tokens: list[Token], vocabulary: Vocabulary) -> list[Token]:
@@ -104,7 +101,7 @@ def close_intervals(tokens: list[Token]) -> list[Token]:
 def require_one_font(tokens: list[Token], vocabulary: Vocabulary) -> None:
     """Refuse a letter that comes in two fonts. A name does not record its font, so they would be one symbol."""
     plain = {token.text for token in tokens if token.kind in NAMES and not token.font}
-    plain.difference_update(SAME_IN_ANY_FONT, vocabulary.functions.intersection(OPERATORS_IN_ANY_FONT))
+    plain.difference_update(letters.SAME_IN_ANY_FONT, vocabulary.functions.intersection(letters.OPERATORS_IN_ANY_FONT))
     for token in tokens:
         if token.font in ("script", "operator") and token.text in plain and len(token.text) == 1:
             raise FormulaError(

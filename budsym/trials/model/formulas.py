@@ -9,7 +9,8 @@ from typing import Any
 import sympy as sp
 
 from budsym.language.elaborating.expressions import Builder
-from budsym.language.elaborating.scope import ELEMENTARY, Scope
+from budsym.language.elaborating.namespace import ELEMENTARY
+from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.terms import Term, call
 from budsym.support.errors import InputError

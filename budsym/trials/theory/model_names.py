@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from budsym.decide.lowering.operators.table import OPERATORS
-from budsym.language.elaborating.scope import ELEMENTARY
+from budsym.language.elaborating.namespace import ELEMENTARY
 from budsym.support.names import is_subscripted
 from budsym.trials.derive.record import Derivation
 from budsym.trials.model.symbols import THETA

@@ -29,16 +29,6 @@ from budsym.probability.population import Population
 from budsym.support.errors import Undecided
 
 
-class _Capitalised:
-    """The names that start with a capital."""
-
-    def __contains__(self, name: str) -> bool:
-        return name[:1].isupper()
-
-
-RANDOM_SEQUENCES = _Capitalised()  # the terms of X_i or Yhat_i are never taken for constants in an expectation
-
-
 @dataclass(frozen=True)
 class Abbreviation:
     """A name that a user defined by a formula, with the scope and the abbreviations that were known then.
@@ -269,7 +259,7 @@ class LocalBuilder(Builder):
 
     def lacking_a_law_in(self, term: Term) -> list[str]:
         """The term's names that look random, but are neither given a law nor taken as variables without one."""
-        capitals = (stem for stem in self.scope.sequences if stem in RANDOM_SEQUENCES)
+        capitals = (stem for stem in self.scope.sequences if stem in letters.RANDOM_SEQUENCES)
         sequences = {name for stem in capitals for name in self.scope.declarations_of(stem)}
         found = (each for each in self.symbols_behind(term) if each in self._theory.random or each.name in sequences)
         return sorted({symbol.name for symbol in found} - self.population.names)

@@ -14,8 +14,7 @@ from budsym.decide.lowering.operators.sums import domain_of
 from budsym.decide.lowering.operators.totals import total
 from budsym.decide.proving.proof import find_gap
 from budsym.language.errors import FormulaError
-from budsym.language.operators import EXPECTATIONS as EXPECTATIONS
-from budsym.language.operators import Expectation
+from budsym.language.operators import EXPECTATIONS, Expectation
 from budsym.language.printing.layout import show
 from budsym.language.terms import Apply, Bind, Symbol, Term, call
 from budsym.probability.conventions import law_node, standard
