@@ -54,6 +54,8 @@ class UsualFunction(NamedTuple):
     topic: str = ""  # which a manuscript's prose must mention
 
 
+_CAPITALISED = Initials(" ".join(ascii_uppercase))
+
 # Fonts
 SAME_IN_ANY_FONT = Letters("O N")  # the order and the normal law
 SAME_IN_SCRIPT = Letters("N U O")  # any other script letter in a manuscript is a name of its own
@@ -64,6 +66,13 @@ USUAL_FUNCTIONS = {
     "B": UsualFunction("Beta", "beta", brackets=("(",)),
     "Phi": UsualFunction("Phi", "normal distribution", inverse="Phi_inv"),
     "psi": UsualFunction("digamma", "digamma", topic="digamma"),
+}
+FUNCTIONS_OF_A_LAW = {  # as in f_X(x), if X has a law
+    "f": "density",
+    "p": "density",
+    "F": "distribution function",
+    "M": "moment generating function",
+    "G": "probability generating function",
 }
 INDICATOR = "I"  # before a bracket that holds an event
 UNIFORM_LAWS = Letters("U Unif")  # discrete, in a section that speaks of the discrete uniform law
@@ -82,12 +91,14 @@ SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Tayl
 ARM_INDEX = "a"  # a statement about theta_a is one about each arm
 ARM_COUNT = "K"
 RANDOM_COUNT = "N"  # the normal law, unless a premise gives it a law of its own
-ANY_ARM = Letters("a i j k")  # a range that is declared for theta_i may be meant for each arm's theta
 
 # Variables
 VARIABLES = Letters("x y z u v w")  # not parameters: they may be negative, and may be a random variable's value
 PROPORTION_VARIABLES = Letters("x y z u p theta lambda mu psi", "any")  # what f ∝ g is a function of
 COMPLEX = Letters("i z w")  # in a section that speaks of complex numbers
+IMAGINARY_UNIT = "i"  # in an exponent, where it is no index
+MAY_BE_MATRICES = _CAPITALISED  # in a section that speaks of matrices; a vector's entries are in lower case
+IDENTITY_MATRIX = "I"  # in a section that speaks of matrices
 INTEGRATION_CONSTANTS = Letters("C c K")
 PARTICULAR_POINTS = Marks("hat star bar", "any")  # f(x*) = 0 does not define f
 INCREMENT = "Delta"  # Δx may be one quantity
@@ -95,7 +106,9 @@ INCREMENT = "Delta"  # Δx may be one quantity
 # What is random
 RANDOM = Letters("U W X Y Z", "number")  # random in any expectation
 CAPITALS = Letters(" ".join(ascii_uppercase), "number")  # random, unless they also stand outside the expectation
-RANDOM_SEQUENCES = Initials(" ".join(ascii_uppercase))  # the terms of X_i or Yhat_i are never taken for constants
+RANDOM_SEQUENCES = _CAPITALISED  # the terms of X_i or Yhat_i are never taken for constants
+MAY_BE_RANDOM = _CAPITALISED  # in a manuscript's mean
+STANDS_FOR_ITS_VALUE = Letters(" ".join(ascii_uppercase))  # if X has a law, x is a value of X
 RANDOM_AS_LAST_RESORT = Letters("x y z", "number")
 ESTIMATES = Marks("bar hat tilde", "number")  # may be random
 ERRORS = Marks("epsilon", "number")  # may be random; y = a + b x + ε is a model for data
@@ -135,3 +148,8 @@ def general_term(stem: str) -> str:
 def sequence_stem(general: str) -> str:
     """The x of the general term x_i."""
     return general[:-2]
+
+
+def may_be_argument(name: str) -> bool:
+    """Whether f(name) = ... may define f for any argument. With a capital, as in mode(X), it speaks of that X."""
+    return name.islower()

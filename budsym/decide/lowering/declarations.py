@@ -40,7 +40,7 @@ def with_symbol(context: Context, name: str, span: Range, sort: Sort) -> Context
     symbol = span.variable(name)
     clashes = tuple(
         Clash(symbol, meant, _unsafe_verdicts(name, span, meant, context))
-        for meant in (existing, *_similar_quantities(name, context.scope))
+        for meant in (existing, *_similar_quantities(name, sort, context.scope))
         if not meant.is_Matrix and meant.free_symbols
     )
     return replace(
@@ -96,10 +96,11 @@ def _ends_lie_within(inner: Range, outer: Range, space: Space) -> bool:
     )
 
 
-def _similar_quantities(name: str, scope: Scope) -> list[sp.Basic]:
+def _similar_quantities(name: str, sort: Sort, scope: Scope) -> list[sp.Basic]:
     """The subject's quantities that the name may be meant as: theta_1 for theta1, and each arm's for theta_a."""
     parts = split_name(name)
-    spellings = [parts.with_last(arm) for arm in range(scope.arms)] if parts.last in letters.ANY_ARM else []
+    is_for_each_arm = parts.last == letters.ARM_INDEX or sort.kind == "sequence"
+    spellings = [parts.with_last(arm) for arm in range(scope.arms)] if is_for_each_arm else []
     spellings.append(re.sub(r"^([A-Za-z]+)([0-9]+)$", r"\1_\2", name))
     known = (scope.aliases.get(each, each) for each in spellings if each != name and each not in scope.declared)
     return [scope.values[each] for each in known if each in scope.values]

@@ -165,4 +165,9 @@ def _which_are_parameters(subject: Term) -> list[bool] | None:
 def _is_variable(argument: Term) -> bool:
     """Whether it is a function's variable: not a point, as x_0 and x* are, nor random, as the X of mode(X) is."""
     is_point = any(mark in argument.value for mark in letters.PARTICULAR_POINTS)  # a word may follow the mark
-    return isinstance(argument, Symbol) and is_symbol(argument) and argument.value.islower() and not is_point
+    return (
+        isinstance(argument, Symbol)
+        and is_symbol(argument)
+        and letters.may_be_argument(argument.value)
+        and not is_point
+    )

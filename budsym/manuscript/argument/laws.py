@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from budsym.algebra.space import POSITIVE
+from budsym.language import letters
 from budsym.language.errors import FormulaError
 from budsym.language.structure import is_symbol
 from budsym.language.terms import Extent, Term
@@ -38,7 +39,7 @@ def implied_ranges(subject: Term, law: Term, standing: Standing) -> Iterator[Fac
         yield from _inside(argument, standing, ranges.extent_of(span, arguments))
     if support := support_of(law):
         yield from _inside(subject, standing, support)
-        if is_symbol(subject) and len(subject.value) == 1 and subject.value.isupper():
+        if is_symbol(subject) and subject.value in letters.STANDS_FOR_ITS_VALUE:
             yield from _inside(subject.replace(value=subject.value.lower()), standing.guessed(), support)
 
 

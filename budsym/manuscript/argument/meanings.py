@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
+from budsym.language import letters
 from budsym.language.structure import (
     EXPECTATIONS,
     PLACE,
@@ -24,14 +25,13 @@ from budsym.support.errors import Undecided
 ARGUMENT = Symbol("argument")  # the variable in which f'(a) differentiates f
 _MAX_EXPANSIONS = 60
 # What f_X(x) and the like are called, and their meaning in X, its law and the argument.
-_FUNCTIONS_OF_A_LAW: dict[str, tuple[str, Callable[[Term, Term, Term], Term]]] = {
-    "f": ("density", lambda variable, law, x: Apply("density", (x, law))),
-    "p": ("density", lambda variable, law, x: Apply("density", (x, law))),
-    "F": ("distribution function", lambda variable, law, x: call("P", relation(variable, x, "<="))),
-    "M": ("moment generating function", lambda variable, law, t: call("E", call("exp", Apply("mul", (t, variable))))),
-    "G": ("probability generating function", lambda variable, law, z: call("E", Apply("pow", (z, variable)))),
+_FUNCTIONS_OF_A_LAW: dict[str, Callable[[Term, Term, Term], Term]] = {
+    "density": lambda variable, law, x: Apply("density", (x, law)),
+    "distribution function": lambda variable, law, x: call("P", relation(variable, x, "<=")),
+    "moment generating function": lambda variable, law, t: call("E", call("exp", Apply("mul", (t, variable)))),
+    "probability generating function": lambda variable, law, z: call("E", Apply("pow", (z, variable))),
 }
-_LETTER_OF_TEMPLATE = {f"{letter}_{PLACE}({PLACE})": letter for letter in _FUNCTIONS_OF_A_LAW}
+_LETTER_OF_TEMPLATE = {f"{letter}_{PLACE}({PLACE})": letter for letter in letters.FUNCTIONS_OF_A_LAW}
 _PRIMED = re.compile(rf"(?P<function>.+?)(?P<primes>(?:prime)+)(?P<places>(?:_{PLACE})*\({PLACE}\))")
 
 
@@ -40,7 +40,7 @@ def has_meaning(subject: Term, facts: Facts, place: Place) -> bool:
     definitions = Definitions(facts, place, looks_ahead=False)
     if is_call(subject, *EXPECTATIONS):
         symbols = symbols_in(subject)
-        capitals = [symbol for symbol in symbols if symbol.value[0].isupper()]
+        capitals = [symbol for symbol in symbols if symbol.value in letters.MAY_BE_RANDOM]
         return any(map(definitions.of, (*capitals, subject))) or any(map(definitions.law_of, symbols))
     meanings = Meanings(definitions)
     return any(meanings.may_expand(term) for term in (subject, unknown_in(subject)) if term)
@@ -103,9 +103,9 @@ class Meanings:
             return self._in_capitals(term)
         elif term.kind == "applied" and (law := self._law_behind(term)):
             letter, (variable, argument) = _LETTER_OF_TEMPLATE[term.value], term.args
-            words, meaning = _FUNCTIONS_OF_A_LAW[letter]
+            words = letters.FUNCTIONS_OF_A_LAW[letter]
             self.guesses[f"{letter}_{shown(variable)} is the {words} of {shown(variable)}"] = None
-            return meaning(variable, law.law, argument)
+            return _FUNCTIONS_OF_A_LAW[words](variable, law.law, argument)
         return None
 
     def _law_behind(self, function: Term) -> StatedLaw | None:
@@ -116,7 +116,7 @@ class Meanings:
     def _in_capitals(self, mean: Term) -> Term | None:
         """E(X) for E(x), if X has a law and nothing else in the mean is random."""
         symbols, law_of = symbols_in(mean), self.definitions.law_of
-        if mean.value == "P" or any(law_of(symbol) or symbol.value[0].isupper() for symbol in symbols):
+        if mean.value == "P" or any(law_of(symbol) or symbol.value in letters.MAY_BE_RANDOM for symbol in symbols):
             return None
         capitals = {each: each.replace(value=each.value.upper()) for each in symbols if len(each.value) == 1}
         capitals = {small: capital for small, capital in capitals.items() if law_of(capital)}

@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from budsym.language import letters
 from budsym.language.structure import (
     EXPECTATIONS,
     GENERAL_INDEX,
@@ -232,7 +233,7 @@ def _gives_value(subject: Term, bodies: list[Side], is_known: bool, chain: Chain
 
 def _standing_of_definition(subject: Term, bodies: list[Side], is_value: bool, chain: ChainInContext) -> Standing:
     """A number for f(x), for a probability or for a symbol that is in use is one case, which ends with the sentence."""
-    is_function = subject.kind == "applied" and any(each.value.islower() for each in subject.args[-1:])
+    is_function = subject.kind == "applied" and any(letters.may_be_argument(each.value) for each in subject.args[-1:])
     is_case = (is_function or is_call(subject, "P")) and _is_number(bodies[0])
     if chain.standing.reach == "lasting" and (is_case or (is_value and unknown_in(subject) in chain.seen)):
         return chain.standing.reaching("sentence")

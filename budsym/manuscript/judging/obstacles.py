@@ -4,9 +4,6 @@ from budsym.language import letters
 from budsym.language.structure import has_mean, is_call, symbols_in
 from budsym.language.terms import Term
 
-IDENTITY_MATRIX = "I"
-IMAGINARY_UNIT = "i"
-
 
 def obstacle(sides: list[Term], topics: frozenset[str]) -> str | None:
     """Why the algebra of real numbers may not apply to these sides, in a section with these topics."""
@@ -23,7 +20,7 @@ def obstacle(sides: list[Term], topics: frozenset[str]) -> str | None:
 
 def _may_not_commute(term: Term) -> bool:
     """Whether it would be special for matrices: the identity, a power of capitals, or a product of different ones."""
-    if term.value == IDENTITY_MATRIX:
+    if term.value == letters.IDENTITY_MATRIX:
         return True
     if term.kind == "pow":
         base = term.args[0]
@@ -37,14 +34,18 @@ def _have_different_capitals(factors: tuple[Term, ...]) -> bool:
 
 def _capitals(term: Term) -> tuple[Term, ...]:
     """The capitals in it that may be matrices. Those of a fraction are not."""
-    return () if term.kind == "div" else tuple(symbol for symbol in symbols_in(term) if symbol.value[0].isupper())
+    return (
+        ()
+        if term.kind == "div"
+        else tuple(symbol for symbol in symbols_in(term) if symbol.value in letters.MAY_BE_MATRICES)
+    )
 
 
 def _has_imaginary_exponent(parts: list[Term], names: set[str]) -> bool:
     """Whether it has an exponential with an i in it that is no index."""
-    is_index = any(part.kind == "indexed" and part.args[-1].value == IMAGINARY_UNIT for part in parts)
-    in_exponent = any(is_call(part, "exp") and IMAGINARY_UNIT in part.names() for part in parts)
-    return IMAGINARY_UNIT in names and in_exponent and not is_index
+    is_index = any(part.kind == "indexed" and part.args[-1].value == letters.IMAGINARY_UNIT for part in parts)
+    in_exponent = any(is_call(part, "exp") and letters.IMAGINARY_UNIT in part.names() for part in parts)
+    return letters.IMAGINARY_UNIT in names and in_exponent and not is_index
 
 
 def _needs_real_numbers(parts: list[Term], names: set[str]) -> bool:
