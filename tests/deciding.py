@@ -71,7 +71,10 @@ def both_answers(claim):
     """The prover's own verdict and the audit's opinion, for each step that is proved or refuted."""
     decision = decision_on(claim, audited=False)
     context = decision.context
-    steps = [(context.rewrite(step.tree), [each[:2] for each in step.links if each.link]) for step in decision.steps]
+    steps = [
+        (context.rewrite(step.term), [each[:2] for each in step.comparisons if each.comparison])
+        for step in decision.steps
+    ]
     return [(mine.verdict, other.answer) for step in steps if step[1] for mine, other in opinions(*step, context)]
 
 

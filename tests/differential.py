@@ -30,7 +30,7 @@ def compare(case):
     if fault := misprint(trees[0], context):
         return Comparison(verdict, disagreement=fault.reason)
     decided = verdict in ("proved", "refuted")
-    pairs = [(link, outcome) for link, outcome, _ in step.links if link]
+    pairs = [(link, outcome) for link, outcome, _ in step.comparisons if link]
     found = list(opinions(meant, pairs, context, WORK)) if decided else []
     reasons = [reason for outcome, opinion in found if (reason := objection(outcome, opinion))]
     return Comparison(verdict, any(opinion.answer == "unclear" for _, opinion in found), next(iter(reasons), None))

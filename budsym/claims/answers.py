@@ -82,17 +82,17 @@ def _answer_of(decision: Decision) -> Answer:
         found = replace(found, reason=f"it fails under each convention for its laws; the values are for {followed}")
     return replace(
         found,
-        broken_step=(number, step.tree) if number else None,
+        broken_step=(number, step.term) if number else None,
         counterexample=_counterexample(step),
         fails_where_positive=all(value.is_positive for value in outcome.witness.point.values()),
     )
 
 
 def _counterexample(step: DecidedStep) -> Counterexample:
-    comparison, witness = step.worst.link, step.worst.outcome.witness
+    comparison, witness = step.worst.comparison, step.worst.outcome.witness
     assert comparison is not None and witness is not None
-    left, subject = comparison.left.tree, witness.of
-    is_entry_of_matrix = left.kind == "index" and left not in step.tree.args and step.tree.value == "="
+    left, subject = comparison.left.term, witness.of
+    is_entry_of_matrix = left.kind == "index" and left not in step.term.args and step.term.value == "="
     if is_entry_of_matrix and not subject:
         subject = f"entry ({', '.join(map(to_text, left.args[1:]))})"
     point = {symbol.name: _exactly(value) for symbol, value in witness.point.items()}

@@ -171,7 +171,7 @@ def _sympy_text(value: sp.Basic) -> str:
 def _plain_term(term: Term, with_places: bool) -> dict[str, Any]:
     """Terms are most of a file, so their form is short: the arguments stand under an empty key."""
     if isinstance(term.value, Spelt):
-        return {"spelt": _plain_term(term.value.tree, with_places)}
+        return {"spelt": _plain_term(term.value.term, with_places)}
     plain: dict[str, Any] = {term.kind: term.value, "": [_plain_term(part, with_places) for part in term.args]}
     if with_places and term.span:
         plain["@"] = [term.at, *term.span]

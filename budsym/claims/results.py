@@ -104,7 +104,7 @@ class Result(Displayed):
         """The faulty part and what to write for it, in LaTeX if the statement is. None if no small change mends it."""
         if "change" not in self.trees:
             return None
-        if not all(node.value in self.statement for node in self.trees["change"][0].walk() if node.kind == "number"):
+        if not all(term.value in self.statement for term in self.trees["change"][0].walk() if term.kind == "number"):
             return None  # it was read into another form, which its author would not find
         old, new = map(to_latex if is_latex(self.statement) else to_text, self.trees["change"])
         return f"write `{new}` for `{old}`"
@@ -236,8 +236,8 @@ class Verification(Displayed):
 
     def abbreviations_in(self, results: Iterable[Result]) -> list[Term]:
         """The abbreviations that a reader of these results needs."""
-        trees = (tree for result in results for key in ("given", "read_as") for tree in result.trees.get(key, ()))
-        return definitions_for(trees, self.abbreviations)
+        terms = (term for result in results for key in ("given", "read_as") for term in result.trees.get(key, ()))
+        return definitions_for(terms, self.abbreviations)
 
     @property
     def findings(self) -> dict[str, list[Result]]:
@@ -288,9 +288,9 @@ def _counted(things: Sized, noun: str) -> str:
     return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"
 
 
-def definitions_for(trees: Iterable[Term], definitions: Sequence[Term]) -> list[Term]:
+def definitions_for(terms: Iterable[Term], definitions: Sequence[Term]) -> list[Term]:
     """Those of the definitions that the terms use, directly or through other definitions."""
-    names = {name for tree in trees for name in tree.names()}
+    names = {name for term in terms for name in term.names()}
     for _ in definitions:
         names.update(*[each.names() for each in definitions if each.args[0].value in names])
     return [each for each in definitions if each.args[0].value in names]

@@ -89,7 +89,7 @@ def declarations(setting: Setting) -> tuple[tuple[Term, ...], dict[str, str]]:
     """A file's abbreviations as equations, and the range of each of its symbols in words. This runs in a worker."""
     problem = full_preamble(setting).problem
     context = declared(problem)
-    abbreviations = tuple(relation(Symbol(name), each.tree) for name, each in context.abbreviations.items())
+    abbreviations = tuple(relation(Symbol(name), each.term) for name, each in context.abbreviations.items())
     symbols = {each.name: context.scope.values[each.name] for each in problem.declarations}
     return abbreviations, {name: describe_range(context.space.ranges[symbol]) for name, symbol in symbols.items()}
 

@@ -75,8 +75,8 @@ def define_covariances(engine: Engine, slopes: list[Term]) -> dict[str, Term]:
         for b in range(a, count):
             others = total([*run(0, a - 1), *run(a + 1, b - 1), *run(b + 1, count - 1)])
             values = own("a", a) | own("b", b) | {_OTHERS.name: others}
-            for stem, tree in zip("CE", on_diagonal if a == b else off_diagonal, strict=True):
-                definitions[f"{stem}_{a}_{b}"] = tree.substitute(values)
+            for stem, formula in zip("CE", on_diagonal if a == b else off_diagonal, strict=True):
+                definitions[f"{stem}_{a}_{b}"] = formula.substitute(values)
             matrices = {stem: Symbol(f"{stem}_{a}_{b}") for stem in "CE"}
-            definitions |= {f"{key}_{a}_{b}": tree.substitute(matrices) for key, tree in subjects.items()}
+            definitions |= {f"{key}_{a}_{b}": formula.substitute(matrices) for key, formula in subjects.items()}
     return definitions

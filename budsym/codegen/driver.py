@@ -88,7 +88,7 @@ def build_program(model: Model, name: str, statistics: tuple[Statistic, ...] = (
         derivation = with_statistics(derive_model(model), [statistic])
         variance = derivation.statistics[statistic.name]["variance"]
         found += functions.statistic(statistic.name, derivation._linearised[statistic.name], variance)
-        header.append(f"{statistic.name} = {to_text(with_plain_v(statistic.tree))}.")
+        header.append(f"{statistic.name} = {to_text(with_plain_v(statistic.term))}.")
     return Program(f"{stem}_family" if stem in _TAKEN else stem, tuple(map(_fit_for_a_comment, header)), tuple(found))
 
 

@@ -1,4 +1,4 @@
-"""A model's derived quantities as named trees in their stable form."""
+"""A model's derived quantities as named terms in their stable form."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -68,13 +68,13 @@ class Formulas:
         """In the names that generated code uses."""
         return value.xreplace(self._spelt)
 
-    def tree(self, value: sp.Expr) -> Term:
+    def term(self, value: sp.Expr) -> Term:
         value = stable.without_complements(value, self.notation.rho)
         return stable.numeric_tree(stable.lower_quantiles(self.spelt(value)))
 
     def conditions(self, conditions: Iterable[Condition]) -> list[Term]:
         sides = (abs(each.expression) if each.relation == "!=" else each.expression for each in conditions)
-        return [relation(self.tree(side), Number(0), ">") for side in sides]
+        return [relation(self.term(side), Number(0), ">") for side in sides]
 
     def named(self, stem: str, values: Sequence[sp.Expr], columns: int = 0) -> list[Term]:
         """A vector's entries, or those of a matrix with this many columns, each under a name of its own."""
@@ -82,13 +82,13 @@ class Formulas:
         names = ["_".join([stem, *(str(index + 1) for index in place)]) for place in places]
         taken = {symbol.name for symbol in self.parameters.values()}
         names = [own + "_" * (own in taken) for own in names]
-        self.definitions |= dict(zip(names, map(self.tree, values), strict=True))
+        self.definitions |= dict(zip(names, map(self.term, values), strict=True))
         return list(map(Symbol, names))
 
-    def _define(self, symbol: sp.Expr, own_name: str, tree: Term | None = None) -> None:
+    def _define(self, symbol: sp.Expr, own_name: str, term: Term | None = None) -> None:
         """A quantity that the derivation wrote out, having no need of a name, is passed over."""
         if symbol in self.notation.definitions:
-            self.definitions[own_name] = tree or self.tree(self.notation.definitions[symbol])
+            self.definitions[own_name] = term or self.term(self.notation.definitions[symbol])
             self._spelt[symbol] = sp.Symbol(own_name, **symbol.assumptions0)
 
     def _define_spread(self, arm: int) -> None:
@@ -105,7 +105,7 @@ class Formulas:
                     "formula to generate; budsym design gives its numbers by quadrature"
                 )
             self._define(n.information[arm], f"I_{arm}")
-            self.definitions[f"V_{arm}"] = self.tree(n.definitions[sigma] ** 2)
+            self.definitions[f"V_{arm}"] = self.term(n.definitions[sigma] ** 2)
             self._define(n.slope[arm], f"D_{arm}")
             if n.curvature and n.definitions.get(n.curvature[arm], sp.S.Zero).has(Tabulated):
                 self.lacks_curvature = True
@@ -123,7 +123,7 @@ class Formulas:
         reference, *bases = (instantiate(base, {J: arm}) for arm in n.limit_arms)
         odds = [Symbol(f"odds_{arm}") for arm in n.labels[1:]]
         for arm, own in enumerate(bases, 1):
-            self.definitions[f"odds_{arm}"] = call("positive_power", self.tree(own / reference), self.tree(exponent))
+            self.definitions[f"odds_{arm}"] = call("positive_power", self.term(own / reference), self.term(exponent))
             self.definitions[f"rho_{arm}"] = Apply("mul", (odds[arm - 1], Symbol("rho_0")))
         self.definitions["rho_0"] = Apply("div", (Number(1), Apply("add", (Number(1), *odds))))
 
@@ -133,19 +133,19 @@ class Formulas:
             self.definitions[f"{subject}_1_1"] = self._reusing_products(sp.factor_terms(matrix[1, 1]))
             for a, b in ((0, 0), (0, 1)):
                 multiple = self.notation.tidy(matrix[a, b] / matrix[1, 1])
-                self.definitions[f"{subject}_{a}_{b}"] = self.tree(multiple * sp.Symbol(f"{subject}_1_1"))
+                self.definitions[f"{subject}_{a}_{b}"] = self.term(multiple * sp.Symbol(f"{subject}_1_1"))
 
     def _reusing_products(self, value: sp.Expr) -> Term:
         """With ρ_0·ρ_1 and the odds' exponent each kept whole, so that they are computed once."""
-        rho, trees = self.notation.rho, {}
+        rho, terms = self.notation.rho, {}
         value = stable.without_complements(value, rho)
         for label, part in (("(shares)", rho[0] * rho[1]), ("(exponent)", self._exponent)):
-            value, trees[label] = value.subs(part, sp.Symbol(label, positive=True)), self.tree(part)
-        return self.tree(value).substitute(trees)
+            value, terms[label] = value.subs(part, sp.Symbol(label, positive=True)), self.term(part)
+        return self.term(value).substitute(terms)
 
     def _define_covariances(self) -> None:
         n = self.notation
-        slopes = [self.tree(arm.slope) for arm in n.limit_arms]
+        slopes = [self.term(arm.slope) for arm in n.limit_arms]
         self.definitions |= define_covariances(n.engine, slopes)
         spelt = ((n.spelling(key), key) for key in self.definitions if is_subscripted(key, "C", "E"))
         self._spelt |= {sp.Symbol(old, real=True): sp.Symbol(new) for old, new in spelt if old != new}

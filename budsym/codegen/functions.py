@@ -35,7 +35,7 @@ class Functions:
             variance = Symbol(f"V_{arm}")
             self._conditions += domain.is_a_family(outcome) + domain.in_mean_domain(outcome, n.theta[arm], variance)
             if weight != 1:
-                self._conditions.append(domain.usable_variance(Apply("mul", (formulas.tree(weight), variance))))
+                self._conditions.append(domain.usable_variance(Apply("mul", (formulas.term(weight), variance))))
         self._conditions += formulas.needs
         self._conjectured = " (conjectured)" if formulas.model.family.density else ""
 
@@ -50,7 +50,7 @@ class Functions:
     ) -> GeneratedFunction:
         wanted = [*dict.fromkeys([*self._conditions, *conditions])]
         sharing = Sharing(self._formulas.definitions, [*wanted, *outputs])
-        checks, results = (tuple(map(sharing.rewrite, trees)) for trees in (wanted, outputs))
+        checks, results = (tuple(map(sharing.rewrite, terms)) for terms in (wanted, outputs))
         arguments = (*self._arguments, *extra)
         return GeneratedFunction(
             title, summary, arguments, tuple(sharing.assignments), domain.needed(checks), results, shape

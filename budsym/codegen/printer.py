@@ -36,35 +36,35 @@ class CodePrinter(TextPrinter):
     def identifier(self, text: str) -> str:
         return f"{text}_" if self.reserved.fullmatch(text) else text
 
-    def name(self, node: Term) -> str:
-        return self.infinity if node.value == "oo" else self.identifier(node.value)
+    def name(self, term: Term) -> str:
+        return self.infinity if term.value == "oo" else self.identifier(term.value)
 
-    def number(self, node: Term) -> str:
+    def number(self, term: Term) -> str:
         """Always a double, so that nothing truncates or wraps."""
-        value = float(node.value)
+        value = float(term.value)
         return self.infinity if value == float("inf") else repr(value).replace("e+", "e")
 
-    def call(self, node: Term) -> str:
-        if node.value in BY_NAME:
-            return BY_NAME[node.value].code(self.key, list(map(self, node.args)))
-        if node.value not in self.functions:
-            raise InputError(f"these formulas need the function {node.value}, which {self.language} lacks")
-        return self.functions[node.value].format(*map(self, node.args))
+    def call(self, term: Term) -> str:
+        if term.value in BY_NAME:
+            return BY_NAME[term.value].code(self.key, list(map(self, term.args)))
+        if term.value not in self.functions:
+            raise InputError(f"these formulas need the function {term.value}, which {self.language} lacks")
+        return self.functions[term.value].format(*map(self, term.args))
 
-    def pow(self, node: Term) -> str:
-        return self.call(call("pow", *node.args))
+    def pow(self, term: Term) -> str:
+        return self.call(call("pow", *term.args))
 
-    def raised(self, node: Term) -> tuple[str, str]:
+    def raised(self, term: Term) -> tuple[str, str]:
         """Base and exponent for an infix power, a whole exponent without its decimal point."""
-        base, exponent = node.args
+        base, exponent = term.args
         whole = exponent.kind == "number" and exponent.value.isdigit() and len(exponent.value) < 4
         return self.operand(base, ATOM), exponent.value if whole else self.operand(exponent, ATOM)
 
     def relation(self, sign: str) -> str:
         return "==" if sign == "=" else sign
 
-    def all(self, node: Term) -> str:
-        return " & ".join(map(self.bracketed, node.args))
+    def all(self, term: Term) -> str:
+        return " & ".join(map(self.bracketed, term.args))
 
-    def any(self, node: Term) -> str:
-        return " | ".join(map(self.bracketed, node.args))
+    def any(self, term: Term) -> str:
+        return " | ".join(map(self.bracketed, term.args))

@@ -1,6 +1,6 @@
 """The language-neutral form of generated code.
 
-Besides the functions of the catalogue, its trees may call `when(condition, x)`, which is NaN unless the
+Besides the functions of the catalogue, its terms may call `when(condition, x)`, which is NaN unless the
 condition holds, and `positive_power(x, y)`, which needs to be right only for a normal positive x and a y
 from 0 to 1.
 """
@@ -33,27 +33,27 @@ class GeneratedFunction:
     shape: tuple[int, ...]
 
     def _formula_nodes(self) -> list[Term]:
-        trees = (*(tree for _, tree in self.assignments), *self.outputs)
-        return [node for tree in trees for node in tree.walk()]
+        terms = (*(term for _, term in self.assignments), *self.outputs)
+        return [part for term in terms for part in term.walk()]
 
     @property
     def operations(self) -> int:
-        nodes = self._formula_nodes()
-        return sum(len(node.args) - 1 if node.kind in _JOINING else node.kind in _SINGLE for node in nodes)
+        parts = self._formula_nodes()
+        return sum(len(term.args) - 1 if term.kind in _JOINING else term.kind in _SINGLE for term in parts)
 
     @cached_property
     def calls(self) -> frozenset[str]:
-        nodes = [*self._formula_nodes(), *(node for tree in self.conditions for node in tree.walk())]
-        return frozenset(node.value for node in nodes if node.kind == "call")
+        parts = [*self._formula_nodes(), *(part for term in self.conditions for part in term.walk())]
+        return frozenset(part.value for part in parts if part.kind == "call")
 
     def run(self, arguments: Mapping[str, Any]) -> Any:
-        """What the generated code returns, computed from the trees so that no source is executed."""
+        """What the generated code returns, computed from the terms so that no source is executed."""
         values = {name: arguments[name] for name in self.arguments}
         scenarios = np.broadcast_shapes(*map(np.shape, values.values()))
         result = np.empty((*scenarios, len(self.outputs)))
         with np.errstate(all="ignore"):
-            for name, tree in self.assignments:
-                values[name] = compute(tree, values)
+            for name, term in self.assignments:
+                values[name] = compute(term, values)
             for index, output in enumerate(self.outputs):
                 result[..., index] = compute(output, values)
             result[~np.broadcast_to(compute(Apply("all", self.conditions), values), scenarios)] = np.nan

@@ -1,4 +1,4 @@
-"""The derived quantities of a rule that is given by its score, as named trees."""
+"""The derived quantities of a rule that is given by its score, as named terms."""
 
 from typing import Any
 
@@ -38,18 +38,18 @@ class ScoreFormulas(Formulas):
         assert derivation._history is not None
         self._history = history = derivation._history
         self._spelt |= {each: _without_time(each) for each in (*history.phat[1:], *history.mean)}
-        self.definitions |= {symbol.name: self.tree(n.definitions[symbol]) for symbol in rest}
+        self.definitions |= {symbol.name: self.term(n.definitions[symbol]) for symbol in rest}
         for arm, weight in enumerate(self._weights):
-            self.definitions[f"odds_{arm}"] = self.tree(weight)
+            self.definitions[f"odds_{arm}"] = self.term(weight)
             self.definitions[f"rho_{arm}"] = Apply("div", (Symbol(f"odds_{arm}"), Symbol("odds_total")))
         self.definitions["odds_total"] = Apply("add", tuple(Symbol(f"odds_{arm}") for arm in n.labels))
         for subject in ("allocation", "randomization") if self.has_limit_law else ():
             matrix = getattr(limits, f"cov_{subject}")
-            self.definitions |= {f"{subject}_{a}_{b}": self.tree(matrix[a, b]) for a in n.labels for b in n.labels[a:]}
+            self.definitions |= {f"{subject}_{a}_{b}": self.term(matrix[a, b]) for a in n.labels for b in n.labels[a:]}
         self.lower_bound = limits.B if limits.has_gradient else None
         self.needs = self.conditions(regime.conditions_for(NOT_SMOOTH))
         self.needs += self.conditions([Condition(sp.Symbol(f"rho_{arm}"), ">") for arm in n.labels])
-        self.needs += [relation(self.tree(score), Number(0), ">=") for score in limits.scores.doubtful_ends()]
+        self.needs += [relation(self.term(score), Number(0), ">=") for score in limits.scores.doubtful_ends()]
         self.stability = self.conditions(regime.conditions.get(REGULAR, ()))
         self._require_known_domain()
 
@@ -57,17 +57,17 @@ class ScoreFormulas(Formulas):
         """Generated code has only formulas to go by, so they must rule out every sample point that fails."""
         regime = self._regime
 
-        def value(tree: Term, known: dict[str, Any]) -> Any:
-            for key in (tree.names() & self.definitions.keys()) - known.keys():
+        def value(term: Term, known: dict[str, Any]) -> Any:
+            for key in (term.names() & self.definitions.keys()) - known.keys():
                 known[key] = value(self.definitions[key], known)
-            return compute(tree, known)
+            return compute(term, known)
 
         tried = zip(regime.samples, regime.found.status, regime.found.cause, strict=True)
         for point, status, cause in (*tried, *regime.further_failures()):
             if status < regime.best:
                 known = {self.spelt(symbol).name: np.float64(number) for symbol, number in point.items()}
                 with np.errstate(all="ignore"):
-                    if all(value(tree, known) for tree in self.needs + self.stability * int(status > NOT_SMOOTH)):
+                    if all(value(term, known) for term in self.needs + self.stability * int(status > NOT_SMOOTH)):
                         raise InputError(
                             f"rule {self.model.scores.name}: for some arguments {cause}, and no formula was found "
                             "that says for which. Give its parameters values, or use budsym design"
@@ -78,7 +78,7 @@ class ScoreFormulas(Formulas):
         state = [*history.phat[1:], *history.mean[1:], history.mean[0]]
         for arm, outcome in enumerate(self.outcomes):
             self.definitions[f"V_t_{arm}"] = stable.variance(outcome, self.spelt(history.mean[arm]))
-        self.definitions["p_0"] = self.tree(history.phat[0])
+        self.definitions["p_0"] = self.term(history.phat[0])
         return list(map(self.spelt, state)), self.named("drift", list(self._derivation["drift"].formula))
 
 

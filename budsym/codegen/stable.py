@@ -7,7 +7,7 @@ import sympy as sp
 
 from budsym.algebra.field import factored
 from budsym.algebra.special import Quantile
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Number, Term
 from budsym.trials.model.family import Family
 from budsym.trials.model.symbols import THETA
@@ -17,7 +17,7 @@ _GAPS = sp.symbols("(above) (below)", positive=True)
 
 
 def numeric_tree(value: sp.Expr) -> Term:
-    return to_tree(value).substitute(_CONSTANTS)
+    return to_term(value).substitute(_CONSTANTS)
 
 
 def without_complements(expression: sp.Expr, shares: Sequence[sp.Symbol]) -> sp.Expr:

@@ -40,7 +40,7 @@ class Translation:
     Only what the given terms depend on is translated.
     """
 
-    def __init__(self, context: Context, trees: Iterable[Term]) -> None:
+    def __init__(self, context: Context, terms: Iterable[Term]) -> None:
         self._context, space, values = context, context.space, context.scope.values
         symbols = (*space.ranges, *space.definitions)
         self._hidden = frozenset(
@@ -52,10 +52,10 @@ class Translation:
         self._functions: dict[str, Term] = {}
         self._tabulated: dict[str, Callable[..., reals.Real]] = {}
         ranges = {self.key(symbol): _range(span, self._hidden) for symbol, span in space.ranges.items()}
-        trees = list(trees)
-        self._include([*trees, *(end for span in ranges.values() for end in (span.low, span.high))])
+        terms = list(terms)
+        self._include([*terms, *(end for span in ranges.values() for end in (span.low, span.high))])
         self._include(map(Symbol, ranges))
-        positive = [self.tree(fact) for fact in space.positive]
+        positive = [self.term(fact) for fact in space.positive]
         self._include(positive)
         self.domain = audit.Domain(
             ranges,
@@ -68,7 +68,7 @@ class Translation:
             {self.key(symbol): frozenset(map(self.key, others)) for symbol, others in space.companions.items()},
             [self.point(point) for point in space.favourites],
         )
-        self._add_randomness(trees)
+        self._add_randomness(terms)
 
     def _add_randomness(self, terms: list[Term]) -> None:
         """Add the elements of sequences, and the laws of the random variables that the terms need."""
@@ -103,14 +103,14 @@ class Translation:
 
     def key(self, symbol: sp.Symbol) -> str:
         """The name by which the audit knows the symbol."""
-        return self.tree(symbol).value
+        return self.term(symbol).value
 
-    def tree(self, value: Any) -> Term:
+    def term(self, value: Any) -> Term:
         """A SymPy value as a term for the audit."""
-        return _tree(value, self._hidden)
+        return _term(value, self._hidden)
 
     def point(self, point: Point) -> audit.Point:
-        return {self.key(symbol): _fraction(x) if x.is_Rational else self.tree(x) for symbol, x in point.items()}
+        return {self.key(symbol): _fraction(x) if x.is_Rational else self.term(x) for symbol, x in point.items()}
 
     def _admits(self, point: Mapping[str, Fraction]) -> bool:
         """Whether the context's space admits a point that the audit has chosen."""
@@ -118,14 +118,14 @@ class Translation:
         values = {symbol: sp.Rational(x.numerator, x.denominator) for symbol, x in known}
         return self._context.space.admits(self._fixed | values)
 
-    def _include(self, trees: Iterable[Term]) -> None:
+    def _include(self, terms: Iterable[Term]) -> None:
         """Add the definitions of the names and functions in the terms, and of those that these use in turn."""
-        for node in (node for tree in trees for node in _leaves_and_calls(tree)):
-            table = self._definitions if node.kind == "name" else self._functions
-            if node.value not in table:
-                meaning = self._definition(node.value) if node.kind == "name" else self._function(node.value)
+        for part in (part for term in terms for part in _leaves_and_calls(term)):
+            table = self._definitions if part.kind == "name" else self._functions
+            if part.value not in table:
+                meaning = self._definition(part.value) if part.kind == "name" else self._function(part.value)
                 if meaning is not None:
-                    table[node.value] = meaning
+                    table[part.value] = meaning
                     self._include([meaning])
 
     def _definition(self, key: str) -> Term | None:
@@ -133,17 +133,17 @@ class Translation:
         context = self._context
         if key in context.abbreviations:
             names = list(context.abbreviations)
-            tree = context.abbreviations[key].tree
-            # One that was read before a later one took over a name would change its meaning as a tree.
-            if tree.names().isdisjoint(names[names.index(key) :]):
-                return tree
+            term = context.abbreviations[key].term
+            # One that was read before a later one took over a name would change its meaning as a term.
+            if term.names().isdisjoint(names[names.index(key) :]):
+                return term
         symbol = self._symbols.get(key)
         value = context.scope.values.get(key) if symbol is None else context.space.definitions.get(symbol)
         if value is None:
             return None
         for table in _tabulated_in(value):
             self._tabulated[table.label] = _values_of(table)
-        return self.tree(value)
+        return self.term(value)
 
     def _function(self, key: str) -> Term | None:
         """The formula of one of the subject's functions, in the audit's argument; None for any other."""
@@ -168,10 +168,10 @@ def _fraction(value: Any) -> Fraction:
 
 
 @lru_cache(maxsize=20_000)
-def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
+def _term(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
     """A SymPy value as a term, part for part. It is not laid out for a reader, as the printers' terms are."""
     if value.is_Matrix:
-        rows = (Apply("row", tuple(_tree(item, hidden) for item in row)) for row in value.tolist())
+        rows = (Apply("row", tuple(_term(item, hidden) for item in row)) for row in value.tolist())
         return Apply("matrix", tuple(rows))
     if value.is_Symbol:
         if value not in hidden:
@@ -181,7 +181,7 @@ def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
         return Number(_fraction(value))
     if value in _CONSTANTS:
         return _CONSTANTS[value]
-    parts = tuple(_tree(part, hidden) for part in value.args)
+    parts = tuple(_term(part, hidden) for part in value.args)
     if value.is_Add or value.is_Mul or value.is_Pow:
         return term_of("add" if value.is_Add else "mul" if value.is_Mul else "pow", parts)
     function = getattr(value, "label", value.func.__name__)
@@ -189,20 +189,20 @@ def _tree(value: Any, hidden: frozenset[sp.Symbol]) -> Term:
 
 
 @lru_cache(maxsize=2_000)
-def _leaves_and_calls(tree: Term) -> tuple[Term, ...]:
+def _leaves_and_calls(term: Term) -> tuple[Term, ...]:
     """One part for each different symbol and function in the term."""
-    return tuple({(node.kind, node.value): node for node in tree.walk() if node.kind in ("name", "call")}.values())
+    return tuple({(part.kind, part.value): part for part in term.walk() if part.kind in ("name", "call")}.values())
 
 
 @lru_cache(maxsize=2_000)
 def _range(span: Range, hidden: frozenset[sp.Symbol]) -> audit.ValueSet:
-    ends = _tree(span.low, hidden), _tree(span.high, hidden)
+    ends = _term(span.low, hidden), _term(span.high, hidden)
     return audit.ValueSet(*ends, span.closed_low, span.closed_high, span.whole, tuple(map(_fraction, span.values)))
 
 
 @lru_cache(maxsize=200)
 def _formula_of(function: Callable[[sp.Expr], sp.Expr], hidden: frozenset[sp.Symbol]) -> Term:
-    return _tree(function(_ARGUMENT), hidden)
+    return _term(function(_ARGUMENT), hidden)
 
 
 @lru_cache(maxsize=2_000)

@@ -24,23 +24,25 @@ _WORK_FOR_SUPPORT = 80_000
 
 
 def opinions(
-    step: Term, links: Sequence[tuple[Comparison, Outcome]], context: Context, work: int = USUAL_WORK
+    step: Term, comparisons: Sequence[tuple[Comparison, Outcome]], context: Context, work: int = USUAL_WORK
 ) -> Iterator[tuple[Outcome, Opinion]]:
     """The audit's opinion on each outcome that makes the step proved or refuted.
 
     It looks at the step as written, and not at the entries into which a matrix equation was split.
     """
-    refuted = [(link, outcome) for link, outcome in links if outcome.verdict == "refuted"]
-    if not refuted and any(outcome.verdict != "proved" for _, outcome in links):
+    refuted = [(comparison, outcome) for comparison, outcome in comparisons if outcome.verdict == "refuted"]
+    if not refuted and any(outcome.verdict != "proved" for _, outcome in comparisons):
         return
     is_arrow = step.value == "->"
-    translation = Translation(context, [step, *(side.tree for link, _ in links for side in (link.left, link.right))])
-    clock = next((translation.key(link.time) for link, _ in links if link.time), None)
-    for link, outcome in refuted or (links if is_arrow else links[:1]):
-        left, right = (link.left.tree, link.right.tree) if is_arrow else step.args
+    translation = Translation(
+        context, [step, *(side.term for comparison, _ in comparisons for side in (comparison.left, comparison.right))]
+    )
+    clock = next((translation.key(comparison.time) for comparison, _ in comparisons if comparison.time), None)
+    for comparison, outcome in refuted or (comparisons if is_arrow else comparisons[:1]):
+        left, right = (comparison.left.term, comparison.right.term) if is_arrow else step.args
         relation = Assertion(left, "=" if is_arrow else step.value, right, clock)
         proportions = [
-            replace(relation, clock=translation.key(x), other=None if other is None else translation.tree(other))
+            replace(relation, clock=translation.key(x), other=None if other is None else translation.term(other))
             for x, other in outcome.varied
         ]
         for each in proportions or [relation]:
@@ -78,9 +80,9 @@ def _would_show(witness: Witness, tolerance: reals.Real) -> bool:
     return bool(gap) and not rounding and gap.adjusted() * log2(10) > reals.size(tolerance) + 4
 
 
-def veto(step: Term, links: Sequence[tuple[Comparison, Outcome]], context: Context) -> Outcome | None:
+def veto(step: Term, comparisons: Sequence[tuple[Comparison, Outcome]], context: Context) -> Outcome | None:
     """The outcome that takes the place of the step's own, if the audit objects to that."""
-    reasons = (objection(outcome, opinion) for outcome, opinion in opinions(step, links, context))
+    reasons = (objection(outcome, opinion) for outcome, opinion in opinions(step, comparisons, context))
     try:
         return next((Outcome("undecided", reason) for reason in reasons if reason), None)
     except (RecursionError, ValueError):  # too deep, or too many digits, to be put to the audit
@@ -99,7 +101,7 @@ def misprint(statement: Term, context: Context) -> Outcome | None:
 
 def _same_meaning(statement: Term, reread: list[Term], context: Context) -> bool:
     """Whether the reread text is the statement. Terms that only group their parts differently are compared by value."""
-    if [(tree.kind, tree.value) for tree in reread] != [(statement.kind, statement.value)]:
+    if [(term.kind, term.value) for term in reread] != [(statement.kind, statement.value)]:
         return False
     for sides in zip(statement.args, reread[0].args, strict=True):
         if sides[0] != sides[1]:
@@ -110,15 +112,15 @@ def _same_meaning(statement: Term, reread: list[Term], context: Context) -> bool
     return True
 
 
-def _without_order_terms(tree: Term) -> Term:
+def _without_order_terms(term: Term) -> Term:
     """The term with a plain function in place of each O. Any will do, so long as both terms get the same one."""
-    tree = tree.map(_without_order_terms)
-    return call("atan", *tree.args) if tree.kind == "call" and tree.value in ORDER_TERMS else tree
+    term = term.map(_without_order_terms)
+    return call("atan", *term.args) if term.kind == "call" and term.value in ORDER_TERMS else term
 
 
 def evidence(step: Term, obstacle: Outcome, context: Context) -> Outcome:
     """What numbers alone say of a step whose sides have no formula."""
-    if step.value in ("->", "∝") or any(node.kind == "call" and node.value in ORDER_TERMS for node in step.walk()):
+    if step.value in ("->", "∝") or any(term.kind == "call" and term.value in ORDER_TERMS for term in step.walk()):
         return obstacle
     relation = Assertion(step.args[0], step.value, step.args[1])
     opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)

@@ -35,9 +35,9 @@ _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 class Decided(NamedTuple):
     """One comparison with its outcome."""
 
-    link: Comparison | None  # None if its sides could not be worked out
+    comparison: Comparison | None  # None if its sides could not be worked out
     outcome: Outcome
-    case: Space  # the part of the domain on which the link's values hold
+    case: Space  # the part of the domain on which the comparison's values hold
 
     @property
     def rank(self) -> int:
@@ -49,12 +49,12 @@ class Decided(NamedTuple):
 class DecidedStep:
     """One relation of a chain, with the outcome of each of its comparisons in each case."""
 
-    tree: Term
-    links: tuple[Decided, ...]
+    term: Term
+    comparisons: tuple[Decided, ...]
 
     @property
     def worst(self) -> Decided:
-        return min(self.links, key=lambda decided: decided.rank)
+        return min(self.comparisons, key=lambda decided: decided.rank)
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,13 @@ class Decision:
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the verdict rests on, in words: the ranges, the premises, the conventions and any side conditions."""
-        links = [decided for step in self.steps for decided in step.links]
+        comparisons = [decided for step in self.steps for decided in step.comparisons]
         rewrite = self.context.rewrite
-        symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(rewrite(step.tree))]
-        symbols += [side.value for link, *_ in links if link for side in (link.left, link.right)]
-        stated = [text for decided in links for text in decided.outcome.assumptions]
+        symbols = [symbol for step in self.steps for symbol in self.context.symbols_behind(rewrite(step.term))]
+        symbols += [
+            side.value for comparison, *_ in comparisons if comparison for side in (comparison.left, comparison.right)
+        ]
+        stated = [text for decided in comparisons for text in decided.outcome.assumptions]
         conventions = [f"the convention {convention}" for convention in rewrite.conventions]
         tilt = self.context.scope.values.get(TILT)  # the proof's own variable
         domain = describe_domain(symbols, self.context.space.fixed({tilt: sp.S.One} if tilt else {}))
@@ -135,36 +137,38 @@ def decide_step(written: Term, context: Context, example: Point, audited: bool) 
 
 def _after_audit(step: Term, context: Context, decided: list[Decided]) -> list[Decided]:
     """The outcomes once the audit has had its say: a veto on a verdict, or evidence where there was no formula."""
-    pairs = [(link, outcome) for link, outcome, _ in decided if link]
+    pairs = [(comparison, outcome) for comparison, outcome, _ in decided if comparison]
     if len(pairs) == len(decided) or any(outcome.witness for _, outcome in pairs):
         fault = veto(step, pairs, context)
         return [each._replace(outcome=fault or each.outcome) for each in decided]
     if any(each.may_be_constant for each in context.population.variables):
         return decided  # the audit would have to guess what is random
-    numerical = evidence(step, next(outcome for link, outcome, _ in decided if link is None), context)
-    return [each if each.link else each._replace(outcome=numerical) for each in decided]
+    numerical = evidence(step, next(outcome for comparison, outcome, _ in decided if comparison is None), context)
+    return [each if each.comparison else each._replace(outcome=numerical) for each in decided]
 
 
-def _in_each_case(tree: Term, context: Context, example: Point) -> list[Decided]:
+def _in_each_case(term: Term, context: Context, example: Point) -> list[Decided]:
     """Decide the step's comparisons. The domain is split into cases only where a value has no one formula."""
     decided, left_out = [], []
-    for case, links in by_cases(context.space, lambda case: _links_in(tree, context.within(case))):
-        if isinstance(links, DividesByZero):
-            left_out.append(describe_condition(links.condition))
-        elif isinstance(links, Undecided):
-            decided.append(Decided(None, Outcome("undecided", str(links)), case))
+    for case, comparisons in by_cases(context.space, lambda case: _comparisons_in(term, context.within(case))):
+        if isinstance(comparisons, DividesByZero):
+            left_out.append(describe_condition(comparisons.condition))
+        elif isinstance(comparisons, Undecided):
+            decided.append(Decided(None, Outcome("undecided", str(comparisons)), case))
         else:
-            decided += [Decided(link, _outcome(link, context, case, example), case) for link in links]
+            decided += [
+                Decided(comparison, _outcome(comparison, context, case, example), case) for comparison in comparisons
+            ]
     # A case that is proved needs no point of its own, so long as another has one.
-    pointed = {each.link.left.tree for each in decided if each.link and each.outcome.verdict == "proved"}
+    pointed = {each.comparison.left.term for each in decided if each.comparison and each.outcome.verdict == "proved"}
     return [
-        Decided(link, replace(outcome, assumptions=(*outcome.assumptions, *left_out)), case)
-        for link, outcome, case in decided
-        if not (outcome.vacuous and link and link.left.tree in pointed)
+        Decided(comparison, replace(outcome, assumptions=(*outcome.assumptions, *left_out)), case)
+        for comparison, outcome, case in decided
+        if not (outcome.vacuous and comparison and comparison.left.term in pointed)
     ] or [Decided(None, Outcome("undecided", "it divides by zero"), context.space)]
 
 
-def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> list[Decided]:
+def _under_some_laws(term: Term, context: Context, general: list[Decided]) -> list[Decided]:
     """The outcomes for a step about variables with no law, after trying some small joint laws.
 
     A proof by the general rules has no point, and a failed one no counterexample; these laws give both.
@@ -173,7 +177,7 @@ def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> li
         return general
     agreeing = 0
     for special, law in with_tables(context):
-        found = _in_each_case(tree, special, {})
+        found = _in_each_case(term, special, {})
         if refuted := next((each for each in found if each.outcome.witness), None):
             if doubtful := [each.name for each in context.population.variables if each.may_be_constant]:
                 reason = (
@@ -188,37 +192,45 @@ def _under_some_laws(tree: Term, context: Context, general: list[Decided]) -> li
     return [each._replace(outcome=Outcome("supported", reason)) for each in general] if agreeing else general
 
 
-def _links_in(tree: Term, context: Context) -> list[Comparison]:
+def _comparisons_in(term: Term, context: Context) -> list[Comparison]:
     """The step's comparisons. An equation with indefinite integrals is compared by its derivatives."""
-    if not indefinite_integrals(tree):
-        return comparisons_of(tree.args[0], tree.value, tree.args[1], context)
-    slopes, jumps = differentiated(tree, context)
+    if not indefinite_integrals(term):
+        return comparisons_of(term.args[0], term.value, term.args[1], context)
+    slopes, jumps = differentiated(term, context)
     needs = Caveats(tuple(jumps), ("up to a constant, on each interval where both sides have values",))
     return [
-        replace(link, left=replace(link.left, caveats=link.left.caveats + needs), subject="the derivative")
-        for link in _links_in(slopes, context)
+        replace(
+            comparison, left=replace(comparison.left, caveats=comparison.left.caveats + needs), subject="the derivative"
+        )
+        for comparison in _comparisons_in(slopes, context)
     ]
 
 
-def _outcome(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
+def _outcome(comparison: Comparison, context: Context, case: Space, example: Point) -> Outcome:
     """Decide one comparison, by the method for its kind."""
     try:
-        if link.relation == "∝":
-            outcome = decide_proportion(link, context, case, example)
+        if comparison.relation == "∝":
+            outcome = decide_proportion(comparison, context, case, example)
         else:
-            decide = decide_over_sequences if has_sequences(link) else decide_order if link.time else decide_exactly
-            outcome = decide(link, context.space, case, example)
+            decide = (
+                decide_over_sequences
+                if has_sequences(comparison)
+                else decide_order
+                if comparison.time
+                else decide_exactly
+            )
+            outcome = decide(comparison, context.space, case, example)
     except Undecided as reason:
         return Outcome("undecided", str(reason))
-    if link.subject and outcome.witness:
-        outcome = replace(outcome, witness=replace(outcome.witness, of=link.subject))
-    return replace(outcome, assumptions=link.caveats.assumptions + outcome.assumptions)
+    if comparison.subject and outcome.witness:
+        outcome = replace(outcome, witness=replace(outcome.witness, of=comparison.subject))
+    return replace(outcome, assumptions=comparison.caveats.assumptions + outcome.assumptions)
 
 
-def _minding_clashes(outcome: Outcome, tree: Term, context: Context) -> Outcome:
+def _minding_clashes(outcome: Outcome, term: Term, context: Context) -> Outcome:
     """The outcome, unless it ignores a range that the user may have meant for one of the subject's quantities."""
     for clash in context.clashes:
-        if outcome.verdict in clash.unsafe and context.symbols_behind(tree) & set(context.space.free([clash.ours])):
+        if outcome.verdict in clash.unsafe and context.symbols_behind(term) & set(context.space.free([clash.ours])):
             name = clash.theirs.name
             return Outcome(
                 "undecided",

@@ -24,14 +24,14 @@ _NOT_VALUES = ("row", "neg", "chain", "all", "given", "run", "conditional", "law
 
 
 @lru_cache(maxsize=4096)
-def width(node: Term) -> float:
-    kind, parts = node.kind, [width(part) for part in node.args]
+def width(term: Term) -> float:
+    kind, parts = term.kind, [width(part) for part in term.args]
     if kind == "number":
-        return _DIGIT * len(node.value) + 3 * ("e" in node.value.lower())
+        return _DIGIT * len(term.value) + 3 * ("e" in term.value.lower())
     if kind == "name":
-        return _name_width(node.value)
+        return _name_width(term.value)
     if kind == "typeset":
-        return _LETTER * len(re.sub(r"\\[A-Za-z]+", "x", re.sub(r"[{}^_ ]", "", node.value)))
+        return _LETTER * len(re.sub(r"\\[A-Za-z]+", "x", re.sub(r"[{}^_ ]", "", term.value)))
     if kind == "dots":
         return _OPERATOR
     if kind == "over_arms":
@@ -41,45 +41,45 @@ def width(node: Term) -> float:
     if kind == "div":
         return max(parts) + 0.3
     if kind == "matrix":
-        columns = zip(*(row.args for row in node.args), strict=False)
+        columns = zip(*(row.args for row in term.args), strict=False)
         return sum(max(map(_cell_width, column)) + 1 for column in columns) + 0.6
     if kind == "element":
-        return _stem_width(node.value) + _SCRIPT * parts[0]
+        return _stem_width(term.value) + _SCRIPT * parts[0]
     if kind == "keyword":
-        return _name_width(node.value) + _RELATION + parts[0]
+        return _name_width(term.value) + _RELATION + parts[0]
     if kind in ("all", "given", "run", "conditional"):
         return sum(parts) + 0.7 * len(parts) + 1.5 * (kind == "run")
-    if kind == "call" and node.value == "cases":
+    if kind == "call" and term.value == "cases":
         return max(parts[::2]) + max([*parts[1::2], _OTHERWISE]) + 3
     if kind in ("call", "law"):
-        head = _HEADS.get(node.value) if kind == "call" else None
-        return sum(parts) + 0.6 * len(parts) + 1 + (_name_width(node.value) if head is None else head)
+        head = _HEADS.get(term.value) if kind == "call" else None
+        return sum(parts) + 0.6 * len(parts) + 1 + (_name_width(term.value) if head is None else head)
     if kind in ("pow", "index", "transpose"):
-        scripts = sum(map(_inline_width, node.args[1:])) + 0.3 * (len(parts) - 1) + 0.3 * (kind == "transpose")
-        base = node.args[0]
+        scripts = sum(map(_inline_width, term.args[1:])) + 0.3 * (len(parts) - 1) + 0.3 * (kind == "transpose")
+        base = term.args[0]
         if kind == "pow" and base.kind == "name":  # the exponent stands above any subscript
             return max(parts[0], _name_width(pieces_of(base.value)[0]) + _SCRIPT * scripts)
         return _operand_width(base, ATOM) + _SCRIPT * scripts
-    between = {"add": _OPERATOR, "chain": _RELATION + ("->" in node.value)}.get(kind, 0.05)
-    terms = (part.args[0] if kind == "add" and part.kind == "neg" else part for part in node.args)
+    between = {"add": _OPERATOR, "chain": _RELATION + ("->" in term.value)}.get(kind, 0.05)
+    terms = (part.args[0] if kind == "add" and part.kind == "neg" else part for part in term.args)
     inner = sum(_operand_width(part, 0 if kind == "chain" else PRODUCT) for part in terms)
-    return inner + between * (len(parts) - 1) + 0.8 * ("neg" in (kind, node.args[0].kind))
+    return inner + between * (len(parts) - 1) + 0.8 * ("neg" in (kind, term.args[0].kind))
 
 
-def _cell_width(node: Term) -> float:
+def _cell_width(part: Term) -> float:
     """In a matrix, fractions are set small."""
-    terms = (term.args[0] if term.kind == "neg" else term for term in (node.args if node.kind == "add" else [node]))
-    return width(node) - (1 - _SCRIPT) * sum(width(term) for term in terms if term.kind == "div")
+    terms = (term.args[0] if term.kind == "neg" else term for term in (part.args if part.kind == "add" else [part]))
+    return width(part) - (1 - _SCRIPT) * sum(width(term) for term in terms if term.kind == "div")
 
 
-def _inline_width(node: Term) -> float:
-    return sum(map(width, node.args)) + 1 if node.kind == "div" else width(node)
+def _inline_width(term: Term) -> float:
+    return sum(map(width, term.args)) + 1 if term.kind == "div" else width(term)
 
 
-def _operand_width(node: Term, at_least: int) -> float:
-    if binding(node) >= at_least:
-        return width(node)
-    return width(node) + (_BRACKETS if any(part.kind == "div" for part in node.walk()) else 0.85)
+def _operand_width(term: Term, at_least: int) -> float:
+    if binding(term) >= at_least:
+        return width(term)
+    return width(term) + (_BRACKETS if any(part.kind == "div" for part in term.walk()) else 0.85)
 
 
 def _name_width(text: str) -> float:
@@ -154,27 +154,27 @@ class Breaker:
             used += size
         return [Line(None, sign * (not index), tuple(row), not index) for index, row in enumerate(rows)]
 
-    def _fitted(self, node: Term, room: float, named: dict[Term, Term]) -> Term:
-        while width(node) > room:
-            if node.kind == "mul" and all(width(factor) < 2 * _SHORTEST_NAMED for factor in node.args):
-                half = len(node.args) // 2
-                node = Apply("mul", (Apply("mul", node.args[:half]), Apply("mul", node.args[half:])))
-            part = _best_part(node, width(node) - room)
+    def _fitted(self, term: Term, room: float, named: dict[Term, Term]) -> Term:
+        while width(term) > room:
+            if term.kind == "mul" and all(width(factor) < 2 * _SHORTEST_NAMED for factor in term.args):
+                half = len(term.args) // 2
+                term = Apply("mul", (Apply("mul", term.args[:half]), Apply("mul", term.args[half:])))
+            part = _best_part(term, width(term) - room)
             if part is None:
                 break
             if part not in named:
                 named[part] = Symbol(next(self._names))
-            node = _replaced(node, part, named[part])
-        return node
+            term = _replaced(term, part, named[part])
+        return term
 
 
-def _best_part(node: Term, excess: float) -> Term | None:
+def _best_part(term: Term, excess: float) -> Term | None:
     """The widest sum inside, since a sum can be broken once it stands alone; failing that, the widest part."""
-    parts = [part for part in node.walk() if part is not node and part.args and part.kind not in _NOT_VALUES]
+    parts = [part for part in term.walk() if part is not term and part.args and part.kind not in _NOT_VALUES]
     wide = [part for part in parts if width(part) > _SHORTEST_NAMED]
     sums = [part for part in wide if part.kind == "add" and width(part) > min(excess, 3 * _SHORTEST_NAMED)]
     return max(sums or wide, key=width, default=None)
 
 
-def _replaced(node: Term, old: Term, new: Term) -> Term:
-    return new if node == old else node.map(lambda child: _replaced(child, old, new))
+def _replaced(term: Term, old: Term, new: Term) -> Term:
+    return new if term == old else term.map(lambda child: _replaced(child, old, new))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Number, Relation, Symbol, Term, relation
 from budsym.report.arms import Arms
 from budsym.report.breaking import width
@@ -83,10 +83,10 @@ class Condenser:
             return None
         return relation(Symbol(stem), matrix([[cells[a, b] for b in arms] for a in arms]))
 
-    def _components(self, tree: Term) -> Term:
-        if tree.kind != "index" or len(tree.args) != 2:
-            return tree.map(self._components)
-        vector, place = tree.args[0].value, int(tree.args[1].value)
+    def _components(self, term: Term) -> Term:
+        if term.kind != "index" or len(term.args) != 2:
+            return term.map(self._components)
+        vector, place = term.args[0].value, int(term.args[1].value)
         if vector in ("power", "sample_size"):
             return Symbol(f"{vector}_{place}")
         block, arm = self._state[place - 1]
@@ -130,11 +130,11 @@ def _is_upper(arms: list[str]) -> bool:
 
 
 def _cells(step: Step) -> Cells:
-    return [list(row.args) for row in to_tree(step.formula).args]
+    return [list(row.args) for row in to_term(step.formula).args]
 
 
 def _transposed(step: Step) -> Term:
-    return Apply("transpose", (to_tree(step.formula.T),))
+    return Apply("transpose", (to_term(step.formula.T),))
 
 
 def _entry(title: str, block: str, a: int, b: int, value: Term) -> Term:

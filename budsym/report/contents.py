@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from budsym.claims.files import Claim
 from budsym.claims.results import Result, Verification
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Symbol, Term, call, relation
 from budsym.report.glossary import Glossary, GlossaryEntry
 from budsym.report.results import StatedResult
@@ -65,23 +65,23 @@ class SetClaim:
 
 
 def names_in(derivation: Derivation | None, verification: Verification | None) -> set[str]:
-    trees = [equation for step in derivation or () for equation in step.equations]
+    terms = [equation for step in derivation or () for equation in step.equations]
     if verification is not None:
-        trees += [
+        terms += [
             *verification.abbreviations,
-            *(tree for result in verification for key in ("given", "read_as") for tree in result.trees.get(key, ())),
+            *(term for result in verification for key in ("given", "read_as") for term in result.trees.get(key, ())),
         ]
-    return {found for tree in trees for found in tree.names()}
+    return {found for term in terms for found in term.names()}
 
 
 def definitions(model: Model) -> list[Term]:
     """The inputs of the derivation: the family, then the rule."""
     family = model.outcomes[0] if len(set(model.outcomes)) == 1 else model.family
-    theta = to_tree(THETA)
+    theta = to_term(THETA)
     if family.density:
-        return [relation(call("f", to_tree(Y), theta), to_tree(family.density.formula)), *_score(model)]
+        return [relation(call("f", to_term(Y), theta), to_term(family.density.formula)), *_score(model)]
     if not model.is_bud:
-        return [relation(call("V", theta), to_tree(family.variance)), *_score(model)]
+        return [relation(call("V", theta), to_term(family.variance)), *_score(model)]
     rule = model.bud
     spelt = {
         COUNT.name: "m",
@@ -92,11 +92,11 @@ def definitions(model: Model) -> list[Term]:
     }
     values = {old: Symbol(new) for old, new in spelt.items()}
     update, spread, score = (
-        to_tree(part).substitute(values) for part in (rule.updated_mean, rule.posterior_variance, rule.score)
+        to_term(part).substitute(values) for part in (rule.updated_mean, rule.posterior_variance, rule.score)
     )
-    cumulant = [relation(call("b", to_tree(PSI)), to_tree(family.cumulant))] if family.cumulant is not None else []
+    cumulant = [relation(call("b", to_term(PSI)), to_term(family.cumulant))] if family.cumulant is not None else []
     return [
-        relation(call("V", theta), to_tree(family.variance)),
+        relation(call("V", theta), to_term(family.variance)),
         *cumulant,
         relation(Symbol("ytilde_next"), update),
         relation(call("Var", theta), spread),
@@ -179,12 +179,12 @@ def set_claims(
 ) -> dict[str, SetClaim]:
     found = {}
     for number, (result, claim) in enumerate(zip(verification, claims, strict=True), 1):
-        trees = {key: group for key, group in result.trees.items() if group}
+        terms = {key: group for key, group in result.trees.items() if group}
         for key, sides in (("difference", _LEFT_LESS_RIGHT), ("ratio", _LEFT_OVER_RIGHT)):
-            if key in trees:
-                trees[key] = (relation(sides, trees[key][0]),)
+            if key in terms:
+                terms[key] = (relation(sides, terms[key][0]),)
         wording, step = Wording(claim), steps.get(derived_name(result))
-        formulas = {key: typesetter.packed(list(map(wording, group))) for key, group in trees.items()}
+        formulas = {key: typesetter.packed(list(map(wording, group))) for key, group in terms.items()}
         used = typesetter.packed(list(map(wording, verification.abbreviations_in([result]))))
         derived_in = step.display if step and step.display.numbers else None
         found[result.id] = SetClaim(number, result, formulas, derived_in, used)

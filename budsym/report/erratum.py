@@ -67,16 +67,16 @@ class Findings:
         return groups
 
     def __call__(self, result: Result) -> ErratumEntry:
-        claim, trees, pack = self._claims[result.id], result.trees, self._typesetter.packed
-        wording, given = Wording(claim), trees.get("given", ())
-        printed = trees.get("broken") or trees["read_as"]
-        corrections = trees.get("correction", ())
+        claim, terms, pack = self._claims[result.id], result.trees, self._typesetter.packed
+        wording, given = Wording(claim), terms.get("given", ())
+        printed = terms.get("broken") or terms["read_as"]
+        corrections = terms.get("correction", ())
         whole = _into_matrix(printed[0], corrections)
         # The entries that were not corrected were not refuted, which is less than proved.
         corrections = (whole,) if whole and _is_proved(to_text(whole), claim) else corrections
-        derived, shorthand = _derived(printed, corrections, trees.get("where", ()))
+        derived, shorthand = _derived(printed, corrections, terms.get("where", ()))
         sides = wording.without_unnamed({(result.basis or "stated").capitalize(): printed, "Derived": derived})
-        shown = [*given, *(tree for group in sides.values() for tree in group)]
+        shown = [*given, *(term for group in sides.values() for term in group)]
         where = [*_needed(self._verification.abbreviations, shown), *shorthand]
         example, fixed = self._example(result, claim, wording, printed, derived)
         used = [*shown, *where, *fixed]
@@ -104,10 +104,10 @@ class Findings:
             point = {key: value for key, value in point.items() if not (family and key in _COEFFICIENTS)}
         outcomes = outcomes_in_words(family) if family in BUILT_IN else ""
         values = tuple(self._typesetter.valued(wording(Symbol(key)), value) for key, value in point.items())
-        one_left = len({tree.args[0] for tree in (*printed, *derived)}) == 1
+        one_left = len({term.args[0] for term in (*printed, *derived)}) == 1
         is_of_formulas = bool(derived) and one_left and printed[0].value in ("=", "~=")
-        is_of_formulas &= printed[0].args[0].kind in ("name", "index") and all(tree.value == "=" for tree in derived)
-        are_numbers = not any(tree.args[-1].names() for tree in (*printed, *derived))
+        is_of_formulas &= printed[0].args[0].kind in ("name", "index") and all(term.value == "=" for term in derived)
+        are_numbers = not any(term.args[-1].names() for term in (*printed, *derived))
         is_a_sign = "0" != found.left.lstrip("-") == found.right.lstrip("-")
         left, right = (
             ("", "")
@@ -122,12 +122,12 @@ def _derived(
     printed: Sequence[Term], corrections: Sequence[Term], shorthand: Sequence[Term]
 ) -> tuple[list[Term], list[Term]]:
     """The corrections without the shorthand that the author does not use, and any that is too long to put in."""
-    theirs = {found for tree in printed for found in tree.names()}
+    theirs = {found for term in printed for found in term.names()}
     written = list(corrections)
     for definition in shorthand:  # each may use those after it
         if definition.args[0].value not in theirs:
-            written = [spliced(tree, {definition.args[0].value: definition.args[1]}) for tree in written]
-    chosen = written if all(width(tree) <= _WIDEST_WRITTEN_OUT for tree in written) else list(corrections)
+            written = [spliced(term, {definition.args[0].value: definition.args[1]}) for term in written]
+    chosen = written if all(width(term) <= _WIDEST_WRITTEN_OUT for term in written) else list(corrections)
     return chosen, _needed(shorthand[::-1], chosen)[::-1]
 
 
@@ -154,9 +154,9 @@ def _is_proved(statement: str, claim: Claim) -> bool:
         return False
 
 
-def _needed(definitions: Sequence[Term], trees: Iterable[Term]) -> list[Term]:
-    """Those that the trees use. Each definition may use those before it."""
-    names = {found for tree in trees for found in tree.names()}
+def _needed(definitions: Sequence[Term], terms: Iterable[Term]) -> list[Term]:
+    """Those that the terms use. Each definition may use those before it."""
+    names = {found for term in terms for found in term.names()}
     for definition in reversed(definitions):
         names |= definition.names() if definition.args[0].value in names else set()
     return [definition for definition in definitions if definition.args[0].value in names]

@@ -94,19 +94,19 @@ class Glossary:
 
     def new(
         self,
-        trees: Iterable[Term],
+        terms: Iterable[Term],
         model: Model,
-        wording: Callable[[Term], Term] = lambda tree: tree,
+        wording: Callable[[Term], Term] = lambda term: term,
         own: Set[str] = frozenset(),
     ) -> tuple[GlossaryEntry, ...]:
-        """The meanings of the model's symbols in these trees. `own` names are the user's."""
-        found = ((wording(symbol), self._typesetter.prose(words)) for symbol, words in _meanings(trees, model, own))
+        """The meanings of the model's symbols in these terms. `own` names are the user's."""
+        found = ((wording(symbol), self._typesetter.prose(words)) for symbol, words in _meanings(terms, model, own))
         return self._first_time(found)
 
     def new_ranges(
-        self, trees: Iterable[Term], ranges: Mapping[str, str], wording: Callable[[Term], Term]
+        self, terms: Iterable[Term], ranges: Mapping[str, str], wording: Callable[[Term], Term]
     ) -> tuple[GlossaryEntry, ...]:
-        names = {text for tree in trees for text in tree.names()}
+        names = {text for term in terms for text in term.names()}
         spans = ((key, self._typesetter.span(span)) for key, span in ranges.items() if key in names)
         return self._first_time((wording(Symbol(key)), f"lies in {span}") for key, span in spans)
 
@@ -117,25 +117,25 @@ class Glossary:
         return new
 
 
-def _meanings(trees: Iterable[Term], model: Model, own: Set[str]) -> Iterator[tuple[Term, str]]:
+def _meanings(terms: Iterable[Term], model: Model, own: Set[str]) -> Iterator[tuple[Term, str]]:
     known = _MEANINGS | (_FOR_A_DENSITY if model.family.density else {})
     first = "arm 1's " if model.arms == 2 else "each treatment's "
     first += "randomization probability" if model.is_bud else "share"
     parameters = {symbol.name for symbol, _ in model.symbols}
     skipped = {*own, *parameters}
-    pending = list(trees)[::-1]
+    pending = list(terms)[::-1]
     while pending:
-        node = pending.pop()
-        if node.kind == "index" and model.arms == 2 and to_text(node) in known:
-            yield node, known[to_text(node)].format(first=first)
+        term = pending.pop()
+        if term.kind == "index" and model.arms == 2 and to_text(term) in known:
+            yield term, known[to_text(term)].format(first=first)
             continue
-        pending += reversed(node.args)
-        if node.kind == "call" and node.value in _FUNCTIONS.keys() - skipped:
-            yield _FUNCTIONS[node.value]
-        elif node in _COEFFICIENTS.args and model.family.name == "qvf" and node.value not in own:
+        pending += reversed(term.args)
+        if term.kind == "call" and term.value in _FUNCTIONS.keys() - skipped:
+            yield _FUNCTIONS[term.value]
+        elif term in _COEFFICIENTS.args and model.family.name == "qvf" and term.value not in own:
             yield _COEFFICIENTS, "are the coefficients of the variance as a quadratic in the mean"
-        elif node.kind == "name" and node.value not in skipped:
-            key = _key_of(node.value, known)
+        elif term.kind == "name" and term.value not in skipped:
+            key = _key_of(term.value, known)
             if key in known:
                 yield Symbol(key), known[key].format(first=first)
                 if " t " in known[key]:

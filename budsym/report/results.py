@@ -7,7 +7,7 @@ from itertools import chain
 import sympy as sp
 
 from budsym.algebra.special import Tabulated
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Symbol, Term, relation, term_of
 from budsym.report.arms import Arms
 from budsym.report.condensing import Condenser
@@ -84,13 +84,13 @@ def _every_share(step: Step, model: Model, arms: Arms) -> list[Term]:
     stem, shares = arms.stem(subject(step.equations[0])), list(step.formula)
     common = [factor for factor in sp.Mul.make_args(shares[0]) if all(factor in share.args for share in shares)]
     if not common or (len(set(model.outcomes)) == len(set(model.weights)) == 1):
-        return [relation(Symbol(f"{stem}_{a}"), to_tree(share)) for a, share in enumerate(shares)]
+        return [relation(Symbol(f"{stem}_{a}"), to_term(share)) for a, share in enumerate(shares)]
     letter = arms.spelling("u")
     terms = [Symbol(f"{letter}_{a}") for a in range(arms.count)]
     whole = Apply("add", tuple(terms))
     return [
         *(relation(Symbol(f"{stem}_{a}"), Apply("div", (term, whole))) for a, term in enumerate(terms)),
-        *(relation(term, to_tree(share / sp.Mul(*common))) for term, share in zip(terms, shares, strict=True)),
+        *(relation(term, to_term(share / sp.Mul(*common))) for term, share in zip(terms, shares, strict=True)),
     ]
 
 
@@ -115,24 +115,24 @@ class _WritingOut:
             if square.has(sp.Add):  # kept whole, or SymPy would share each power out among its factors
                 whole = sp.Symbol(f"{sigma.name}_squared", positive=True)
                 top, bottom = sp.fraction(sp.together(square))
-                self._values[sigma], self._variances[whole.name] = sp.sqrt(whole / bottom), to_tree(top)
+                self._values[sigma], self._variances[whole.name] = sp.sqrt(whole / bottom), to_term(top)
 
     def __call__(self, equation: Term) -> Term:
         left, *sides = equation.args
         return term_of(equation.kind, (left, *map(self._side, sides)), equation.value)
 
-    def _side(self, tree: Term) -> Term:
-        if not tree.names() & {symbol.name for symbol in self._values}:
-            return tree
+    def _side(self, term: Term) -> Term:
+        if not term.names() & {symbol.name for symbol in self._values}:
+            return term
         try:
-            value = self._value(tree).xreplace(self._values)
+            value = self._value(term).xreplace(self._values)
         except KeyError:  # it is more than arithmetic
-            return tree.map(self._side)
+            return term.map(self._side)
         top, bottom = sp.fraction(sp.expand_power_base(value))
         cancelled = top / sp.factor_terms(bottom)  # such as a gamma law's shape, from its shares
-        return spliced(to_tree(min(value, cancelled, key=sp.count_ops)), self._variances)
+        return spliced(to_term(min(value, cancelled, key=sp.count_ops)), self._variances)
 
-    def _value(self, tree: Term) -> sp.Expr:
-        if tree.kind in ("name", "number"):
-            return self._symbols[tree.value] if tree.kind == "name" else sp.Rational(tree.value)
-        return _ARITHMETIC[tree.value if tree.kind == "call" else tree.kind](*map(self._value, tree.args))
+    def _value(self, term: Term) -> sp.Expr:
+        if term.kind in ("name", "number"):
+            return self._symbols[term.value] if term.kind == "name" else sp.Rational(term.value)
+        return _ARITHMETIC[term.value if term.kind == "call" else term.kind](*map(self._value, term.args))

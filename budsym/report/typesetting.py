@@ -83,15 +83,15 @@ class Typesetter:
     def _inline(self, latex: str) -> str:
         return f"$`{self._math(latex)}`$" if self._markdown else f"${latex}$"
 
-    def inline(self, tree: Term) -> str:
-        return self._inline(to_display(tree))
+    def inline(self, term: Term) -> str:
+        return self._inline(to_display(term))
 
     def symbol(self, name: str, value: str = "") -> str:
         """A declared name, or with a value the equation between them."""
         return self.valued(Symbol(name), value)
 
-    def valued(self, tree: Term, value: str) -> str:
-        latex = to_display(tree)
+    def valued(self, term: Term, value: str) -> str:
+        latex = to_display(term)
         if _is_short_number(value):
             equation = f"{latex} = {_number(value)}"
             return self._inline(equation if self._markdown else f"{{{equation}}}")  # braces keep it on one line

@@ -22,23 +22,23 @@ class Wording:
             if not is_plain_mathematics(latex) or re.search(r"&|\\\\", latex):
                 raise InputError(f"{claim.place}: written_as for {key} is not plain mathematics in LaTeX: {latex}")
 
-    def _of(self, node: Term) -> str | None:
-        if node.kind not in ("name", "index"):
+    def _of(self, term: Term) -> str | None:
+        if term.kind not in ("name", "index"):
             return None
-        key = "".join(to_text(node).split())
+        key = "".join(to_text(term).split())
         name = split_name(key)
         if key not in self._latex and name.last.isdigit() and name.with_last("a") in self._latex:
             return _ARM.sub(name.last, self._latex[name.with_last("a")])
         return self._latex.get(key)
 
-    def __call__(self, tree: Term) -> Term:
-        if latex := self._of(tree):
+    def __call__(self, term: Term) -> Term:
+        if latex := self._of(term):
             return Apply("typeset", value=f"{{{latex}}}" if "^" in latex else latex)
-        return tree.map(self)
+        return term.map(self)
 
     def without_unnamed(self, groups: Mapping[str, Sequence[Term]]) -> dict[str, list[Term]]:
         """The right sides alone, if all are of one quantity that has no symbol."""
-        trees = [tree for group in groups.values() for tree in group]
-        bare = len({tree.args[:-1] for tree in trees}) == 1 and len(trees[0].args) == 2
-        bare = bare and all(tree.value in ("=", "~=") for tree in trees) and self._of(trees[0].args[0]) == ""
-        return {label: [tree.args[1] if bare else tree for tree in group] for label, group in groups.items()}
+        terms = [term for group in groups.values() for term in group]
+        bare = len({term.args[:-1] for term in terms}) == 1 and len(terms[0].args) == 2
+        bare = bare and all(term.value in ("=", "~=") for term in terms) and self._of(terms[0].args[0]) == ""
+        return {label: [term.args[1] if bare else term for term in group] for label, group in groups.items()}

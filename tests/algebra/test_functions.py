@@ -17,7 +17,7 @@ from budsym.language.arrays import compute
 from budsym.language.elaborating.expressions import read_expression
 from budsym.language.elaborating.scope import Scope
 from budsym.language.printing.latex import to_latex
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Number, Symbol, call, relation
 
@@ -57,7 +57,7 @@ def test_each_spelling_is_read_and_printed_back(function):
     value = read_expression(to_text(tree), SCOPE)
     spellings = [to_text(tree.replace(value=alias)) for alias in function.aliases]
     spellings += ["\\" + to_text(tree.replace(value=command)) for command in function.commands]
-    for text in (to_latex(tree), to_text(to_tree(value)), to_latex(to_tree(value)), *spellings):
+    for text in (to_latex(tree), to_text(to_term(value)), to_latex(to_term(value)), *spellings):
         assert read_expression(text, SCOPE) == value, text
     assert read_as(f"{to_text(tree)} = 0") == f"{to_text(tree)} = 0"
 

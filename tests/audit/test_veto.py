@@ -33,7 +33,7 @@ def believing(monkeypatch, verdict):
 
     def comparisons_of(left, sign, right, context):
         time = context.scope.values["t"] if any(node.value == "O" for node in right.walk()) else None
-        return [SimpleNamespace(left=SimpleNamespace(tree=left), right=SimpleNamespace(tree=right), time=time)]
+        return [SimpleNamespace(left=SimpleNamespace(term=left), right=SimpleNamespace(term=right), time=time)]
 
     monkeypatch.setattr(statement, "comparisons_of", comparisons_of)
     monkeypatch.setattr(statement, "_outcome", lambda link, context, case, example: verdict(case))

@@ -96,7 +96,7 @@ def mutants_caught(claim):
             assert set(both_answers(mutant)) == {("proved", "holds")}, mutant.statement
         elif proved:
             decision = decide_problem(problem_of(mutant))
-            links = [link for step in decision.steps for link, *_ in step.links]
+            links = [link for step in decision.steps for link, *_ in step.comparisons]
             assert all(really_holds(link, decision.context.space) for link in links), mutant.statement
     return caught
 

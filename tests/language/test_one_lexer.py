@@ -44,7 +44,7 @@ def as_document(write):
         return [relation_of(chain) for chain in chains_in(formula.math)]
 
     def relation_of(chain):
-        sides = tuple(with_symbols(readings(side.text, Usage(bare=LETTERS))[0].tree) for side in chain.sides)
+        sides = tuple(with_symbols(readings(side.text, Usage(bare=LETTERS))[0].term) for side in chain.sides)
         return Relation(sides, " ".join(sign.relation.strip(":") for sign in chain.signs))
 
     return read

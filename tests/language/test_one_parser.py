@@ -26,7 +26,7 @@ USAGE = Usage(bare=frozenset("abchmnpvxyXY"), laws=frozenset(["gam"]))
 
 
 def in_claim(text):
-    return parse(text, SCOPE.vocabulary)[0].tree
+    return parse(text, SCOPE.vocabulary)[0].term
 
 
 def in_document(text, usage=USAGE):
@@ -59,18 +59,18 @@ def pieces(term, text):
 )
 def test_a_formula_is_the_same_term_in_a_claim_and_in_a_document(text):
     (reading,) = in_document(text)
-    assert reading.tree == in_claim(text)
+    assert reading.term == in_claim(text)
     assert not reading.guesses
 
 
 @pytest.mark.parametrize("text", ["pnorm(x, m, v)", "qnorm(p)", "dnorm(x)"])
 def test_a_document_reads_the_functions_of_r(text):
-    assert in_document(text)[0].tree == SCOPE.read(text)[0]
+    assert in_document(text)[0].term == SCOPE.read(text)[0]
 
 
 @pytest.mark.parametrize("text", ["sum(x)", "diff(x)", "sum(x, 2, 1, n)", "integrate(f, 0, 1)", "pnorm(x, 0, 1, 1)"])
 def test_in_a_document_an_operator_with_other_arguments_is_an_unknown_function(text):
-    assert in_document(text)[0].tree.kind == "applied"
+    assert in_document(text)[0].term.kind == "applied"
 
 
 def wording(template):
@@ -117,16 +117,16 @@ def test_an_ambiguity_is_refused_in_a_claim_and_guessed_in_a_document(name):
     with pytest.raises(FormulaError, match=wording(ruling.refusal)):
         in_claim(text)
     found = in_document(text)
-    assert [shown(reading.tree) for reading in found] == expected
+    assert [shown(reading.term) for reading in found] == expected
     assert re.fullmatch(wording(ruling.guess), "; ".join(found[0].guesses))
 
 
 def test_a_section_that_uses_a_letter_both_ways_has_both_readings():
     usage = Usage(bare=frozenset("h"), applied=frozenset("h"))
     found = in_document("h(x + 1)", usage)
-    assert [reading.tree.kind for reading in found] == ["applied", "mul"]
+    assert [reading.term.kind for reading in found] == ["applied", "mul"]
     assert found[0].guesses == ("whether h is a function or a factor",)
-    assert in_claim("h(x + 1)") == found[1].tree  # its declaration says that it is a number
+    assert in_claim("h(x + 1)") == found[1].term  # its declaration says that it is a number
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_a_section_that_uses_a_letter_both_ways_has_both_readings():
 )
 def test_a_document_notes_what_a_claim_takes_for_granted(text, guess):
     first = in_document(text)[0]
-    assert first.tree == in_claim(text)
+    assert first.term == in_claim(text)
     assert guess in first.guesses[0]
 
 
@@ -248,12 +248,12 @@ def test_a_term_that_was_never_text_is_resolved():
 )
 def test_each_term_has_its_span(text, expected):
     assert pieces(in_claim(text), text)[: len(expected)] == expected
-    assert pieces(in_document(text)[0].tree, text)[: len(expected)] == expected
+    assert pieces(in_document(text)[0].term, text)[: len(expected)] == expected
 
 
 def test_spans_survive_normalising_and_resolving():
     text = r"e^{x_{obs}} + 1/2 a"
-    assert pieces(in_document(text)[0].tree, text) == [text, "e^{x_{obs}}", "x_{obs}", "1/2 a", "1", "2 a", "2", "a"]
+    assert pieces(in_document(text)[0].term, text) == [text, "e^{x_{obs}}", "x_{obs}", "1/2 a", "1", "2 a", "2", "a"]
     text = r"\theta_{1} x_{n} + \sum_{k=1}^n k"
     assert pieces(SCOPE.read(text)[0], text)[2:6] == [r"\theta_{1}", "x_{n}", "n", r"\sum_{k=1}^n k"]
 
@@ -268,4 +268,4 @@ def test_nested_guesses_do_not_take_exponential_time():
 
 @pytest.mark.parametrize(("text", "variable"), [("[x_{n+1}]_0^1", "n"), (r"[\sum_{i=1}^m x_i]_0^1", "m")])
 def test_the_variable_of_a_bracket_is_free_and_no_element(text, variable):
-    assert in_claim(text).variable == in_document(text)[0].tree.variable == Symbol(variable)
+    assert in_claim(text).variable == in_document(text)[0].term.variable == Symbol(variable)

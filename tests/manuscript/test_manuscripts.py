@@ -154,7 +154,7 @@ def test_includes_stay_inside_the_folder(tmp_path):
     ],
 )
 def test_a_side_has_each_of_its_readings_the_likeliest_first(text, expected):
-    assert [shown(reading.tree) for reading in readings(text, Usage())][:2] == expected
+    assert [shown(reading.term) for reading in readings(text, Usage())][:2] == expected
 
 
 @pytest.mark.parametrize("text", [r"\mathbf{x} y", r"A^\top B", r"\Delta x", r"2\frac{1}{2}", "(" * 200, "x+" * 3000])

@@ -13,7 +13,7 @@ from scipy.stats import norm
 from typeset import compiled_pages, compiled_text
 
 from budsym import Model, derive_model, design_trial, write_report
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Symbol
 from budsym.report.condensing import Condenser
 from budsym.report.results import statements
@@ -112,7 +112,7 @@ def test_formulas_for_any_arm_give_back_every_entry(line_width):
     sheet = Reader(condensed, 3, **values)
 
     def derived(key):
-        return sheet.value(to_tree(derivation[key].formula), {})
+        return sheet.value(to_term(derivation[key].formula), {})
 
     assert [sheet.value(*sheet.formulas[f"k_{a}"][:2]) for a in range(3)] == pytest.approx(derived("k").ravel())
     assert [sheet[key] for key in ("g_p_1", "g_p_2", "g_1", "g_2", "g_0")] == pytest.approx(derived("drift").ravel())

@@ -54,17 +54,17 @@ class CPrinter(CodePrinter):
         """A helper gives way to a public function of its name, as in a module called "positive"."""
         return re.sub(r"\w+(?=\(|$)", lambda word: "budsym_" * (word[0] in self._public) + word[0], source)
 
-    def call(self, node: Term) -> str:
-        return self.private(super().call(node))
+    def call(self, term: Term) -> str:
+        return self.private(super().call(term))
 
-    def number(self, node: Term) -> str:
+    def number(self, term: Term) -> str:
         """A number that is exactly a double stays so where constants are read as long doubles, as on the x87."""
-        value, short = float(node.value), super().number(node)
-        return f"{value:#.21g}" if Decimal(node.value) == value != Decimal(repr(value)) else short
+        value, short = float(term.value), super().number(term)
+        return f"{value:#.21g}" if Decimal(term.value) == value != Decimal(repr(value)) else short
 
-    def pow(self, node: Term) -> str:
-        squared = node.args[1] == Number(2)
-        return self.call(call("square", *node.args[:1])) if squared else super().pow(node)
+    def pow(self, term: Term) -> str:
+        squared = term.args[1] == Number(2)
+        return self.call(call("square", *term.args[:1])) if squared else super().pow(term)
 
 
 def _vectorises(function: GeneratedFunction) -> bool:

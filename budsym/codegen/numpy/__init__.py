@@ -51,8 +51,8 @@ class NumpyPrinter(CodePrinter):
         is_plain = not function.shape and function.calls <= _PlainPrinter.functions.keys()
         return is_plain and not hiding and function.name not in local
 
-    def pow(self, node: Term) -> str:
-        return (" ** " if any(part.args for part in node.args) else "**").join(self.raised(node))
+    def pow(self, term: Term) -> str:
+        return (" ** " if any(part.args for part in term.args) else "**").join(self.raised(term))
 
 
 def _if_all(conditions: Iterable[str], indent: int) -> str:
@@ -78,28 +78,28 @@ class _PlainPrinter(NumpyPrinter):
         "when": "({1} if {0} else math.nan)",
     }
 
-    def call(self, node: Term) -> str:
-        return self.functions[node.value].format(*map(self, node.args))
+    def call(self, term: Term) -> str:
+        return self.functions[term.value].format(*map(self, term.args))
 
-    def whole_value(self, node: Term) -> str:
+    def whole_value(self, term: Term) -> str:
         """A square that stands alone needs no brackets."""
-        text = self(node)
-        return text[1:-1] if node.kind == "pow" and text.startswith("(") else text
+        text = self(term)
+        return text[1:-1] if term.kind == "pow" and text.startswith("(") else text
 
-    def pow(self, node: Term) -> str:
-        base, exponent = node.args
+    def pow(self, term: Term) -> str:
+        base, exponent = term.args
         if base.kind == "name" and exponent == Number(2):
             return f"({self(base)} * {self(base)})"
         return f"math.pow({self(base)}, {self(exponent)})"
 
-    def all(self, node: Term) -> str:
-        if bounds := as_between(node):
+    def all(self, term: Term) -> str:
+        if bounds := as_between(term):
             value, low, high, above, below = bounds
             return f"{self(low)} {above.replace('>', '<')} {self(value)} {below} {self(high)}"
-        return " and ".join(map(self, node.args))
+        return " and ".join(map(self, term.args))
 
-    def any(self, node: Term) -> str:
-        return f"({' or '.join(map(self, node.args))})"
+    def any(self, term: Term) -> str:
+        return f"({' or '.join(map(self, term.args))})"
 
 
 PRINTER = NumpyPrinter  # what the driver takes from each language

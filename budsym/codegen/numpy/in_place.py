@@ -5,24 +5,24 @@ from budsym.language.terms import Term, term_of
 _SIGNS = {"add": "+=", "mul": "*=", "div": "/="}
 
 
-def in_place(tree: Term) -> list[tuple[str, Term]]:
+def in_place(term: Term) -> list[tuple[str, Term]]:
     """Each step's sign and operand. The first is an assignment, and makes a new array if others follow."""
-    if tree.kind not in _SIGNS:
-        return [("=", tree)]
-    first, second, *rest = tree.args
-    if tree.kind != "div" and not _makes_an_array(first) and _makes_an_array(second):
+    if term.kind not in _SIGNS:
+        return [("=", term)]
+    first, second, *rest = term.args
+    if term.kind != "div" and not _makes_an_array(first) and _makes_an_array(second):
         first, second = second, first
     if _makes_an_array(first):
         steps, rest = in_place(first), [second, *rest]
     else:
-        steps = [("=", term_of(tree.kind, (first, second)))]
-    subtracted = tree.kind == "add"
+        steps = [("=", term_of(term.kind, (first, second)))]
+    subtracted = term.kind == "add"
     return steps + [
-        ("-=", each.args[0]) if subtracted and each.kind == "neg" else (_SIGNS[tree.kind], each) for each in rest
+        ("-=", each.args[0]) if subtracted and each.kind == "neg" else (_SIGNS[term.kind], each) for each in rest
     ]
 
 
-def _makes_an_array(node: Term) -> bool:
-    if node.kind == "neg":  # only a number takes the sign for nothing
-        return node.args[0].kind == "mul" and node.args[0].args[0].kind == "number"
-    return node.kind in (*_SIGNS, "pow")
+def _makes_an_array(term: Term) -> bool:
+    if term.kind == "neg":  # only a number takes the sign for nothing
+        return term.args[0].kind == "mul" and term.args[0].args[0].kind == "number"
+    return term.kind in (*_SIGNS, "pow")

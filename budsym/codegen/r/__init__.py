@@ -15,16 +15,16 @@ class RPrinter(CodePrinter):
     taken = re.compile("rep_len|seq_along")
     functions: ClassVar[dict[str, str]] = {"when": "ifelse({}, {}, NaN)"}
 
-    def number(self, node: Term) -> str:
-        text = super().number(node).removesuffix(".0")
+    def number(self, term: Term) -> str:
+        text = super().number(term).removesuffix(".0")
         # R may misread the last bit of a long decimal.
         return float(text).hex() if len(text.partition("e")[0]) > 15 else text
 
-    def call(self, node: Term) -> str:
-        return self.pow(node) if node.value == "positive_power" else super().call(node)
+    def call(self, term: Term) -> str:
+        return self.pow(term) if term.value == "positive_power" else super().call(term)
 
-    def pow(self, node: Term) -> str:
-        return "^".join(self.raised(node))
+    def pow(self, term: Term) -> str:
+        return "^".join(self.raised(term))
 
 
 PRINTER = RPrinter  # what the driver takes from each language

@@ -26,20 +26,20 @@ def differentiated(step: Term, context: Context) -> tuple[Term, list[Condition]]
         message = "the variable of an indefinite integral must be a declared symbol that ranges over an interval"
         raise FormulaError(message, variable.at)
 
-    def slope(tree: Term) -> Term:
-        if not indefinite_integrals(tree):
-            return call("diff", tree, variable)
-        if tree.kind in ("add", "neg"):
-            return tree.map(slope)
-        if tree in integrals and not indefinite_integrals(tree.args[0]):
-            return tree.args[0]
-        moving = [part for part in tree.args if indefinite_integrals(part) or x in context.symbols_behind(part)]
-        if len(moving) == 1 and (tree.kind == "mul" or (tree.kind == "div" and moving[0] is tree.args[0])):
-            return tree.map(lambda part: slope(part) if part is moving[0] else part)
+    def slope(term: Term) -> Term:
+        if not indefinite_integrals(term):
+            return call("diff", term, variable)
+        if term.kind in ("add", "neg"):
+            return term.map(slope)
+        if term in integrals and not indefinite_integrals(term.args[0]):
+            return term.args[0]
+        moving = [part for part in term.args if indefinite_integrals(part) or x in context.symbols_behind(part)]
+        if len(moving) == 1 and (term.kind == "mul" or (term.kind == "div" and moving[0] is term.args[0])):
+            return term.map(lambda part: slope(part) if part is moving[0] else part)
         raise FormulaError(
             "an indefinite integral, or its constant, can only be added, or multiplied by what is free of "
             f"{variable.value}; elsewhere, give the integral its ends",
-            tree.at,
+            term.at,
         )
 
     derived, jumps = step.map(slope), []

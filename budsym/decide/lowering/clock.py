@@ -42,7 +42,7 @@ def _is_bounded_anyway(step: Term, free: list[sp.Symbol], context: Context) -> b
     """Whether it makes no difference which variable grows: the user's symbols stand only in bounded sides."""
     if not any(isinstance(symbol, sp.Dummy) for symbol in free):
         return True
-    if any(node.kind == "call" and node.value in LITTLE_ORDER_TERMS for node in step.walk()):
+    if any(term.kind == "call" and term.value in LITTLE_ORDER_TERMS for term in step.walk()):
         return False
     for side in step.args:
         builder = context.builder()

@@ -21,7 +21,7 @@ from budsym.support.errors import InputError, Undecided
 class Operand:
     """One side of a comparison: its term, its value, and what that value rests on."""
 
-    tree: Term
+    term: Term
     value: sp.Expr
     caveats: Caveats
     remainders: tuple[sp.Symbol, ...] = ()  # the unknown, bounded coefficient of each of its order terms
@@ -54,15 +54,15 @@ class Comparison:
         if self.left.is_infinite or self.right.is_infinite:  # squeeze the extended line into [-1, 1]
             left, right = (sp.sign(side) if side.is_infinite else side / (1 + abs(side)) for side in (left, right))
         if self.relation == "~=":
-            return half_unit(self.right.tree) - abs(left - right), ">="
+            return half_unit(self.right.term) - abs(left - right), ">="
         if self.relation in ("<", "<="):
             return right - left, self.relation.replace("<", ">")
         return left - right, self.relation
 
 
-def _digits(tree: Term) -> Term:
+def _digits(term: Term) -> Term:
     """The printed number without its sign."""
-    return tree.args[0] if tree.kind == "neg" else tree
+    return term.args[0] if term.kind == "neg" else term
 
 
 def half_unit(printed: Term) -> sp.Expr:
@@ -96,10 +96,13 @@ def comparisons_of(left: Term, relation: str, right: Term, context: Context) -> 
     if relation != "=":
         raise FormulaError("matrices can only be compared with =", left.at)
     entries = _entrywise(first, second)
-    fitted = [remainder for link in entries for remainder in link.right.remainders]
+    fitted = [remainder for comparison in entries for remainder in comparison.right.remainders]
     if len(set(fitted)) < len(fitted):
         raise Undecided("one order term stands in several entries; give each entry its own")
-    return [replace(link, time=time) if link.left.remainders or link.right.remainders else link for link in entries]
+    return [
+        replace(comparison, time=time) if comparison.left.remainders or comparison.right.remainders else comparison
+        for comparison in entries
+    ]
 
 
 def _both_sides(left: Term, right: Term, context: Context) -> list[tuple[Operand, list[sp.Expr]]]:
@@ -113,14 +116,14 @@ def _both_sides(left: Term, right: Term, context: Context) -> list[tuple[Operand
     return [first, _built(right, context)]
 
 
-def _built(tree: Term, context: Context) -> tuple[Operand, list[sp.Expr]]:
+def _built(term: Term, context: Context) -> tuple[Operand, list[sp.Expr]]:
     """The side, and the size of each of its order terms."""
     builder = context.builder()
-    value, caveats = builder.build(tree), builder.caveats()
+    value, caveats = builder.build(term), builder.caveats()
     if value.has(sp.nan, sp.zoo):
-        raise FormulaError("this has no value", tree.at)
-    caveats += Caveats(assumptions=context.theory.assumptions(context.names_behind(tree)))
-    return Operand(tree, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
+        raise FormulaError("this has no value", term.at)
+    caveats += Caveats(assumptions=context.theory.assumptions(context.names_behind(term)))
+    return Operand(term, value, caveats, tuple(builder.remainders)), list(builder.remainders.values())
 
 
 def _require_distinct_names(first: Operand, second: Operand, context: Context) -> None:
@@ -145,14 +148,14 @@ def _entrywise(first: Operand, second: Operand) -> list[Comparison]:
         described = " and the right side ".join(
             "a number" if shape == (1, 1) else f"a {shape[0]} by {shape[1]} matrix" for shape in shapes
         )
-        raise FormulaError(f"the left side is {described}; name an entry, as in Gamma[1,1]", second.tree.at)
+        raise FormulaError(f"the left side is {described}; name an entry, as in Gamma[1,1]", second.term.at)
 
     def part(side: Operand, value: sp.Basic, index: int) -> Operand:
         place = (index + 1,) if vectors else (index // matrix.cols + 1, index % matrix.cols + 1)
         item = value[index] if value.is_Matrix else value
         remainders = tuple(symbol for symbol in side.remainders if item.has(symbol))
-        tree = Apply("index", (side.tree, *map(Number, place)))
-        return replace(side, tree=tree, value=item, remainders=remainders)
+        term = Apply("index", (side.term, *map(Number, place)))
+        return replace(side, term=term, value=item, remainders=remainders)
 
     return [
         Comparison(part(first, values[0], index), "=", part(second, values[1], index)) for index in range(len(matrix))
@@ -162,16 +165,16 @@ def _entrywise(first: Operand, second: Operand) -> list[Comparison]:
 def _convergence(left: Term, right: Term, context: Context) -> list[Comparison]:
     """The equations for which the theory says that a limit law stands."""
     equations, assumption = context.theory.convergence(left, _built(left, context)[0].value, right)
-    links = []
+    comparisons = []
     for derived, stated in equations:
         side = _scalar_side(derived, context)
         side = replace(side, caveats=side.caveats + Caveats(assumptions=(assumption,)))
-        links.append(Comparison(side, "=", _scalar_side(stated, context)))
-    return links
+        comparisons.append(Comparison(side, "=", _scalar_side(stated, context)))
+    return comparisons
 
 
-def _scalar_side(tree: Term, context: Context) -> Operand:
-    side, _ = _built(tree, context)
+def _scalar_side(term: Term, context: Context) -> Operand:
+    side, _ = _built(term, context)
     if side.value.is_Matrix or side.remainders:
-        raise FormulaError("expected a number here", tree.at)
+        raise FormulaError("expected a number here", term.at)
     return side

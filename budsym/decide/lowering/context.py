@@ -56,14 +56,14 @@ class Context:
         """The context on a part of its space."""
         return self if case == self.space else replace(self, space=case, declared=self.declared or self.space)
 
-    def names_behind(self, tree: Term) -> set[str]:
+    def names_behind(self, term: Term) -> set[str]:
         """The term's names, and those in the abbreviations that it uses."""
-        return names_behind(tree, self.abbreviations, self.scope)
+        return names_behind(term, self.abbreviations, self.scope)
 
-    def symbols_behind(self, tree: Term) -> set[sp.Symbol]:
-        """Every symbol on which the tree depends as it is written, even if it cancels."""
+    def symbols_behind(self, term: Term) -> set[sp.Symbol]:
+        """Every symbol on which the term depends as it is written, even if it cancels."""
         values = self.scope.values
-        return (self.declared or self.space).reach(values[name] for name in self.names_behind(tree) if name in values)
+        return (self.declared or self.space).reach(values[name] for name in self.names_behind(term) if name in values)
 
     def point(self, pairs: Iterable[tuple[str, object]]) -> Point:
         """Admissible numbers for some free symbols."""

@@ -45,7 +45,7 @@ def with_lawless(context: Context, goal: Iterable[Term]) -> Context:
 def _with_abbreviations(terms: list[Term], context: Context) -> list[Term]:
     """The terms, and the bodies of the abbreviations that they use."""
     used = _names_behind(terms, context)
-    return terms + [abbreviation.tree for name, abbreviation in context.abbreviations.items() if name in used]
+    return terms + [abbreviation.term for name, abbreviation in context.abbreviations.items() if name in used]
 
 
 def _names_behind(terms: Iterable[Term], context: Context) -> set[str]:

@@ -159,9 +159,9 @@ def usual_ranges(laws: Iterable[Term]) -> dict[str, Range]:
     hints: dict[str, list[tuple[int, Range]]] = {}
     for law in laws:
         ranges = {symbol.name: span for symbol, span in LAWS[law.value].ranges.items()} if law.value in LAWS else {}
-        for parameter, tree in standard(law)[1].items():
-            for name in tree.names():
-                hints.setdefault(name, []).append(_hint(name, tree, ranges.get(parameter, REAL)))
+        for parameter, term in standard(law)[1].items():
+            for name in term.names():
+                hints.setdefault(name, []).append(_hint(name, term, ranges.get(parameter, REAL)))
     return {name: min(found, key=lambda hint: (hint[0], str(hint[1])))[1] for name, found in hints.items()}
 
 
@@ -169,7 +169,7 @@ def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
     """What one parameter suggests for a name in it. The lowest rank prevails."""
     if parameter.kind == "name" and span != REAL and not span.free_symbols:
         return 0, span.interior()
-    squared = any(node.kind == "pow" and node.args[0].value == name for node in parameter.walk())
+    squared = any(term.kind == "pow" and term.args[0].value == name for term in parameter.walk())
     if span == REAL or (squared and name[0] in letters.RANDOM):  # a location has a sign, as has the X of N(0, X^2)
         return 1, REAL
     if span.low == 0 and _is_product(parameter):
@@ -179,17 +179,17 @@ def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
 
 def _with_parameters(context: Context, law: Term, given: list[str], usual: Mapping[str, Range]) -> Context:
     """The context with each undeclared name of the law, or after its bar, in its usual range."""
-    names = [node.value for node in law.walk() if node.kind == "name" and node.value in context.undeclared]
+    names = [term.value for term in law.walk() if term.kind == "name" and term.value in context.undeclared]
     for name in (*names, *given):
         context = context if name in context.scope.values else declare(context, name, usual.get(name, REAL))
     return context
 
 
-def _is_product(tree: Term) -> bool:
+def _is_product(term: Term) -> bool:
     """Whether it is a product of powers, as s^2/m is, whose letters people mean to be positive; exp(u) is not."""
-    if tree.kind == "pow":
-        return tree.args[1].kind == "number" and _is_product(tree.args[0])
-    return tree.kind in ("name", "number") or (tree.kind in ("mul", "div") and all(map(_is_product, tree.args)))
+    if term.kind == "pow":
+        return term.args[1].kind == "number" and _is_product(term.args[0])
+    return term.kind in ("name", "number") or (term.kind in ("mul", "div") and all(map(_is_product, term.args)))
 
 
 def narrowed_to(context: Context, space: Space, premise: Term) -> Context:

@@ -26,20 +26,20 @@ class Rewriter:
     squares: set[str] = field(default_factory=set)  # sigma, if sigma^2 has a law and so is a name of its own
     outcome_laws: dict[Term, OutcomeLaw] = field(default_factory=dict)
 
-    def __call__(self, tree: Term) -> Term:
-        if tree.kind == "chain" and tree.value == "->":
-            return tree  # a limit law is the theory's to read
-        if squared_name(tree) in self.squares:
-            return Symbol(f"{squared_name(tree)}^2", tree.at)
-        tree = tree.map(self)
-        if tree.kind == "law":
-            return self._law(tree)
-        function = tree.value.rstrip("'") if tree.kind == "call" else ""
+    def __call__(self, term: Term) -> Term:
+        if term.kind == "chain" and term.value == "->":
+            return term  # a limit law is the theory's to read
+        if squared_name(term) in self.squares:
+            return Symbol(f"{squared_name(term)}^2", term.at)
+        term = term.map(self)
+        if term.kind == "law":
+            return self._law(term)
+        function = term.value.rstrip("'") if term.kind == "call" else ""
         if function in self.functions:
-            return _written_out(tree, *self.functions[function])
-        if function in BY_NAME and function != tree.value and BY_NAME[function].arguments == 1:
-            return _written_out(tree, [variable := f"x#{function}"], call(function, Symbol(variable)))
-        return tree
+            return _written_out(term, *self.functions[function])
+        if function in BY_NAME and function != term.value and BY_NAME[function].arguments == 1:
+            return _written_out(term, [variable := f"x#{function}"], call(function, Symbol(variable)))
+        return term
 
     def copy(self) -> "Rewriter":
         """One that has seen the same terms so far, and whose later notes are its own."""
@@ -50,13 +50,13 @@ class Rewriter:
             outcome_laws=dict(self.outcome_laws),
         )
 
-    def _law(self, node: Term) -> Term:
+    def _law(self, term: Term) -> Term:
         """The law in standard form, under its family's chosen convention if that fits. Any choice is noted."""
-        if outcome := self.theory.outcome_law(node):
-            self.outcome_laws[outcome.node] = outcome
-            return outcome.node
-        options, family = possible_conventions(node), family_of(node)
-        by_position = all(argument.kind != "keyword" for argument in node.args)
+        if outcome := self.theory.outcome_law(term):
+            self.outcome_laws[outcome.law] = outcome
+            return outcome.law
+        options, family = possible_conventions(term), family_of(term)
+        by_position = all(argument.kind != "keyword" for argument in term.args)
         if len(options) > 1:
             known = self.open.setdefault(family, [])
             known += [option for option in options if option not in known]
@@ -64,7 +64,7 @@ class Rewriter:
             self.settled[family] = options[0]
         preferred = self.chosen.get(family, options[0])
         fits = preferred in options or (by_position and len(options) > 1)
-        return in_standard_form(node, preferred if fits else options[0])
+        return in_standard_form(term, preferred if fits else options[0])
 
     @property
     def choices(self) -> dict[str, list[Convention]]:
@@ -82,11 +82,11 @@ def named_convention(convention: Convention) -> LawConvention:
     return LawConvention(convention.law.removesuffix("_trials"), str(convention))
 
 
-def _written_out(node: Term, variables: list[str], body: Term) -> Term:
+def _written_out(term: Term, variables: list[str], body: Term) -> Term:
     """A call as the function's body with the arguments put in. With primes, it is the body's derivative."""
-    function, order = node.value.rstrip("'"), node.value.count("'")
-    if len(node.args) != len(variables):
-        raise FormulaError(f"{function} takes {len(variables)} argument{'s' if variables[1:] else ''}", node.at)
+    function, order = term.value.rstrip("'"), term.value.count("'")
+    if len(term.args) != len(variables):
+        raise FormulaError(f"{function} takes {len(variables)} argument{'s' if variables[1:] else ''}", term.at)
     body = call("diff", body, Symbol(variables[0]), Number(order)) if order else body
-    pairs = (part for variable, value in zip(variables, node.args, strict=True) for part in (Symbol(variable), value))
-    return call("subs", body, *pairs, at=node.at)
+    pairs = (part for variable, value in zip(variables, term.args, strict=True) for part in (Symbol(variable), value))
+    return call("subs", body, *pairs, at=term.at)

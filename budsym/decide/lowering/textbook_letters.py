@@ -12,7 +12,7 @@ from budsym.language.terms import Term
 from budsym.support.errors import InputError
 
 
-def refuse_variances(context: Context, trees: Iterable[Term]) -> None:
+def refuse_variances(context: Context, terms: Iterable[Term]) -> None:
     """Refuse V(X) of a random X, since in many books it is the variance.
 
     It is the model's variance function for sure only where X is the mean of an exponential family.
@@ -22,24 +22,24 @@ def refuse_variances(context: Context, trees: Iterable[Term]) -> None:
     means = means.union(*(each.parents for each in variables if each.law == "nef"))
     has_family = any(each.law in ("nef", "conjugate") for each in variables)
 
-    def visit(node: Term, suspects: Set[str]) -> None:
+    def visit(piece: Term, suspects: Set[str]) -> None:
         if (
-            node.kind == "call"
-            and node.value == letters.VARIANCE_FUNCTION
-            and (found := context.names_behind(node) & suspects)
+            piece.kind == "call"
+            and piece.value == letters.VARIANCE_FUNCTION
+            and (found := context.names_behind(piece) & suspects)
         ):
             raise FormulaError(
                 f"V is the model's variance function, and {min(found)} looks random; for its variance write Var",
-                node.at,
+                piece.at,
             )
-        for part in () if has_family and node.value in EXPECTATIONS else node.args:
+        for part in () if has_family and piece.value in EXPECTATIONS else piece.args:
             visit(part, suspects)
 
-    for tree in trees:
+    for term in terms:
         # Of a variance function that is not known, and by itself, there is little to claim.
-        is_idle = context.scope.is_free("v_2") and models_names_in(context, [tree]) <= {letters.VARIANCE_FUNCTION}
+        is_idle = context.scope.is_free("v_2") and models_names_in(context, [term]) <= {letters.VARIANCE_FUNCTION}
         capitals = {name for name in context.scope.declared if is_idle and name in letters.RANDOM}
-        visit(tree, (context.population.names | capitals) - means)
+        visit(term, (context.population.names | capitals) - means)
 
 
 def refuse_trial_letters(context: Context, terms: Iterable[Term], declared: Set[str], counts_arms: bool) -> None:

@@ -14,7 +14,7 @@ from budsym.language.terms import Term
 class OutcomeLaw:
     """A law that the subject supplies, in standard form."""
 
-    node: Term
+    law: Term
     support: Range
     location: Term  # its first argument
     locations: Range  # where that must lie
@@ -36,10 +36,10 @@ class Theory:
         """The equations for which `left -> right` stands, and what it takes for granted. `value` is the left's."""
         raise FormulaError("an arrow is read only in a model's limit laws; write limit(f, x, point) = value", left.at)
 
-    def outcome_law(self, node: Term) -> OutcomeLaw | None:
+    def outcome_law(self, term: Term) -> OutcomeLaw | None:
         """The subject's own law that this term names, if it names one."""
-        if node.value.lower() in ("nef", "conjugate"):
-            raise FormulaError(f"{node.value} needs a model", node.at)
+        if term.value.lower() in ("nef", "conjugate"):
+            raise FormulaError(f"{term.value} needs a model", term.at)
         return None
 
     def assumptions(self, names: Collection[str]) -> tuple[str, ...]:

@@ -32,18 +32,22 @@ class Witness:
 
 
 class CounterexampleSearch:
-    """Evaluates a link at points, in ball arithmetic, and looks for one at which it certainly fails.
+    """Evaluates a comparison at points, in ball arithmetic, and looks for one at which it certainly fails.
 
-    It counts the points at which the link holds (`agreeing`) or cannot be told (`unclear`). `broken` is a condition of
-    the link with a point at which that failed.
+    It counts the points at which the comparison holds (`agreeing`) or cannot be told (`unclear`). `broken` is one of
+    its conditions, with a point at which that failed.
     """
 
-    def __init__(self, link: Comparison, space: Space, case: Space) -> None:
-        """`case` is the space, or the part of it, in which the link's values hold."""
-        self._link, self._space, self._case = link, space, case
-        self._goal, self._relation = link.goal
-        self._conditions = link.caveats.conditions
-        self._parts = [link.left.value, link.right.value, *(condition.expression for condition in self._conditions)]
+    def __init__(self, comparison: Comparison, space: Space, case: Space) -> None:
+        """`case` is the space, or the part of it, in which the comparison's values hold."""
+        self._link, self._space, self._case = comparison, space, case
+        self._goal, self._relation = comparison.goal
+        self._conditions = comparison.caveats.conditions
+        self._parts = [
+            comparison.left.value,
+            comparison.right.value,
+            *(condition.expression for condition in self._conditions),
+        ]
         self._parts += [symbol for symbol, span in space.ranges.items() if case.ranges.get(symbol) != span]
         self._parts += [fact for fact in case.positive if fact not in space.positive]
         definitions = [space.definitions.get(symbol, symbol) for symbol in space.reach(self._parts)]
@@ -70,12 +74,12 @@ class CounterexampleSearch:
         return is_admissible(point, self._space) and is_admissible(point, self._case)
 
     def look(self, candidates: Iterable[Point], bits: int = QUICK_BITS) -> Witness | None:
-        """The first of these points that refutes the link, if there is one."""
+        """The first of these points that refutes the comparison, if there is one."""
         found = filter(None, (self._at(point, bits) for point in candidates))
         return next((witness for witness in found if self._fails_nearby(witness.point, bits)), None)
 
     def _fails_nearby(self, point: Point, bits: int) -> bool:
-        """Whether the link still fails once each continuous random variable is moved a little.
+        """Whether the comparison still fails once each continuous random variable is moved a little.
 
         A failure with probability zero refutes nothing.
         """
@@ -100,8 +104,8 @@ class CounterexampleSearch:
         return found or self.look(self.points(count))
 
     def _at(self, point: Point, bits: int) -> Witness | None:
-        """The witness, if the link certainly fails at this point. Otherwise the point is only counted."""
-        space, link = self._space, self._link
+        """The witness, if the comparison certainly fails at this point. Otherwise the point is only counted."""
+        space, comparison = self._space, self._link
         signs = {item: certain_sign(evaluate(item.expression, space, point, bits)) for item in self._conditions}
         if unmet := [item for item, sign in signs.items() if not item.allows(sign)]:
             failing = [item for item in unmet if signs[item] is not None]
@@ -118,7 +122,7 @@ class CounterexampleSearch:
         ):
             sign = 0  # a tie, which no interval can show
         if sign is not None and not satisfies(sign, self._relation):
-            return Witness(point, *_told_apart(link, space, point, sign))
+            return Witness(point, *_told_apart(comparison, space, point, sign))
         close = is_finite(gap) and self._relation in ("=", ">=") and flint.arb(gap).rad() < _AGREEMENT
         if sign is not None or close:
             self.agreeing += 1
@@ -133,23 +137,23 @@ class CounterexampleSearch:
 
         Only what is written counts: a formula for a value may fail to be real where the value does not.
         """
-        link, space = self._link, self._space
-        for side, other in ((link.left, link.right), (link.right, link.left)):
+        comparison, space = self._link, self._space
+        for side, other in ((comparison.left, comparison.right), (comparison.right, comparison.left)):
             unreal = any(item.otherwise == "not real" and item in side.caveats.conditions for item in failing)
-            sound = not set(unmet).intersection(other.caveats.conditions) and link.relation != "!="
+            sound = not set(unmet).intersection(other.caveats.conditions) and comparison.relation != "!="
             if unreal and sound and is_finite(evaluate(other.value, space, point, bits)):
                 try:
                     evaluate_real(side.value, space, point, bits)
                 except NotRealHere:
                     values = "not a real number", digits_of(other.value, space, point)
-                    return Witness(point, *(values if side is link.left else values[::-1]))
+                    return Witness(point, *(values if side is comparison.left else values[::-1]))
         return None
 
 
-def _told_apart(link: Comparison, space: Space, point: Point, sign: int) -> tuple[str, str]:
+def _told_apart(comparison: Comparison, space: Space, point: Point, sign: int) -> tuple[str, str]:
     """Both values, with as many digits as it takes to see that they differ."""
     for digits in (6, 12, 24, 48, 96):
-        left, right = (digits_of(side.value, space, point, digits) for side in (link.left, link.right))
+        left, right = (digits_of(side.value, space, point, digits) for side in (comparison.left, comparison.right))
         if left != right or sign == 0:
             break
     return left, right

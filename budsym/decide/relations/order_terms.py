@@ -1,4 +1,4 @@
-"""Links with order terms. Those on the left stand for every function of their size; those on the right for some."""
+"""Comparisons with order terms. One on the left stands for every function of its size; one on the right for some."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,21 +25,25 @@ from budsym.support.errors import Undecided
 
 @dataclass(frozen=True)
 class _Expansions:
-    """Compares the expansions of a link's sides as `time` grows. Call it with a case."""
+    """Compares the expansions of a comparison's sides as `time` grows. Call it with a case."""
 
-    link: Comparison
+    comparison: Comparison
     time: sp.Symbol
     eventually: list[Condition]  # needed for all large t only
 
     def __call__(self, case: Space) -> Excess | None:
         """The first term of the sides' difference that the order terms cannot absorb, or None if there is none."""
         plain = self._with_vanishing_factors(case)
-        unknowns = (*plain.link.left.remainders, *plain.link.right.remainders)
+        unknowns = (*plain.comparison.left.remainders, *plain.comparison.right.remainders)
         return expanding(case, plain._parts, plain.time, lambda expander: plain._compare(expander, case), unknowns)
 
     @property
     def _parts(self) -> list[sp.Expr]:
-        return [self.link.left.value, self.link.right.value, *(condition.expression for condition in self.eventually)]
+        return [
+            self.comparison.left.value,
+            self.comparison.right.value,
+            *(condition.expression for condition in self.eventually),
+        ]
 
     def _with_vanishing_factors(self, case: Space) -> "_Expansions":
         """The comparison with each o(g) written as O(g·ε), for an ε that tends to zero very slowly.
@@ -48,7 +52,7 @@ class _Expansions:
         choose, and choose one that is slower still.
         """
         changes: dict[sp.Symbol, sp.Expr] = {}
-        slow, sides = self.time, (self.link.left, self.link.right)
+        slow, sides = self.time, (self.comparison.left, self.comparison.right)
         if not any(map(_little, sides)):
             return self
         for _ in range(2 * max(_nesting(case.unfold(part), self.time) for part in self._parts)):
@@ -66,13 +70,13 @@ class _Expansions:
         for condition in self.eventually:
             if not condition.allows(expander.sign(expander.expand(condition.expression))):
                 raise Undecided(f"{describe_condition(condition)} fails as {self.time.name} grows")
-        left, right = self.link.left.value, _without_remainders(self.link.right)
+        left, right = self.comparison.left.value, _without_remainders(self.comparison.right)
         if right.has(sp.nan, sp.zoo):
             raise Undecided("it divides by an order term")
         difference = expander.expand(left - right)
         if difference.size is None or self._absorbs(expander, left - right, difference.size):
             return None
-        slack = expander.expand(self.link.right.value - right)
+        slack = expander.expand(self.comparison.right.value - right)
         if not (difference.terms and expander.exceeds(difference.size, slack.size)):
             raise TooShallow if not (difference.terms and slack.terms) else Undecided("its order terms are not linear")
         values = [_coefficient(expander, part, difference.size) for part in (left, right, left - right)]
@@ -85,7 +89,7 @@ class _Expansions:
 
         It can absorb any difference of its own order if it acts linearly, to leading order.
         """
-        right = self.link.right
+        right = self.comparison.right
         zeros, may_vanish = dict.fromkeys(right.remainders, sp.S.Zero), {}
         for remainder in right.remainders:
             alone = right.value.xreplace({other: sp.S.Zero for other in zeros if other != remainder})
@@ -149,15 +153,15 @@ def _coefficient(expander: Expander, expression: sp.Expr, rate: Rate) -> sp.Expr
     return expander.field.factored(series.terms.get(rate, expander.field.zero))
 
 
-def decide_order(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
+def decide_order(comparison: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     """The verdict on an equation with order terms, from the sides' expansions in each case."""
-    time = link.time
+    time = comparison.time
     assert time is not None
     if time in case.definitions:
         raise Undecided(f"an order term needs {time.name} to grow, and it is fixed here")
-    eventual, steady = _open_conditions(link, time, case)
+    eventual, steady = _open_conditions(comparison, time, case)
     excesses, obstacles, divisors = [], [], list(steady)
-    for part, found in by_cases(case, _Expansions(link, time, eventual)):
+    for part, found in by_cases(case, _Expansions(comparison, time, eventual)):
         if isinstance(found, Excess):
             excesses.append(found)
         elif found is not None:
@@ -165,26 +169,28 @@ def decide_order(link: Comparison, space: Space, case: Space, example: Point) ->
                 divisors += zero
             else:
                 obstacles.append(found)
-    for unknown in link.left.remainders:
+    for unknown in comparison.left.remainders:
         space = space.narrowed(unknown, REAL)
-    if refutation := _refutation(link, excesses, Caveats(steady), space, example):
-        if _holds_near_zero(link, case):
+    if refutation := _refutation(comparison, excesses, Caveats(steady), space, example):
+        if _holds_near_zero(comparison, case):
             raise Undecided("it is false as t grows, which is how order terms are read, but true as t falls to 0")
         return replace(refutation, excesses=() if obstacles else tuple(excesses))
     if obstacles:
         raise obstacles[0]
     if excesses:
         raise Undecided("a term of its expansion could not be shown to vanish, or not to")
-    return _proved(link, time, tuple(dict.fromkeys(divisors)), space, case)
+    return _proved(comparison, time, tuple(dict.fromkeys(divisors)), space, case)
 
 
-def _open_conditions(link: Comparison, time: sp.Symbol, case: Space) -> tuple[list[Condition], tuple[Condition, ...]]:
-    """The link's conditions that are not proved: those that need hold only for large times, and the others.
+def _open_conditions(
+    comparison: Comparison, time: sp.Symbol, case: Space
+) -> tuple[list[Condition], tuple[Condition, ...]]:
+    """The comparison's conditions that are not proved: those that need hold only for large times, and the others.
 
     The others must all be divisors, or this raises Undecided.
     """
-    changing = (time, *link.left.remainders, *link.right.remainders)
-    written = link.caveats.conditions
+    changing = (time, *comparison.left.remainders, *comparison.right.remainders)
+    written = comparison.caveats.conditions
     varying = [item for item in written if not case.reach([item.expression]).isdisjoint(changing)]
     eventual = [item for item in varying if find_gap(item.expression, item.relation, case, quick=True)]
     steady = tuple(open_conditions([item for item in written if item not in varying], case))
@@ -198,9 +204,11 @@ def _zero_divisors(conditions: list[Condition], case: Space) -> list[Condition]:
     return [item for item in conditions if item.is_divisor and known_sign(item.expression, case, folded=False) == 0]
 
 
-def _proved(link: Comparison, time: sp.Symbol, divisors: tuple[Condition, ...], space: Space, case: Space) -> Outcome:
-    """The verdict on a link whose expansions agree: it is proved if there is a point at which no divisor is zero."""
-    zero = Operand(link.left.tree, sp.S.Zero, Caveats(divisors))
+def _proved(
+    comparison: Comparison, time: sp.Symbol, divisors: tuple[Condition, ...], space: Space, case: Space
+) -> Outcome:
+    """The verdict when the expansions agree: it is proved if there is a point at which no divisor is zero."""
+    zero = Operand(comparison.left.term, sp.S.Zero, Caveats(divisors))
     search = CounterexampleSearch(Comparison(zero, "=", zero), space, case)
     search.look(search.points(ROUND_POINTS if divisors else 1))
     assumptions = (f"{time.name} grows while the other symbols stay fixed", *map(describe_condition, divisors))
@@ -208,12 +216,12 @@ def _proved(link: Comparison, time: sp.Symbol, divisors: tuple[Condition, ...], 
 
 
 def _refutation(
-    link: Comparison, excesses: list[Excess], needs: Caveats, space: Space, example: Point
+    comparison: Comparison, excesses: list[Excess], needs: Caveats, space: Space, example: Point
 ) -> Outcome | None:
     """A refutation at a point where the two coefficients of some excess differ, if one is found."""
     for excess in excesses:
-        case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(link.left.remainders, REAL)})
-        sides = Operand(link.left.tree, excess.left, needs), Operand(link.right.tree, excess.right, needs)
+        case = replace(excess.case, ranges={**excess.case.ranges, **dict.fromkeys(comparison.left.remainders, REAL)})
+        sides = Operand(comparison.left.term, excess.left, needs), Operand(comparison.right.term, excess.right, needs)
         search = CounterexampleSearch(Comparison(sides[0], "=", sides[1]), space, case)
         if witness := search.first_look(example, FULL_SEARCH):
             of = "the constant term" if excess.rate == 1 else f"the coefficient of {show(excess.rate)}"
@@ -221,14 +229,14 @@ def _refutation(
     return None
 
 
-def _holds_near_zero(link: Comparison, case: Space) -> bool:
-    """Whether the link holds as a Taylor expansion in a small t, as exp(t) = 1 + t + O(t^2) does."""
-    time, right = link.time, link.right
+def _holds_near_zero(comparison: Comparison, case: Space) -> bool:
+    """Whether the comparison holds as a Taylor expansion in a small t, as exp(t) = 1 + t + O(t^2) does."""
+    time, right = comparison.time, comparison.right
     assert time is not None
     if time.name not in letters.SMALL_OR_LARGE or _without_remainders(right) == 0 or not right.remainders:
         return False
     slack = right.value - _without_remainders(right)
-    sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (link.left, right))
+    sides = (replace(side, value=side.value.xreplace({time: 1 / time})) for side in (comparison.left, right))
     flipped = _Expansions(Comparison(next(sides), "=", next(sides)), time, [])
 
     def grows(expander: Expander) -> bool:

@@ -1,4 +1,4 @@
-"""The verdict on one link."""
+"""The verdict on one comparison."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ class Excess:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The verdict on one link, with its reason, its counterexample or its assumptions."""
+    """The verdict on one comparison, with its reason, its counterexample or its assumptions."""
 
     verdict: str
     reason: str = ""
@@ -60,19 +60,19 @@ def open_conditions(conditions: Sequence[Condition], space: Space) -> list[Condi
     return divisors + [item for item in others if find_gap(item.expression, item.relation, space, nonzero)]
 
 
-def decide_exactly(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
+def decide_exactly(comparison: Comparison, space: Space, case: Space, example: Point) -> Outcome:
     """The verdict on an equation or an inequality with no order terms and no sequences.
 
     A few points are tried, then a proof, and then many points. A proof is accepted only if arithmetic agrees with it at
     some point, which also shows that there is one.
     """
-    search = CounterexampleSearch(link, space, case)
+    search = CounterexampleSearch(comparison, space, case)
     if witness := search.first_look(example, _FIRST_LOOK):
         return Outcome("refuted", witness=witness)
-    conditions = open_conditions(link.caveats.conditions, case)
+    conditions = open_conditions(comparison.caveats.conditions, case)
     divisors = [condition for condition in conditions if condition.is_divisor]
     doubts = [condition for condition in conditions if not condition.is_divisor]
-    gap = find_gap(*link.goal, case, [divisor.expression for divisor in divisors])
+    gap = find_gap(*comparison.goal, case, [divisor.expression for divisor in divisors])
     assumptions = tuple(map(describe_condition, divisors))
     if gap is None and not doubts and search.agreeing:
         return Outcome("proved", assumptions=assumptions)
@@ -95,7 +95,7 @@ def _search_thoroughly(
 def _without_counterexample(
     search: CounterexampleSearch, gap: Gap | None, doubts: list[Condition], assumptions: tuple[str, ...]
 ) -> Outcome:
-    """The verdict once the search has found nothing. `doubts` are the link's conditions that were not proved."""
+    """The verdict once the search has found nothing. `doubts` are the comparison's conditions that were not proved."""
     if search.negligible:
         return Outcome("undecided", f"it fails at {_written(search.negligible)}, but perhaps with probability zero")
     if search.broken:

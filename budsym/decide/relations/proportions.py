@@ -23,19 +23,19 @@ from budsym.support.errors import Undecided
 from budsym.support.names import has_subscript
 
 
-def decide_proportion(link: Comparison, context: Context, case: Space, example: Point) -> Outcome:
+def decide_proportion(comparison: Comparison, context: Context, case: Space, example: Point) -> Outcome:
     """The verdict on f ∝ g.
 
     A proof must hold in each symbol that is likely to be meant, and a refutation in each that may be.
     """
     space = context.space
-    likely, possible = _variables(link, context)
+    likely, possible = _variables(comparison, context)
     for x in possible:
         if x in case.definitions or case.ranges[x] != space.ranges[x] or _moves(x, case) != _moves(x, space):
             raise Undecided(f"a side has no one formula for all {x.name}")
-    refutations = {x: _refutation(link, x, space, case) for x in possible}
+    refutations = {x: _refutation(comparison, x, space, case) for x in possible}
     if all(space.ranges[x].whole and refutations[x] for x in likely):  # then the counts are data, in a likelihood
-        kernel = set(possible).intersection(*filter(None, map(context.symbols_behind, _factors(link.right.tree))))
+        kernel = set(possible).intersection(*filter(None, map(context.symbols_behind, _factors(comparison.right.term))))
         likely = [x for x in possible if x in kernel and not (space.ranges[x].whole or refutations[x])] or likely
     if failing := [x for x in likely if refutations[x]]:
         advice = "to name the variable, check diff(left/right, variable) = 0"
@@ -43,12 +43,12 @@ def decide_proportion(link: Comparison, context: Context, case: Space, example: 
             raise Undecided(
                 f"it fails as a function of {_listed(failing)}, but {_listed(others)} may be meant; {advice}"
             )
-        if has_subscript(failing[0].name) or context.scope.derived & context.symbols_behind(link.left.tree):
+        if has_subscript(failing[0].name) or context.scope.derived & context.symbols_behind(comparison.left.term):
             raise Undecided(f"it fails as a function of {_listed(failing)}, but may be meant across an index; {advice}")
         return refutations[failing[0]] or Outcome("undecided")
     assumptions = [f"as a function of {x.name}" for x in likely]
     for x in likely:
-        assumptions += _proof(link, x, space, case, example)
+        assumptions += _proof(comparison, x, space, case, example)
     return Outcome("proved", assumptions=tuple(assumptions), varied=tuple((x, None) for x in likely))
 
 
@@ -61,9 +61,9 @@ def _moves(x: sp.Symbol, space: Space) -> set[sp.Basic]:
     return {part for part in (*space.ranges, *space.definitions, *space.positive) if x in space.reach([part])}
 
 
-def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+def _variables(comparison: Comparison, context: Context) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     """The symbols that are likely to be the variable of ∝, and all that may be."""
-    space, left_side, right_side = context.space, link.left.tree, link.right.tree
+    space, left_side, right_side = context.space, comparison.left.term, comparison.right.term
     left, right = _symbols_in([left_side], context), _symbols_in([right_side], context)
     shared = left & right if left and right else left | right
     if not shared:
@@ -71,7 +71,7 @@ def _variables(link: Comparison, context: Context) -> tuple[list[sp.Symbol], lis
     # What is free of the variable has been dropped from the right, so the variable is in each of its factors.
     by_factor = (_symbols_in([factor], context) for factor in _factors(right_side))
     in_each_factor = shared.intersection(*filter(None, by_factor)) or shared
-    random, parameters = _outcomes_and_parameters(link, left | right, context)
+    random, parameters = _outcomes_and_parameters(comparison, left | right, context)
     if random:  # in Bayes' rule it is the one on which the others' laws depend
         likely = random & in_each_factor & parameters or random & in_each_factor or random
         if right_side.kind == "density":
@@ -91,10 +91,12 @@ def _symbols_in(terms: Iterable[Term], context: Context) -> set[sp.Symbol]:
 
 
 def _outcomes_and_parameters(
-    link: Comparison, used: set[sp.Symbol], context: Context
+    comparison: Comparison, used: set[sp.Symbol], context: Context
 ) -> tuple[set[sp.Symbol], set[sp.Symbol]]:
-    """The symbols at which the link takes a density, or else its random variables; and those in their laws."""
-    densities = [part for side in (link.left, link.right) for part in side.tree.walk() if part.kind == "density"]
+    """The symbols at which the comparison takes a density, or else its random variables; and those in their laws."""
+    densities = [
+        part for side in (comparison.left, comparison.right) for part in side.term.walk() if part.kind == "density"
+    ]
     variables = [each for each in context.population.variables if _symbols_in([Symbol(each.name)], context) & used]
     points = [density.args[0] for density in densities]
     laws = [density.args[1] for density in densities]
@@ -135,16 +137,16 @@ def _in_terms_of(x: sp.Symbol, value: sp.Expr, space: Space) -> sp.Expr:
     return space.unfold(value, lambda symbol: x in space.reach([symbol]))
 
 
-def _refutation(link: Comparison, x: sp.Symbol, space: Space, case: Space) -> Outcome | None:
+def _refutation(comparison: Comparison, x: sp.Symbol, space: Space, case: Space) -> Outcome | None:
     """A refutation by two values of x, at which f(x)·g(x′) is not g(x)·f(x′), if they are found."""
     twin = space.ranges[x].variable(x.name)
 
     def moved(value: sp.Expr) -> sp.Expr:
         return _in_terms_of(x, value, space).xreplace({x: twin})
 
-    own = [replace(item, otherwise="unknown") for item in link.caveats.conditions]
+    own = [replace(item, otherwise="unknown") for item in comparison.caveats.conditions]
     needs = Caveats((*own, *(replace(item, expression=moved(item.expression)) for item in own)))
-    pairs = (link.left, link.right), (link.right, link.left)
+    pairs = (comparison.left, comparison.right), (comparison.right, comparison.left)
     left, right = (replace(side, value=side.value * moved(other.value), caveats=needs) for side, other in pairs)
     search = CounterexampleSearch(
         Comparison(left, "=", right), *(each.narrowed(twin, space.ranges[x]) for each in (space, case))
@@ -157,12 +159,12 @@ def _refutation(link: Comparison, x: sp.Symbol, space: Space, case: Space) -> Ou
     return None
 
 
-def _proof(link: Comparison, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
+def _proof(comparison: Comparison, x: sp.Symbol, space: Space, case: Space, example: Point) -> tuple[str, ...]:
     """Prove f ∝ g as functions of x, and give what the proof assumes. It raises Undecided if it fails.
 
     A multiple that is free of x is guessed, and then f = multiple·g is proved.
     """
-    ratio = _in_terms_of(x, link.left.value / link.right.value, space)
+    ratio = _in_terms_of(x, comparison.left.value / comparison.right.value, space)
     span = space.ranges[x]
     ends = [end for end in (span.low, span.high) if not end.is_infinite]
     inside = sum(ends) / 2 if len(ends) == 2 else span.low + 1 if span.high is sp.oo and ends else sum(ends) - 1
@@ -176,8 +178,10 @@ def _proof(link: Comparison, x: sp.Symbol, space: Space, case: Space, example: P
         needs = (*smoothness(multiple), divisor(multiple))
         if 0 < index <= len(samples) and open_conditions(needs, case):  # these would be the sample's own assumptions
             continue
-        right = replace(link.right, value=multiple * link.right.value, caveats=link.right.caveats + Caveats(needs))
-        decide = decide_over_sequences if has_sequences(link) else decide_exactly
-        if (outcome := decide(Comparison(link.left, "=", right), space, case, example)).verdict == "proved":
+        right = replace(
+            comparison.right, value=multiple * comparison.right.value, caveats=comparison.right.caveats + Caveats(needs)
+        )
+        decide = decide_over_sequences if has_sequences(comparison) else decide_exactly
+        if (outcome := decide(Comparison(comparison.left, "=", right), space, case, example)).verdict == "proved":
             return outcome.assumptions
     raise Undecided(f"the ratio of the sides could not be proved to be non-zero and free of {x.name}")

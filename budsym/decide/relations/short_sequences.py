@@ -1,4 +1,4 @@
-"""The verdict on a link about sequences. A counterexample is a short sequence, with the sums written out."""
+"""The verdict on a comparison about sequences. A counterexample is a short sequence, with the sums written out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,22 +19,26 @@ from budsym.support.names import is_subscripted
 _LENGTHS, _MAX_TERMS, _FIRST_LOOK = 8, 12, 3
 
 
-def _parts(link: Comparison) -> list[sp.Expr]:
-    """The link's sides and the expressions in its conditions."""
-    return [link.left.value, link.right.value, *(condition.expression for condition in link.caveats.conditions)]
+def _parts(comparison: Comparison) -> list[sp.Expr]:
+    """The comparison's sides and the expressions in its conditions."""
+    return [
+        comparison.left.value,
+        comparison.right.value,
+        *(condition.expression for condition in comparison.caveats.conditions),
+    ]
 
 
-def has_sequences(link: Comparison) -> bool:
-    """Whether the link holds an element of a sequence, or a sum or product over one."""
-    return any(part.has(Indexed) for part in _parts(link))
+def has_sequences(comparison: Comparison) -> bool:
+    """Whether the comparison holds an element of a sequence, or a sum or product over one."""
+    return any(part.has(Indexed) for part in _parts(comparison))
 
 
-def decide_over_sequences(link: Comparison, space: Space, case: Space, example: Point) -> Outcome:
-    """The verdict on a link about sequences: a proof for every length, or a short counterexample."""
-    if link.time:
+def decide_over_sequences(comparison: Comparison, space: Space, case: Space, example: Point) -> Outcome:
+    """The verdict on a comparison about sequences: a proof for every length, or a short counterexample."""
+    if comparison.time:
         raise Undecided("budsym has no order terms for sums over a sequence")
-    searches = list(_searches(link, space, case))
-    doubt = _ambiguity(link, space)
+    searches = list(_searches(comparison, space, case))
+    doubt = _ambiguity(comparison, space)
 
     def refutation(count: int) -> Outcome | None:
         witness = next(filter(None, (search.first_look(example, count) for search in searches)), None)
@@ -44,12 +48,12 @@ def decide_over_sequences(link: Comparison, space: Space, case: Space, example: 
 
     if outcome := refutation(_FIRST_LOOK):
         return outcome
-    conditions = open_conditions(link.caveats.conditions, case)
+    conditions = open_conditions(comparison.caveats.conditions, case)
     divisors = [condition for condition in conditions if condition.is_divisor]
     doubts = [
         f"{describe_condition(condition)} could not be proved" for condition in conditions if not condition.is_divisor
     ]
-    gap = find_gap(*link.goal, case, [divisor.expression for divisor in divisors])
+    gap = find_gap(*comparison.goal, case, [divisor.expression for divisor in divisors])
     is_proved, assumptions = not (gap or doubts), tuple(map(describe_condition, divisors))
     if not (is_proved and any(search.agreeing for search in searches)) and (outcome := refutation(2 * ROUND_POINTS)):
         return outcome
@@ -67,11 +71,11 @@ def decide_over_sequences(link: Comparison, space: Space, case: Space, example: 
     return Outcome("supported", f"it holds for the short sequences tried, but {reason}", assumptions=assumptions)
 
 
-def _ambiguity(link: Comparison, space: Space) -> str:
+def _ambiguity(comparison: Comparison, space: Space) -> str:
     """Why values for the elements might not be a counterexample; nothing if they would be one."""
-    elements = [each for part in _parts(link) for each in everywhere(part) if isinstance(each, Element)]
+    elements = [each for part in _parts(comparison) for each in everywhere(part) if isinstance(each, Element)]
     ends = [end for span in space.ranges.values() for end in (span.low, span.high)]
-    symbols = space.reach([*_parts(link), *space.positive, *ends]) | space.definitions.keys()
+    symbols = space.reach([*_parts(comparison), *space.positive, *ends]) | space.definitions.keys()
     for element in elements:
         for symbol in sorted(symbols, key=str):
             if symbol == element.symbol or (isinstance(symbol, sp.Dummy) and is_subscripted(symbol.name, element.stem)):
@@ -79,34 +83,34 @@ def _ambiguity(link: Comparison, space: Space) -> str:
     return ""
 
 
-def _searches(link: Comparison, space: Space, case: Space) -> Iterator[CounterexampleSearch]:
+def _searches(comparison: Comparison, space: Space, case: Space) -> Iterator[CounterexampleSearch]:
     """A search for a counterexample at each of some small values of the sums' limits and the indices."""
-    found = [each for part in (*_parts(link), *case.positive) for each in everywhere(part)]
+    found = [each for part in (*_parts(comparison), *case.positive) for each in everywhere(part)]
     indices = [index for each in found for index in each.args[:2]]
     for sizes in points(case, indices, _LENGTHS):
         try:
-            yield _Writer(case, sizes).search(link, space)
+            yield _Writer(case, sizes).search(comparison, space)
         except Undecided:
             continue
 
 
 class _Writer:
-    """Writes out a link's sums at given sizes, with a new symbol for each element."""
+    """Writes out a comparison's sums at given sizes, with a new symbol for each element."""
 
     def __init__(self, case: Space, sizes: Point) -> None:
         self._case, self._sizes = case, sizes
         self._symbols: dict[tuple[str, int], tuple[sp.Symbol, Element]] = {}
 
-    def search(self, link: Comparison, space: Space) -> CounterexampleSearch:
-        """The search for a counterexample to the link once it is written out."""
-        link = replace(link, left=self._side(link.left), right=self._side(link.right))
+    def search(self, comparison: Comparison, space: Space) -> CounterexampleSearch:
+        """The search for a counterexample to the comparison once it is written out."""
+        comparison = replace(comparison, left=self._side(comparison.left), right=self._side(comparison.right))
         case = replace(self._case, positive=tuple(map(self._written, self._case.positive))).fixed(self._sizes)
         space = replace(space, positive=tuple(fact for fact in space.positive if not fact.has(Indexed)))
         for key in sorted(self._symbols):
             symbol, element = self._symbols[key]
             space, case = space.narrowed(symbol, element.span), case.narrowed(symbol, element.span)
             space = replace(space, diffuse=space.diffuse | {symbol}) if element.symbol in space.diffuse else space
-        return CounterexampleSearch(link, space, case)
+        return CounterexampleSearch(comparison, space, case)
 
     def _side(self, side: Operand) -> Operand:
         needs = tuple(replace(need, expression=self._written(need.expression)) for need in side.caveats.conditions)

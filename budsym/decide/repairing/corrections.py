@@ -15,7 +15,7 @@ from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.refuting.digits import digits_of
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.operators import ORDER_TERMS
-from budsym.language.printing.layout import show, summed, to_tree
+from budsym.language.printing.layout import show, summed, to_term
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Number, Term, call, relation, squared_name
 from budsym.support.errors import Undecided
@@ -44,69 +44,73 @@ def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
 
 def is_derived(side: Operand, context: Context) -> bool:
     """Whether the side only names a quantity that budsym works out, an entry of one, or its square."""
-    tree = side.tree.args[0] if side.tree.kind == "index" or squared_name(side.tree) else side.tree
-    value = context.scope.values.get(tree.value) if tree.kind == "name" else None
-    if value is None or tree.value in context.abbreviations:
+    term = side.term.args[0] if side.term.kind == "index" or squared_name(side.term) else side.term
+    value = context.scope.values.get(term.value) if term.kind == "name" else None
+    if value is None or term.value in context.abbreviations:
         return False
     return not value.is_Symbol or value in (context.declared or context.space).definitions
 
 
-def is_reversed(link: Comparison, context: Context) -> bool:
+def is_reversed(comparison: Comparison, context: Context) -> bool:
     """Whether the formula stands on the left, and the quantity that it is for on the right."""
-    is_formula = not is_derived(link.left, context) and not _has_operator(link.left.tree)
-    return is_formula and is_derived(link.right, context) and not link.right.tree.names() & link.left.tree.names()
+    is_formula = not is_derived(comparison.left, context) and not _has_operator(comparison.left.term)
+    return (
+        is_formula
+        and is_derived(comparison.right, context)
+        and not comparison.right.term.names() & comparison.left.term.names()
+    )
 
 
-def _has_operator(tree: Term) -> bool:
-    return any(node.kind == "call" and node.value in OPERATORS for node in tree.walk())
+def _has_operator(term: Term) -> bool:
+    return any(part.kind == "call" and part.value in OPERATORS for part in term.walk())
 
 
-def correction(link: Comparison, outcome: Outcome, context: Context, space: Space) -> Term | None:
+def correction(comparison: Comparison, outcome: Outcome, context: Context, space: Space) -> Term | None:
     """A true statement for a comparison that no small change mends: its left side worked out.
 
     There is none if that would tell no more than the side itself.
     """
-    left, right = link.left, link.right
+    left, right = comparison.left, comparison.right
     if outcome.excesses:
-        return _with_missing_terms(link, outcome, space)
-    if link.relation not in ("=", "~="):
+        return _with_missing_terms(comparison, outcome, space)
+    if comparison.relation not in ("=", "~="):
         return None
-    if link.relation == "=" and is_reversed(link, context):
+    if comparison.relation == "=" and is_reversed(comparison, context):
         left, right = right, left
     value = left.value
-    wants_digits = not value.is_Rational or (right.tree.kind == "number" and "." in right.tree.value)
+    wants_digits = not value.is_Rational or (right.term.kind == "number" and "." in right.term.value)
     if not space.free([value]) and wants_digits and not left.is_infinite:
         digits = digits_of(value, space, {})
         printed = Apply("neg", (Number(digits[1:]),)) if digits[0] == "-" else Number(digits)
-        return None if digits == "undefined" or "±" in digits else relation(left.tree, printed, "~=")
+        return None if digits == "undefined" or "±" in digits else relation(left.term, printed, "~=")
     if is_derived(left, context):
         own = {
             symbol: space.definitions[symbol]
             for symbol in value.free_symbols
-            if symbol.name in left.tree.names() and symbol in space.definitions
+            if symbol.name in left.term.names() and symbol in space.definitions
         }
-        return relation(left.tree, to_tree(value.xreplace(own)))
-    if left.tree.kind == "name" and (remainder := _remainder(link, context, space)):
-        return relation(left.tree, summed(right.tree, remainder))
-    if not _has_operator(left.tree) and space.free([value]):
+        return relation(left.term, to_term(value.xreplace(own)))
+    if left.term.kind == "name" and (remainder := _remainder(comparison, context, space)):
+        return relation(left.term, summed(right.term, remainder))
+    if not _has_operator(left.term) and space.free([value]):
         return None
     form = shortest_form(value, space)
-    return None if form is None or show(form) == to_text(left.tree) else relation(left.tree, to_tree(form))
+    return None if form is None or show(form) == to_text(left.term) else relation(left.term, to_term(form))
 
 
-def shorthand(trees: Iterable[Term], context: Context) -> tuple[Term, ...]:
-    """The definitions of the shorthand in these trees."""
-    pending, found = {name for tree in trees for name in tree.names()}, []
+def shorthand(terms: Iterable[Term], context: Context) -> tuple[Term, ...]:
+    """The definitions of the shorthand in these terms."""
+    pending, found = {name for term in terms for name in term.names()}, []
     for symbol, value in reversed(list(context.space.definitions.items())):
         if symbol.name in pending and context.theory.is_shorthand(symbol):
-            found.append(relation(to_tree(symbol), to_tree(value)))
+            found.append(relation(to_term(symbol), to_term(value)))
             pending |= found[-1].names()
     return tuple(found)
 
 
-def _remainder(link: Comparison, context: Context, space: Space) -> Term | None:
-    """The order term that would make the link true, if its sides meet as t grows."""
-    t, gap = context.scope.values.get("t"), link.left.value - link.right.value
+def _remainder(comparison: Comparison, context: Context, space: Space) -> Term | None:
+    """The order term that would make the comparison true, if its sides meet as t grows."""
+    t, gap = context.scope.values.get("t"), comparison.left.value - comparison.right.value
     if t is None or t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
         return None
 
@@ -122,7 +126,7 @@ def _remainder(link: Comparison, context: Context, space: Space) -> Term | None:
     orders = [None if isinstance(rate, Undecided) else _power_of(rate, t) for rate in rates]
     if not orders or not all(order is not None and order < 0 for order in orders):
         return None
-    return call("O", to_tree(t ** max(filter(None, orders))))
+    return call("O", to_term(t ** max(filter(None, orders))))
 
 
 def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
@@ -131,10 +135,10 @@ def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
     return power if coefficient == 1 and power.is_Rational else None
 
 
-def _with_missing_terms(link: Comparison, outcome: Outcome, space: Space) -> Term | None:
+def _with_missing_terms(comparison: Comparison, outcome: Outcome, space: Space) -> Term | None:
     """A false expansion with its first missing term added, in each case, and a remainder of the next order."""
-    assert link.time is not None
-    powers = [_power_of(excess.rate, link.time) for excess in outcome.excesses]
+    assert comparison.time is not None
+    powers = [_power_of(excess.rate, comparison.time) for excess in outcome.excesses]
     if None in powers or any(excess.case.positive != space.positive for excess in outcome.excesses):
         return None
     order, missing = -sp.Max(*powers), sp.S.Zero
@@ -147,23 +151,23 @@ def _with_missing_terms(link: Comparison, outcome: Outcome, space: Space) -> Ter
             if not values:
                 return None
             weight *= sp.Mul(*((symbol - other) / (value - other) for other in values if other != value))
-        missing += weight * excess.difference if excess.rate == link.time**-order else 0
-    if link.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
+        missing += weight * excess.difference if excess.rate == comparison.time**-order else 0
+    if comparison.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
         return None
-    remainder = call("O", to_tree(link.time ** -(order + 1)))
-    kept = link.right.tree.args if link.right.tree.kind == "add" else (link.right.tree,)
+    remainder = call("O", to_term(comparison.time ** -(order + 1)))
+    kept = comparison.right.term.args if comparison.right.term.kind == "add" else (comparison.right.term,)
     kept = tuple(term for term in kept if term.value not in ORDER_TERMS)
-    return relation(link.left.tree, summed(*kept, missing * link.time**-order, remainder))
+    return relation(comparison.left.term, summed(*kept, missing * comparison.time**-order, remainder))
 
 
-def difference_and_ratio(link: Comparison, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
+def difference_and_ratio(comparison: Comparison, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
     """The left side less the right; and the left over the right, if that is the simpler. Either may be None."""
-    left, right = link.left.value, link.right.value
+    left, right = comparison.left.value, comparison.right.value
     if (
-        link.time
-        or link.relation == "~="
-        or link.left.is_infinite
-        or link.right.is_infinite
+        comparison.time
+        or comparison.relation == "~="
+        or comparison.left.is_infinite
+        or comparison.right.is_infinite
         or not space.free([left, right])
     ):
         return None, None

@@ -11,7 +11,7 @@ from budsym.decide.repairing.hints import hints
 from budsym.decide.repairing.mending import mended
 from budsym.decide.repairing.paths import changed_part
 from budsym.decide.statement import DecidedStep, Decision
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.problem import Problem
 from budsym.language.terms import Term
 
@@ -29,7 +29,11 @@ def explain(problem: Problem, decision: Decision, seconds: float) -> Explanation
     context, step = decision.context, decision.worst
     if context.rewrite.conventions:
         return Explanation()  # what is right under one convention is wrong under another
-    refuted = [(each.link, each.outcome) for each in step.links if each.link and each.outcome.verdict == "refuted"]
+    refuted = [
+        (each.comparison, each.outcome)
+        for each in step.comparisons
+        if each.comparison and each.outcome.verdict == "refuted"
+    ]
     comparison, outcome = refuted[0]
     assert outcome.witness is not None
     point = outcome.witness.point
@@ -39,12 +43,12 @@ def explain(problem: Problem, decision: Decision, seconds: float) -> Explanation
     terms: dict[str, tuple[Term, ...]] = {}
     causes = []
     equation = comparison if is_as_written and _equates_two_numbers(step, comparison) else None
-    if is_one_slip and (found := mended(problem, step.tree, equation, point, context, seconds)):
-        terms = {"correction": (found,), "change": changed_part(step.tree, found)}
+    if is_one_slip and (found := mended(problem, step.term, equation, point, context, seconds)):
+        terms = {"correction": (found,), "change": changed_part(step.term, found)}
     if is_as_written:
         difference, ratio = difference_and_ratio(comparison, context.space)
         values = {"difference": difference, "ratio": ratio}
-        terms |= {key: (to_tree(value),) for key, value in values.items() if value is not None}
+        terms |= {key: (to_term(value),) for key, value in values.items() if value is not None}
         if is_one_slip:
             causes = hints(comparison, point, context, ratio, is_mended="change" in terms)
         if "correction" not in terms:
@@ -57,8 +61,8 @@ def _has_values_as_written(step: DecidedStep, refuted: list[tuple[Comparison, Ou
     """Whether the values compared are those of the sides as written, on the whole domain and not in one case."""
     comparison, outcome = refuted[0]
     return (
-        all(decided.case is context.space for decided in step.links)
-        and context.rewrite(step.tree) == step.tree
+        all(decided.case is context.space for decided in step.comparisons)
+        and context.rewrite(step.term) == step.term
         and not (comparison.subject or outcome.varied or any(has_sequences(each) for each, _ in refuted))
     )
 
@@ -66,7 +70,7 @@ def _has_values_as_written(step: DecidedStep, refuted: list[tuple[Comparison, Ou
 def _equates_two_numbers(step: DecidedStep, comparison: Comparison) -> bool:
     """Whether the step is an exact equation between finite numbers, and not one entry of it."""
     left, right = comparison.left, comparison.right
-    is_whole_equation = step.tree.value == "=" and step.tree.args == (left.tree, right.tree)
+    is_whole_equation = step.term.value == "=" and step.term.args == (left.term, right.term)
     return is_whole_equation and not (comparison.time or left.is_infinite or right.is_infinite)
 
 
@@ -75,4 +79,4 @@ def _is_one_of_several_arms(step: DecidedStep, decision: Decision) -> bool:
 
     The copies are known by their coming from one place in the text.
     """
-    return sum(other.tree.args[1].at == step.tree.args[1].at for other in decision.steps) > 1
+    return sum(other.term.args[1].at == step.term.args[1].at for other in decision.steps) > 1

@@ -12,13 +12,13 @@ from budsym.decide.proving.proof import find_gap
 from budsym.language.printing.layout import show
 
 
-def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | None, is_mended: bool) -> list[str]:
+def hints(comparison: Comparison, point: Point, context: Context, ratio: sp.Expr | None, is_mended: bool) -> list[str]:
     """Simple causes of a false equation, such as a wrong sign, each of which is proved.
 
     A special case in which it holds is named only where no small change explains the error.
     """
-    left, right, space = link.left.value, link.right.value, context.space
-    if link.time or link.relation != "=" or link.left.is_infinite or link.right.is_infinite:
+    left, right, space = comparison.left.value, comparison.right.value, context.space
+    if comparison.time or comparison.relation != "=" or comparison.left.is_infinite or comparison.right.is_infinite:
         return []
 
     def holds(gap: sp.Expr, changes: Point) -> bool:
@@ -30,7 +30,7 @@ def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | Non
                 return False
         return find_gap(gap, "=", where, quick=True) is None
 
-    repairs = _repairs(link, context, ratio)
+    repairs = _repairs(comparison, context, ratio)
     found = [next((hint for hint, gap in repairs if holds(gap, {})), "")]
     free = {} if is_mended else {symbol.name: symbol for symbol in space.free([left - right])}
     for changes in context.theory.special_cases(free):
@@ -42,9 +42,9 @@ def hints(link: Comparison, point: Point, context: Context, ratio: sp.Expr | Non
     return [hint for hint in found if hint]
 
 
-def _repairs(link: Comparison, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
+def _repairs(comparison: Comparison, context: Context, ratio: sp.Expr | None) -> Iterator[tuple[str, sp.Expr]]:
     """Possible causes, each with an expression that is zero if it is the right one."""
-    left, right = link.left.value, link.right.value
+    left, right = comparison.left.value, comparison.right.value
     yield "the sign is wrong: the sides are opposite", left + right
     if ratio is not None and ratio.is_number and ratio != 0:
         yield f"a constant factor: the left side is {show(ratio)} times the right", left - ratio * right

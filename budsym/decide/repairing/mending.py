@@ -21,7 +21,7 @@ from budsym.decide.repairing.edits import edits_of
 from budsym.decide.repairing.paths import Path, size, times, with_part
 from budsym.decide.repairing.search import first_proved
 from budsym.language.elaborating.premises import Written
-from budsym.language.printing.layout import summed, to_tree
+from budsym.language.printing.layout import summed, to_term
 from budsym.language.printing.text import to_text
 from budsym.language.problem import Problem
 from budsym.language.terms import Number, Symbol, Term
@@ -128,12 +128,12 @@ def _with_one_part_solved(side: Term, target: sp.Expr, context: Context) -> Iter
         gap, rewritten = shortest_form(target - scalar(side), space), shortest_form(target, space)
         if not gap:
             return
-        longest = _SMALL_TERM if rewritten is None else min(_SMALL_TERM, size(to_tree(rewritten)))
+        longest = _SMALL_TERM if rewritten is None else min(_SMALL_TERM, size(to_term(rewritten)))
         unfamiliar = {symbol.name for symbol in space.definitions if context.theory.is_shorthand(symbol)} - side.names()
 
         def if_short(value: sp.Expr, path: Path, placed: Callable[[Term], Term]) -> tuple[int, Term] | None:
             form = factored(space.unfold(value, lambda symbol: symbol.name in unfamiliar), space)
-            new = to_tree(form)
+            new = to_term(form)
             changed = with_part(side, path, placed(new))
             is_neat = form != 0 and size(new) <= longest and _fractions_below(changed) <= _fractions_below(side)
             return (size(new), changed) if is_neat else None
@@ -147,9 +147,9 @@ def _with_one_part_solved(side: Term, target: sp.Expr, context: Context) -> Iter
                 yield if_short(lack, path, partial(summed, part))
 
 
-def _fractions_below(tree: Term) -> int:
+def _fractions_below(term: Term) -> int:
     """How many fractions stand in a denominator."""
-    return sum(part.kind == "div" for node in tree.walk() if node.kind == "div" for part in node.args[1].walk())
+    return sum(part.kind == "div" for each in term.walk() if each.kind == "div" for part in each.args[1].walk())
 
 
 def _lacks(

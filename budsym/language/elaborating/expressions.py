@@ -1,4 +1,4 @@
-"""Trees to SymPy, with the conditions under which the formula as written is a real number."""
+"""Terms to SymPy, with the conditions under which the formula as written is a real number."""
 
 import re
 from functools import reduce
@@ -29,69 +29,69 @@ class Builder:
         self.conditions: list[Condition] = []
         self.bound: dict[str, sp.Expr] = {}
 
-    def build(self, node: Term) -> Any:
-        value = getattr(self, f"_{node.kind}")(node)
-        if node.kind in ("pow", "call", "div") and value.has(sp.I, sp.zoo, sp.nan):
-            raise FormulaError("this is not a real number", node.at)
+    def build(self, term: Term) -> Any:
+        value = getattr(self, f"_{term.kind}")(term)
+        if term.kind in ("pow", "call", "div") and value.has(sp.I, sp.zoo, sp.nan):
+            raise FormulaError("this is not a real number", term.at)
         return value
 
-    def scalar(self, node: Term) -> sp.Expr:
-        value = self.build(node)
+    def scalar(self, term: Term) -> sp.Expr:
+        value = self.build(term)
         if value.is_Matrix and value.shape == (1, 1):
             return value[0]
         if value.is_Matrix:
-            raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", node.at)
+            raise FormulaError("this is a matrix, where a number is needed; name an entry, as in [1,1]", term.at)
         return value
 
     def require(self, condition: Condition) -> None:
         if not condition.expression.is_positive:
             self.conditions.append(condition)
 
-    def _chain(self, node: Term) -> Any:
-        raise FormulaError("expected an expression, with no = or other relation", node.at)
+    def _chain(self, term: Term) -> Any:
+        raise FormulaError("expected an expression, with no = or other relation", term.at)
 
-    def _number(self, node: Term) -> sp.Expr:
-        digits, _, exponent = node.value.lower().partition("e")
-        if len(node.value) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_EXPONENT:
-            raise FormulaError(f"past the limit of {MAX_DIGITS:,} digits and exponent {MAX_EXPONENT:,}", node.at)
+    def _number(self, term: Term) -> sp.Expr:
+        digits, _, exponent = term.value.lower().partition("e")
+        if len(term.value) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_EXPONENT:
+            raise FormulaError(f"past the limit of {MAX_DIGITS:,} digits and exponent {MAX_EXPONENT:,}", term.at)
         whole, _, decimals = digits.partition(".")
         return int(whole + decimals) * sp.Integer(10) ** (int(exponent or 0) - len(decimals))
 
-    def _name(self, node: Term) -> Any:
-        return next(table[node.value] for table in (self.bound, self.scope.values, CONSTANTS) if node.value in table)
+    def _name(self, term: Term) -> Any:
+        return next(table[term.value] for table in (self.bound, self.scope.values, CONSTANTS) if term.value in table)
 
-    def _neg(self, node: Term) -> Any:
-        return -self.build(node.args[0])
+    def _neg(self, term: Term) -> Any:
+        return -self.build(term.args[0])
 
-    def _add(self, node: Term) -> Any:
-        terms = [self.build(term) for term in node.args]
+    def _add(self, part: Term) -> Any:
+        terms = [self.build(term) for term in part.args]
         if not any(term.is_Matrix for term in terms):
             return sp.Add(*terms)
         if len({getattr(term, "shape", None) for term in terms}) > 1:
-            raise FormulaError("these terms differ in shape; name a matrix's entry, as in Gamma[1,1]", node.at)
+            raise FormulaError("these terms differ in shape; name a matrix's entry, as in Gamma[1,1]", part.at)
         return sum(terms[1:], terms[0])
 
-    def _mul(self, node: Term) -> Any:
-        factors = [self.build(factor) for factor in node.args]
+    def _mul(self, term: Term) -> Any:
+        factors = [self.build(factor) for factor in term.args]
         scalar = sp.Mul(*(factor for factor in factors if not factor.is_Matrix))
         matrices = [factor for factor in factors if factor.is_Matrix]
         if any(left.cols != right.rows for left, right in pairwise(matrices)):
-            raise FormulaError("the shapes of these matrices don't allow their product", node.at)
+            raise FormulaError("the shapes of these matrices don't allow their product", term.at)
         product = reduce(sp.ImmutableMatrix.multiply, matrices) * scalar if matrices else scalar
         return product[0] if product.is_Matrix and product.shape == (1, 1) else product
 
-    def _div(self, node: Term) -> Any:
-        top, bottom = self.build(node.args[0]), self.scalar(node.args[1])
+    def _div(self, term: Term) -> Any:
+        top, bottom = self.build(term.args[0]), self.scalar(term.args[1])
         if bottom == 0:
-            raise FormulaError("this divides by zero", node.at)
+            raise FormulaError("this divides by zero", term.at)
         self.require(divisor(bottom))
         return top * bottom**-1
 
-    def _pow(self, node: Term) -> Any:
-        base, exponent = self.build(node.args[0]), self.scalar(node.args[1])
+    def _pow(self, term: Term) -> Any:
+        base, exponent = self.build(term.args[0]), self.scalar(term.args[1])
         if base.is_Matrix:
-            return self._matrix_power(base, exponent, node)
-        _limit_power(base, exponent, node)
+            return self._matrix_power(base, exponent, term)
+        _limit_power(base, exponent, term)
         if not exponent.is_Integer and (needs := self._whole_power(base, exponent)) is not None:
             for condition in needs:
                 self.require(condition)
@@ -107,9 +107,9 @@ class Builder:
         """What the power needs, if its exponent is known to be a whole number."""
         return None
 
-    def _matrix_power(self, base: Any, exponent: sp.Expr, node: Term) -> Any:
+    def _matrix_power(self, base: Any, exponent: sp.Expr, term: Term) -> Any:
         if not (base.is_square and exponent.is_Integer and 0 < abs(exponent) <= 4):
-            raise FormulaError("a square matrix can be raised to a whole power from -4 to 4 only", node.at)
+            raise FormulaError("a square matrix can be raised to a whole power from -4 to 4 only", term.at)
         if exponent < 0:
             whole = determinant(base)
             self.require(divisor(whole))
@@ -118,52 +118,52 @@ class Builder:
             )
         return reduce(sp.ImmutableMatrix.multiply, [base] * abs(int(exponent)))
 
-    def _transpose(self, node: Term) -> Any:
-        value = self.build(node.args[0])
+    def _transpose(self, term: Term) -> Any:
+        value = self.build(term.args[0])
         if not value.is_Matrix:
-            raise FormulaError("a prime transposes a matrix; for a derivative write diff(f, x)", node.at)
+            raise FormulaError("a prime transposes a matrix; for a derivative write diff(f, x)", term.at)
         return value.T
 
-    def _matrix(self, node: Term) -> Any:
-        rows = [[self.scalar(item) for item in row.args] for row in node.args]
+    def _matrix(self, term: Term) -> Any:
+        rows = [[self.scalar(item) for item in row.args] for row in term.args]
         if len({len(row) for row in rows}) != 1:
-            raise FormulaError("a matrix needs rows, all of one length", node.at)
+            raise FormulaError("a matrix needs rows, all of one length", term.at)
         return sp.ImmutableMatrix(rows)
 
-    def _index(self, node: Term) -> sp.Expr:
-        matrix, indices = self.build(node.args[0]), [self.scalar(index) for index in node.args[1:]]
+    def _index(self, term: Term) -> sp.Expr:
+        matrix, indices = self.build(term.args[0]), [self.scalar(index) for index in term.args[1:]]
         if not matrix.is_Matrix:
-            raise FormulaError("only a matrix or a vector has entries", node.at)
+            raise FormulaError("only a matrix or a vector has entries", term.at)
         shape = (len(matrix),) if len(indices) == 1 and 1 in matrix.shape else matrix.shape
         fits = all(index.is_Integer and 1 <= index <= size for index, size in zip(indices, shape, strict=False))
         if len(indices) != len(shape) or not fits:
-            raise FormulaError(f"this is {matrix.rows} by {matrix.cols}, and its entries count from 1", node.at)
+            raise FormulaError(f"this is {matrix.rows} by {matrix.cols}, and its entries count from 1", term.at)
         return matrix[int(indices[0]) - 1] if len(shape) == 1 else matrix[indices[0] - 1, indices[1] - 1]
 
-    def _call(self, node: Term) -> Any:
-        name, record = node.value, BY_NAME.get(node.value)
+    def _call(self, term: Term) -> Any:
+        name, record = term.value, BY_NAME.get(term.value)
         if (function := self.scope.functions.get(name)) is None:
-            raise FormulaError(f"{name} cannot be used here", node.at)
+            raise FormulaError(f"{name} cannot be used here", term.at)
         count = record.arguments if record else 1
-        if len(node.args) != count and not (record and record.associative and len(node.args) > count):
-            raise FormulaError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}", node.at)
-        arguments = [self.scalar(argument) for argument in node.args]
+        if len(term.args) != count and not (record and record.associative and len(term.args) > count):
+            raise FormulaError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}", term.at)
+        arguments = [self.scalar(argument) for argument in term.args]
         large = any(argument.is_Rational and abs(argument) > MAX_EXPONENT for argument in arguments)
         if large and name in _SLOW_ON_LARGE_NUMBERS:
-            raise FormulaError(f"{name} is limited to numbers up to {MAX_EXPONENT:,}", node.at)
+            raise FormulaError(f"{name} is limited to numbers up to {MAX_EXPONENT:,}", term.at)
         if name in ("exp", "expit"):
-            _limit_power(sp.E, arguments[0], node)
+            _limit_power(sp.E, arguments[0], term)
         for condition in record.domain(*arguments) if record else ():
             self.require(condition)
         return function(*arguments)
 
 
-def _limit_power(base: sp.Expr, exponent: sp.Expr, node: Term) -> None:
+def _limit_power(base: sp.Expr, exponent: sp.Expr, part: Term) -> None:
     """Refuse before SymPy starts on a power that it would never finish."""
     if base is sp.E:
         for term in sp.Add.make_args(exponent):
             for logarithm in term.atoms(sp.log):
-                _limit_power(logarithm.args[0], term.as_coeff_Mul()[0], node)
+                _limit_power(logarithm.args[0], term.as_coeff_Mul()[0], part)
         return
     size = abs(exponent.as_coeff_Add()[0])
     if base in (0, 1, -1) or not size.is_Rational:
@@ -172,9 +172,9 @@ def _limit_power(base: sp.Expr, exponent: sp.Expr, node: Term) -> None:
         inner, power = factor.as_base_exp()
         total = size * (abs(power) if power.is_Rational else 1)
         if inner.is_Rational and total * (max(abs(inner.p), inner.q).bit_length() - 1) > 3 * MAX_DIGITS:
-            raise FormulaError(f"this power passes the limit of about {MAX_DIGITS:,} digits", node.at)
+            raise FormulaError(f"this power passes the limit of about {MAX_DIGITS:,} digits", part.at)
         if not inner.is_Rational and total > MAX_EXPONENT:
-            raise FormulaError(f"this exponent passes the limit of {MAX_EXPONENT:,}", node.at)
+            raise FormulaError(f"this exponent passes the limit of {MAX_EXPONENT:,}", part.at)
 
 
 def determinant(matrix: Any) -> sp.Expr:

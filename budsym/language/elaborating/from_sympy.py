@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.elaborating.scope import read_name
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Term, relation
 from budsym.support.errors import InputError
@@ -41,11 +41,11 @@ def shown(formula: str | Term) -> str:
 def _term(value: Any) -> Term:
     value = sp.ImmutableMatrix(value) if value.is_Matrix else value
     with sp.evaluate(False):
-        return to_tree(_plain(value))
+        return to_term(_plain(value))
 
 
 def _plain(value: Any) -> Any:
-    """The same value in the parts that `to_tree` knows: exact numbers, plain names, and operators as calls."""
+    """The same value in the parts that `to_term` knows: exact numbers, plain names, and operators as calls."""
     if value.is_Matrix:
         return value.applyfunc(_plain)
     if value.is_Float:

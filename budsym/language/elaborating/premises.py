@@ -56,7 +56,7 @@ class Written:
 def _with_statistics_as_calls(term: Term) -> Term:
     """The term with avar(g) as a call again. As a name, it has a meaning only in the scope that has read it."""
     if isinstance(term.value, Spelt):
-        return _with_statistics_as_calls(term.value.tree)
+        return _with_statistics_as_calls(term.value.term)
     return term.map(_with_statistics_as_calls)
 
 

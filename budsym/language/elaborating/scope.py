@@ -43,15 +43,15 @@ class Scope(Namespace):
         clauses = self._resolved(self._parse(text), text)
         if conditions := conditions_among(clauses, self.vocabulary.free, self.values.keys()):
             raise condition_error(conditions[0].at)
-        return [clause.tree for clause in clauses]
+        return [clause.term for clause in clauses]
 
     def read_premise(self, text: str) -> list[Term]:
         """As `read`, but every clause is welcome, and `X, Y ~ law` gives each variable that law."""
-        return [clause.tree for clause in self._resolved(_one_subject_each(self._parse(text)), text)]
+        return [clause.term for clause in self._resolved(_one_subject_each(self._parse(text)), text)]
 
     def resolve(self, term: Term) -> list[Term]:
         """A term that was never text, tied to these names. As from `read`, there is one for each arm if it uses `a`."""
-        return [clause.tree for clause in self._resolved([Clause(term, "row")], "")]
+        return [clause.term for clause in self._resolved([Clause(term, "row")], "")]
 
     def unknown_names(self, text: str) -> list[str]:
         """The names that the text needs and the scope lacks, in order, as far as the text can be read."""
@@ -110,4 +110,4 @@ def _only_name(text: str) -> str:
     vocabulary = Vocabulary(stems=words, subscripts=words)
     first, *others = parse(text, vocabulary)
     is_bare = tokenize(text, vocabulary)[0].kind in NAMES and not text.endswith((".", ",", ";"))
-    return name_as_typed(first.tree, text) if is_bare and not others else ""
+    return name_as_typed(first.term, text) if is_bare and not others else ""

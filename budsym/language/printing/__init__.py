@@ -1,1 +1,1 @@
-"""SymPy to trees, and trees to text that reads back the same way."""
+"""SymPy to terms, and terms to text that reads back the same way."""

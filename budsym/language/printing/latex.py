@@ -92,7 +92,7 @@ class LatexPrinter(TextPrinter):
         return rf"({digits} \times 10^{{{int(exponent)}}})" if exponent else digits
 
     def name(self, term: Term) -> str:
-        return self(term.value.tree) if isinstance(term.value, Spelt) else latex_name(term.value)
+        return self(term.value.term) if isinstance(term.value, Spelt) else latex_name(term.value)
 
     def operand(self, term: Term, at_least: int) -> str:
         return self.bracketed(term) if is_series(term) else super().operand(term, at_least)

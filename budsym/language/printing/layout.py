@@ -18,13 +18,13 @@ _STEM_ORDER = ("h", "w", "n", "t", "A", "v", "rho", "p", "phat", "theta", "sigma
 
 
 def show(value: Any) -> str:
-    return to_text(to_tree(value))
+    return to_text(to_term(value))
 
 
-def to_tree(value: Any) -> Term:
+def to_term(value: Any) -> Term:
     if value.is_Matrix:
         rows = value.tolist()
-        return Apply("matrix", tuple(Apply("row", tuple(map(to_tree, row))) for row in rows))
+        return Apply("matrix", tuple(Apply("row", tuple(map(to_term, row))) for row in rows))
     if value in _CONSTANTS:
         return Symbol(_CONSTANTS[value])
     if value.is_Symbol:
@@ -32,26 +32,26 @@ def to_tree(value: Any) -> Term:
     if value.is_Integer and value >= 0:
         return Number(value)
     if value.is_Add:
-        return Apply("add", tuple(sorted(map(to_tree, value.args), key=_term_order)))
+        return Apply("add", tuple(sorted(map(to_term, value.args), key=_term_order)))
     if value.is_Mul or value.is_Pow or value.is_Number:
         return _product(value)
     if isinstance(value, Element):
-        return Apply("element", (to_tree(value.args[0]),), value.stem)
+        return Apply("element", (to_term(value.args[0]),), value.stem)
     if isinstance(value, Total):
         taken = {symbol.name for symbol in value.free_symbols}
         index = next(sp.Symbol(text) for text in ascii_lowercase[8:] + ascii_uppercase if text not in taken)
-        return call(value.label, *map(to_tree, (value.at(index), index, *value.args[:2])))
+        return call(value.label, *map(to_term, (value.at(index), index, *value.args[:2])))
     if hasattr(value, "restated") and (side := value.restated(*value.args)) is not None:
-        return to_tree(side)  # an equation defines it, and no reader knows its function
+        return to_term(side)  # an equation defines it, and no reader knows its function
     function = BY_HEAD[value.func].name if value.func in BY_HEAD else getattr(value, "label", value.func.__name__)
-    return call(function, *map(to_tree, value.args))
+    return call(function, *map(to_term, value.args))
 
 
 def summed(*terms: Any) -> Term:
     """The terms in the order given."""
-    trees = [term if isinstance(term, Term) else to_tree(term) for term in terms if isinstance(term, Term) or term != 0]
-    flat = [part for tree in trees for part in (tree.args if tree.kind == "add" else [tree])]
-    return Apply("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_tree(sp.S.Zero)
+    parts = [term if isinstance(term, Term) else to_term(term) for term in terms if isinstance(term, Term) or term != 0]
+    flat = [part for each in parts for part in (each.args if each.kind == "add" else [each])]
+    return Apply("add", tuple(flat)) if len(flat) > 1 else flat[0] if flat else to_term(sp.S.Zero)
 
 
 def _product(value: sp.Expr) -> Term:
@@ -72,10 +72,10 @@ def _product(value: sp.Expr) -> Term:
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> Term:
     if exponent == 1:
-        return to_tree(base)
+        return to_term(base)
     if exponent == sp.S.Half:
-        return call("sqrt", to_tree(base))
-    return Apply("pow", (to_tree(base), to_tree(exponent)))
+        return call("sqrt", to_term(base))
+    return Apply("pow", (to_term(base), to_term(exponent)))
 
 
 def _joined(coefficient: int, factors: list[Term]) -> Term:

@@ -149,10 +149,10 @@ to_text = TextPrinter()
 class Spelt(str):
     """A name that is a formula's text, as avar(phat_t_1) is. It keeps the formula for other printers."""
 
-    tree: Term
+    term: Term
 
 
 def spelt(term: Term) -> Spelt:
     text = Spelt(to_text(term))
-    text.tree = term
+    text.term = term
     return text

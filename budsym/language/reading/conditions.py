@@ -26,7 +26,7 @@ _INEQUALITIES = frozenset(["<", "<=", ">", ">=", "!="])
 class Clause(NamedTuple):
     """One statement of a text that may hold several."""
 
-    tree: Term
+    term: Term
     joint: str  # what parts it from the one before: "," (or a gap), "row" or ";"
 
 

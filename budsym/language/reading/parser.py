@@ -71,15 +71,15 @@ class Parser(Grammar):
     def clauses(self) -> list[Clause]:
         """All the statements of the row, each with the sign that parts it from the one before."""
         found = [Clause(self._statement(), "row")]
-        while isinstance(found[-1].tree, Relation) and self.at(";", ",", "∩") and not self._at_decimal_comma():
+        while isinstance(found[-1].term, Relation) and self.at(";", ",", "∩") and not self._at_decimal_comma():
             joint = ";" if self.take().text == ";" else ","
             while self.accept(",", "∩"):  # as in `, \text{ and }`
                 pass
             found.append(Clause(self._statement(), joint))
         if self._at_decimal_comma():
             self.policy.settle(Ambiguity.DECIMAL_COMMA, self.peek().at)
-        if found[1:] and not isinstance(found[-1].tree, Relation) and self.at(","):  # as in `, x, y > 0`
-            raise condition_error(found[-1].tree.at)
+        if found[1:] and not isinstance(found[-1].term, Relation) and self.at(","):  # as in `, x, y > 0`
+            raise condition_error(found[-1].term.at)
         self.expect_end()
         return found
 

@@ -35,7 +35,7 @@ _USUAL_SPELLINGS = {"Gamma": "gamma", "Phi_inv": "z"}
 class Reading:
     """One way to read a side."""
 
-    tree: Term
+    term: Term
     guesses: tuple[str, ...] = ()
 
 

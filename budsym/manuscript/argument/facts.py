@@ -95,7 +95,7 @@ class StatedDefinition(Fact):
     @property
     def body(self) -> Term | None:
         """The likeliest reading."""
-        return self.readings[0].tree if self.readings else None
+        return self.readings[0].term if self.readings else None
 
     def _lasts_to(self, place: Place) -> bool:
         """A definition outlasts its theorem, and explains the few sentences before it, as a "where" does."""

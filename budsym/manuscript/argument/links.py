@@ -73,7 +73,7 @@ class Side:
     @property
     def term(self) -> Term | None:
         """The likeliest reading."""
-        return self.readings[0].tree if self.readings else None
+        return self.readings[0].term if self.readings else None
 
     def read_part(self, text: str) -> Term | None:
         """The likeliest reading of a piece of its text."""

@@ -146,7 +146,7 @@ class Meanings:
         if not definition.readings or definition in self._circular:
             return None
         reading = definition.readings[min(self.reading, len(definition.readings) - 1)]
-        body = reading.tree
+        body = reading.term
         if values or any(depends_on(term, variable) for variable in bound):  # the arguments may break the conditions
             body = _only_where(body, self.definitions.conditions_of(definition), definition.is_zero_elsewhere)
         if values:

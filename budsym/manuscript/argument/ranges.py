@@ -9,7 +9,7 @@ from budsym.algebra.functions import BY_NAME
 from budsym.algebra.space import Range
 from budsym.language.elaborating.ranges import read_range
 from budsym.language.elaborating.scope import CONSTANTS, Scope
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.structure import depends_on, is_symbol
 from budsym.language.terms import Apply, Extent, Number, Symbol, Term
 from budsym.manuscript.argument.facts import Bound, Fact, Note, NumberKind, Standing
@@ -102,8 +102,8 @@ def declared_extent(text: str) -> Extent:
 
 def extent_of(span: Range, values: dict[str, Term]) -> Extent:
     """A range with terms for its ends, and these values for the names in them."""
-    low, high = (to_tree(end).substitute(values) for end in (span.low, span.high))
-    return Extent(low, high, span.closed_low, span.closed_high, span.whole, tuple(map(to_tree, span.values)))
+    low, high = (to_term(end).substitute(values) for end in (span.low, span.high))
+    return Extent(low, high, span.closed_low, span.closed_high, span.whole, tuple(map(to_term, span.values)))
 
 
 def _as_in_a_manuscript(name: str) -> Term:

@@ -50,12 +50,12 @@ class Question:
     @property
     def sides(self) -> list[Term]:
         """The likeliest reading of each."""
-        return [self.left[0].tree, self.right[0].tree]
+        return [self.left[0].term, self.right[0].term]
 
     def interpretations(self) -> Iterator[Interpretation]:
         """The usual ones, from the one that takes least for granted to the one that takes most."""
         pairs = sorted(product(range(len(self.left)), range(len(self.right))), key=lambda at: (at[0] != at[1], sum(at)))
-        if len(self.left) == 1 and unknown_in(self.left[0].tree):  # its definition may have more readings
+        if len(self.left) == 1 and unknown_in(self.left[0].term):  # its definition may have more readings
             pairs += [(reading, min(reading, len(self.right) - 1)) for reading in (1, 2)]
         for is_termwise in (True, False) if self.relation == "=" else (False,):
             for readings, depth, assumes_positive in product(pairs[:_MAX_READINGS], Depth, (False, True)):
@@ -63,7 +63,7 @@ class Question:
 
     def expanded(self, way: Interpretation) -> Expanded:
         """The sides as this interpretation reads them, with its definitions written out."""
-        return self.expansion.of(tuple(reading.tree for reading in self.readings_for(way)), way)
+        return self.expansion.of(tuple(reading.term for reading in self.readings_for(way)), way)
 
     def restated(self, way: Interpretation) -> Restatement | None:
         """One interpretation as a problem; None if it does not apply to this link.

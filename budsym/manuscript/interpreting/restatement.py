@@ -72,7 +72,7 @@ class Draft:
         guesses = tuple(dict.fromkeys([*guessed_meanings, *self.posed.domain.guesses]))
         return Restatement(
             replace(self.posed.problem, guesses=guesses),
-            read_as=relation(self.readings[0].tree, self.readings[1].tree, self.sign),
+            read_as=relation(self.readings[0].term, self.readings[1].term, self.sign),
             rests_on=tuple(self._rests_on()),
             guessed_meanings=guessed_meanings,
             provisos=tuple(self._provisos()),

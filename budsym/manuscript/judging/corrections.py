@@ -117,7 +117,7 @@ class _Suspect:
             with suppress(InputError, RecursionError):
                 text = without_layout(macros.expanded_text(change.applied_to(side.written)))
                 for reading in side.read(text, side.usage, False, False)[0]:
-                    if _regrouped(reading.tree) == intended:
+                    if _regrouped(reading.term) == intended:
                         return change, reading
         return None
 
@@ -127,7 +127,7 @@ def _changed_questions(
 ) -> Iterator[tuple[Repair, Question]]:
     """Each repair that can be written, the likeliest first, and the question that it leaves."""
     link = question.link
-    left_term, right_term = (reading.tree for reading in question.readings_for(way))
+    left_term, right_term = (reading.term for reading in question.readings_for(way))
     previous = link.previous_formula if left is link.left else None
     suspects = [_Suspect(link.right, right_term, previous or left)]
     if mends_left:

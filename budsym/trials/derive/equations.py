@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Symbol, Term, call, entry, relation
 from budsym.trials.derive.notation import Notation
 
@@ -13,12 +13,12 @@ UNSHOWN = " Entries that are not shown are zero."
 
 
 def equation(left: Any, right: Any, sign: str = "=") -> Term:
-    """Each side is a tree, a name or a SymPy value."""
+    """Each side is a term, a name or a SymPy value."""
     return relation(_tree(left), _tree(right), sign)
 
 
 def _tree(side: Any) -> Term:
-    return side if isinstance(side, Term) else Symbol(side) if isinstance(side, str) else to_tree(side)
+    return side if isinstance(side, Term) else Symbol(side) if isinstance(side, str) else to_term(side)
 
 
 def definitions(notation: Notation, symbols: Iterable[sp.Expr], power: int = 1) -> tuple[Term, ...]:
@@ -35,7 +35,7 @@ def entries(matrix_name: str, matrix: Any) -> tuple[Term, ...]:
 
 
 def order(t: sp.Symbol, power: int) -> Term:
-    return call("O", Apply("pow", (Symbol(t.name), to_tree(sp.Integer(-power)))))
+    return call("O", Apply("pow", (Symbol(t.name), to_term(sp.Integer(-power)))))
 
 
 def column(values: Iterable[sp.Expr]) -> sp.ImmutableMatrix:

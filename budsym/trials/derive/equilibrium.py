@@ -169,8 +169,8 @@ def _require_smooth(scenarios: Scenarios, found: Equilibrium) -> None:
     for stem in (SHARE, MEAN):
         sides = moved(stem)
         jumps = differ([scenarios.scores(side[SHARE + OWN], side) for side in sides + [centre] * (stem == MEAN)])
-        for tree in conditions:
-            signs = [np.sign(scenarios.by_arm(value_of(tree, side))) for side in (*sides, centre)]
+        for term in conditions:
+            signs = [np.sign(scenarios.by_arm(value_of(term, side))) for side in (*sides, centre)]
             crossed = ((signs[0] != signs[1]) | (signs[2] == 0) & (stem == MEAN)).any(axis=(0, 1))
             if stem == MEAN:
                 found.fail(crossed & jumps, NO_LIMIT, _JUMPS_AT_THE_MEANS)

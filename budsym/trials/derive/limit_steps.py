@@ -7,7 +7,7 @@ import sympy as sp
 
 from budsym.algebra.field import known_sign
 from budsym.algebra.special import Tabulated
-from budsym.language.printing.layout import summed, to_tree
+from budsym.language.printing.layout import summed, to_term
 from budsym.language.terms import Apply, Symbol, Term, call, entry
 from budsym.support.errors import Undecided
 from budsym.trials.derive.engine import P
@@ -34,7 +34,7 @@ def variance_step(n: Notation) -> Step:
         )
     closed = not any(n.definitions[information].has(Tabulated) for information in n.information)
     slopes = (
-        equation(slope, n.definitions[slope] if closed else call("diff", to_tree(sigma**2), to_tree(theta)))
+        equation(slope, n.definitions[slope] if closed else call("diff", to_term(sigma**2), to_term(theta)))
         for slope, sigma, theta in zip(n.slope, n.sigma, n.theta, strict=True)
         if slope != 0
     )
@@ -245,7 +245,7 @@ def variance_steps(limits: Limits, subject: str, conjectured: bool) -> list[Step
         c, e = (sp.Symbol(n.spelling(stem)) for stem in "CE")
         whole = summed(x * c, y * e)
     else:
-        whole = Apply("mul", (Symbol(f"var_{subject}"), to_tree(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))))
+        whole = Apply("mul", (Symbol(f"var_{subject}"), to_term(sp.ImmutableMatrix(limits.C / limits.C[1, 1]))))
 
     def step(quantity: str, title: str, explanation: str, formula: Any, shown: Any) -> Step:
         used = (*uses, *_terms_used(limits))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Term
 from budsym.trials.model.arm_arrays import OWN, value_of
 from budsym.trials.model.model import Model
@@ -15,7 +15,7 @@ from budsym.trials.model.scenario import Floats
 from budsym.trials.model.scores import MEAN, OBSERVED, SHARE, TARGET
 from budsym.trials.model.symbols import THETA
 
-tree_of: Callable[[sp.Expr], Term] = lru_cache(maxsize=4096)(to_tree)
+tree_of: Callable[[sp.Expr], Term] = lru_cache(maxsize=4096)(to_term)
 
 
 class Scenarios:

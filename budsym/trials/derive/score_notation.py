@@ -8,7 +8,7 @@ import sympy as sp
 from budsym.algebra.derivative import derivative, smoothness
 from budsym.algebra.field import known_sign
 from budsym.algebra.space import Condition
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Term
 from budsym.support.errors import Undecided
 from budsym.trials.derive.notation import Notation
@@ -123,9 +123,9 @@ class ScoreHistory:
         """Arm a's score, with its cases as the rule has them."""
         scores = self._of_rule
 
-        def filled(tree: Term) -> Term:
-            if any(part.kind == "chain" for part in tree.walk()):
-                return tree.map(filled)
-            return to_tree(scores.at(scores.rule.formula_of(tree), a, self.phat, self.mean, self.target))
+        def filled(term: Term) -> Term:
+            if any(part.kind == "chain" for part in term.walk()):
+                return term.map(filled)
+            return to_term(scores.at(scores.rule.formula_of(term), a, self.phat, self.mean, self.target))
 
         return filled(scores.rule.score)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from budsym.algebra.space import Condition
 from budsym.algebra.special import Tabulated
-from budsym.language.printing.layout import describe_condition, show, summed, to_tree
+from budsym.language.printing.layout import describe_condition, show, summed, to_term
 from budsym.language.terms import Apply, Symbol, Term
 from budsym.support.names import is_subscripted
 from budsym.trials.derive.equations import UNSHOWN, column, definitions, entries, equation
@@ -95,7 +95,7 @@ def _matrix(title: str, matrix: Any, symmetric: bool = True) -> tuple[Term, ...]
         return (equation(title, matrix),)
     cells = ((i, j) for i in range(matrix.rows) for j in range(i * symmetric, matrix.cols) if matrix[i, j] != 0)
     return tuple(
-        equation(Apply("index", (Symbol(title), *map(to_tree, sp.S([i + 1, j + 1])))), matrix[i, j]) for i, j in cells
+        equation(Apply("index", (Symbol(title), *map(to_term, sp.S([i + 1, j + 1])))), matrix[i, j]) for i, j in cells
     )
 
 
@@ -187,7 +187,7 @@ def variance_steps(limits: ScoreLimits, conditions: Iterable[Condition]) -> Iter
         )
         yield Step("Z", "Residual covariance", explanation, limits.Z, _named(n, "Z"), assumed, uses[:-1])
     explanation = "The solution of the Lyapunov equation. It is symmetric." + UNSHOWN
-    shown = tuple(each for each in entries("Sigma", limits.covariance) if each.args[1] != to_tree(sp.S.Zero))
+    shown = tuple(each for each in entries("Sigma", limits.covariance) if each.args[1] != to_term(sp.S.Zero))
     title = "Limiting covariance of the state"
     yield Step("Sigma", title, explanation, limits.covariance, shown, assumed, ("J", "stability", "Gamma", *uses))
     for subject, one, many, how in (
@@ -196,7 +196,7 @@ def variance_steps(limits: ScoreLimits, conditions: Iterable[Condition]) -> Iter
     ):
         matrix, variance, covariance = getattr(limits, f"cov_{subject}"), f"var_{subject}", f"cov_{subject}"
         if limits.arms == 2:
-            shown = (equation(covariance, Apply("mul", (Symbol(variance), to_tree(sp.Matrix([[1, -1], [-1, 1]]))))),)
+            shown = (equation(covariance, Apply("mul", (Symbol(variance), to_term(sp.Matrix([[1, -1], [-1, 1]]))))),)
         elif limits.has_common_feedback:
             terms = (
                 x * sp.Symbol(n.spelling(stem)) for x, stem in zip(limits.coefficients(subject), "CB", strict=True)

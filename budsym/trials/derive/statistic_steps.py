@@ -37,7 +37,7 @@ def _with(derivation: Derivation, statistic: Statistic) -> Derivation:
     ours = {symbol.name: symbol for symbol in (*n.theta, *n.sigma, *n.rho)}
     g = linearise(statistic.formula.xreplace({x: ours.get(x.name, x) for x in statistic.formula.free_symbols}), limits)
     conditions, variance = list(g.conditions), None
-    shown = [equation(key, with_plain_v(statistic.tree)), equation(key, g.limit, "->")]
+    shown = [equation(key, with_plain_v(statistic.term)), equation(key, g.limit, "->")]
     explanation = "Its limit, and its limiting variance times t by the delta method."
     if g.gradient:
         shown.append(equation(f"gradient_{key}", column(g.gradient.values())))

@@ -48,12 +48,12 @@ def _product(rows: Floats, matrices: Floats) -> Floats:
 
 def _jumps(statistic: Statistic, centre: dict[str, Any], names: list[str]) -> Any:
     """Whether a far smaller move, of one variable or of all, changes the value almost as much."""
-    limit, jumps = value_of(statistic.tree, centre), np.False_
+    limit, jumps = value_of(statistic.term, centre), np.False_
 
     def change(direction: Floats, size: float) -> Any:
         steps = zip(names, direction * size, strict=True)
         moved = {name: centre[name] + step * (abs(centre[name]) + (centre[name] == 0)) for name, step in steps}
-        return abs(value_of(statistic.tree, centre | moved) - limit)
+        return abs(value_of(statistic.term, centre | moved) - limit)
 
     count = len(names)
     directions = np.vstack([np.eye(count), np.ones(count), (-1.0) ** np.arange(count)])
@@ -70,15 +70,15 @@ def delta_method(statistic: Statistic, law: LimitLaw) -> dict[str, Any]:
 
     def value(formula: sp.Expr) -> Floats:
         """Zero if rounding in the limit could change its sign."""
-        tree = tree_of(formula)
-        found = value_of(tree, centre) + np.zeros(s.count)
-        for name in tree.names() & {symbol.name for *_, symbol in variables}:
+        term = tree_of(formula)
+        found = value_of(term, centre) + np.zeros(s.count)
+        for name in term.names() & {symbol.name for *_, symbol in variables}:
             size = _ROUNDING_OF_A_MEAN if name.startswith(MEAN) else _ROUNDING
-            up, down = (value_of(tree, centre | {name: centre[name] * (1 + step)}) for step in (size, -size))
+            up, down = (value_of(term, centre | {name: centre[name] * (1 + step)}) for step in (size, -size))
             found = np.where(abs(found) < np.maximum(abs(up - found), abs(down - found)), 0, found)
         return found
 
-    limit = value_of(statistic.tree, centre) + np.zeros(s.count)
+    limit = value_of(statistic.term, centre) + np.zeros(s.count)
     smooth = np.isfinite(limit)
     for condition in smoothness(statistic.formula):
         if condition.expression.has(*(symbol for *_, symbol in variables)):

@@ -19,20 +19,20 @@ _OPERATORS: dict[str, Any] = {"add": add, "mul": mul, "div": truediv, "pow": pow
 RELATIONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
-def value_of(tree: Term, values: Values) -> Any:
-    if tree.kind == "name" and tree.value.endswith(OTHER):
-        return _swapped(values[tree.value.removesuffix(OTHER) + OWN])
-    if not tree.args:
-        return compute(tree, values)
-    parts = [value_of(part, values) for part in tree.args]
-    if tree.kind in _OPERATORS:
-        return reduce(_OPERATORS[tree.kind], parts)
-    if tree.kind == "neg":
+def value_of(term: Term, values: Values) -> Any:
+    if term.kind == "name" and term.value.endswith(OTHER):
+        return _swapped(values[term.value.removesuffix(OTHER) + OWN])
+    if not term.args:
+        return compute(term, values)
+    parts = [value_of(part, values) for part in term.args]
+    if term.kind in _OPERATORS:
+        return reduce(_OPERATORS[term.kind], parts)
+    if term.kind == "neg":
         return -parts[0]
-    if tree.kind == "chain":
-        links = zip(tree.value.split(), pairwise(parts), strict=True)
+    if term.kind == "chain":
+        links = zip(term.value.split(), pairwise(parts), strict=True)
         return reduce(and_, (RELATIONS[sign](*sides) for sign, sides in links))
-    return _called(tree.value, parts, values)
+    return _called(term.value, parts, values)
 
 
 def _called(function: str, parts: list[Any], values: Values) -> Any:

@@ -47,7 +47,7 @@ def describe_family(source: ModelSource) -> dict[str, Any]:
 def describe_rule(source: RuleSource = BUD, target: str | None = None) -> dict[str, Any]:
     """The rule's score, its target before normalising, and its parameters' ranges."""
     rule = load_rule(source, target)
-    score, aim = (tree and to_text(tree) for tree in rule.as_written())
+    score, aim = (term and to_text(term) for term in rule.as_written())
     return {
         "name": rule.name,
         "description": rule.description or None,

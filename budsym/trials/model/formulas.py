@@ -1,4 +1,4 @@
-"""What scores, targets, statistics and densities share: their functions, and the step from a tree to SymPy."""
+"""What scores, targets, statistics and densities share: their functions, and the step from a term to SymPy."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -42,23 +42,23 @@ def variance_function(label: str) -> Any:
 class _Builder(Builder):
     """Conditions become formulas in `sign`, whose zeros are where the formula may jump."""
 
-    def _call(self, node: Term) -> Any:
-        if is_subscripted(node.value, "V"):
-            if len(node.args) != 1:
-                raise FormulaError("V takes one argument", node.at)
-            return variance_function(node.value)(self.scalar(node.args[0]))
-        if node.value == "indicator" and len(node.args) == 1:
-            return self._either(self._truth(node.args[0]), sp.S.One, sp.S.Zero)
-        if node.value == "cases" and len(node.args) % 2:
-            result = self.scalar(node.args[-1])
-            for value, event in zip(node.args[-3::-2], node.args[-2::-2], strict=True):
+    def _call(self, term: Term) -> Any:
+        if is_subscripted(term.value, "V"):
+            if len(term.args) != 1:
+                raise FormulaError("V takes one argument", term.at)
+            return variance_function(term.value)(self.scalar(term.args[0]))
+        if term.value == "indicator" and len(term.args) == 1:
+            return self._either(self._truth(term.args[0]), sp.S.One, sp.S.Zero)
+        if term.value == "cases" and len(term.args) % 2:
+            result = self.scalar(term.args[-1])
+            for value, event in zip(term.args[-3::-2], term.args[-2::-2], strict=True):
                 result = self._either(self._truth(event), self.scalar(value), result)
             return result
-        if node.value in ("indicator", "cases"):
-            raise FormulaError("write indicator(x > 0), or cases(value, condition, ..., otherwise)", node.at)
-        if node.value in ("sum", "product"):
-            raise FormulaError(f"a {node.value} needs whole-number limits here", node.at)
-        return super()._call(node)
+        if term.value in ("indicator", "cases"):
+            raise FormulaError("write indicator(x > 0), or cases(value, condition, ..., otherwise)", term.at)
+        if term.value in ("sum", "product"):
+            raise FormulaError(f"a {term.value} needs whole-number limits here", term.at)
+        return super()._call(term)
 
     def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
         return truth * value + (1 - truth) * otherwise
@@ -75,15 +75,15 @@ class _Builder(Builder):
             result *= at + (above - below) * s / 2 + (above + below - 2 * at) * s**2 / 2
         return result
 
-    def build(self, node: Term) -> Any:
-        if node.kind not in ("number", "name", "add", "neg", "mul", "div", "pow", "call", "chain"):
-            raise FormulaError("expected a plain formula here", node.at)
-        return super().build(node)
+    def build(self, term: Term) -> Any:
+        if term.kind not in ("number", "name", "add", "neg", "mul", "div", "pow", "call", "chain"):
+            raise FormulaError("expected a plain formula here", term.at)
+        return super().build(term)
 
 
 class _DensityBuilder(_Builder):
-    def _call(self, node: Term) -> Any:
-        return super()._call(node) if node.value in _CONDITIONAL else Builder._call(self, node)
+    def _call(self, term: Term) -> Any:
+        return super()._call(term) if term.value in _CONDITIONAL else Builder._call(self, term)
 
     def _either(self, truth: sp.Expr, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
         if truth.has(THETA):
@@ -91,8 +91,8 @@ class _DensityBuilder(_Builder):
         # The max keeps 1 − 1 together. Multiplied out, its rounding would swamp a small probability.
         return sp.Max(truth, 0, evaluate=False) * value + sp.Max(1 - truth, 0, evaluate=False) * otherwise
 
-    def build(self, node: Term) -> Any:
-        return Builder.build(self, node)
+    def build(self, term: Term) -> Any:
+        return Builder.build(self, term)
 
 
 def read_density(text: str, scope: Scope) -> sp.Expr:
@@ -100,37 +100,37 @@ def read_density(text: str, scope: Scope) -> sp.Expr:
     functions = {**scope.functions, **dict.fromkeys(_CONDITIONAL - scope.values.keys())}
     scope = replace(scope, functions=functions)
     try:
-        trees = scope.read(text)
-        if len(trees) > 1:
+        terms = scope.read(text)
+        if len(terms) > 1:
             raise FormulaError("expected a single expression")
-        return _DensityBuilder(scope).scalar(trees[0])
+        return _DensityBuilder(scope).scalar(terms[0])
     except FormulaError as error:
         raise error.pointing(text) from None
 
 
-def to_sympy(tree: Term, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
-    """Each V in the tree must name its arm."""
-    if sum(1 for _ in tree.walk()) > MAX_PARTS:
+def to_sympy(term: Term, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+    """Each V in the term must name its arm."""
+    if sum(1 for _ in term.walk()) > MAX_PARTS:
         raise FormulaError(f"the formula has more parts than the limit of {MAX_PARTS:,}")
-    value = _Builder(Scope(symbols, FUNCTIONS)).scalar(tree)
+    value = _Builder(Scope(symbols, FUNCTIONS)).scalar(term)
     if value.has(sp.oo, -sp.oo):
         raise FormulaError("the formula must be finite")
     return value
 
 
-def with_arms_of_v(tree: Term, default: str) -> Term:
+def with_arms_of_v(term: Term, default: str) -> Term:
     """V takes the subscript of the one arm whose mean it is given, and otherwise the default."""
-    tree = tree.map(lambda part: with_arms_of_v(part, default))
-    if tree.kind != "call" or tree.value != "V":
-        return tree
-    names = tree.names()
+    term = term.map(lambda part: with_arms_of_v(part, default))
+    if term.kind != "call" or term.value != "V":
+        return term
+    names = term.names()
     if any(is_subscripted(name, "phat_t", "p_t", "target") for name in names):
-        raise FormulaError("V takes a mean, and not a share or a probability", tree.at)
+        raise FormulaError("V takes a mean, and not a share or a probability", term.at)
     arms = {last_subscript(name) for name in names if is_subscripted(name, "ytilde_t", "theta")}
-    return call(f"V_{arms.pop() if len(arms) == 1 else default}", *tree.args, at=tree.at)
+    return call(f"V_{arms.pop() if len(arms) == 1 else default}", *term.args, at=term.at)
 
 
-def with_plain_v(tree: Term) -> Term:
+def with_plain_v(term: Term) -> Term:
     """For a reader."""
-    tree = tree.map(with_plain_v)
-    return call("V", *tree.args) if tree.kind == "call" and is_subscripted(tree.value, "V") else tree
+    term = term.map(with_plain_v)
+    return call("V", *term.args) if term.kind == "call" and is_subscripted(term.value, "V") else term

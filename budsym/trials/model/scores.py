@@ -43,7 +43,7 @@ class ScoreRule:
     note: str = ""
 
     def _parts(self) -> list[Term]:
-        return [part for tree in (self.score, self.target) if tree for part in tree.walk()]
+        return [part for term in (self.score, self.target) if term for part in term.walk()]
 
     def uses(self, stem: str) -> bool:
         """Whether the score or the target names h, V, or a quantity of the arms."""
@@ -58,8 +58,8 @@ class ScoreRule:
         calls = (part for part in self._parts() if part.kind == "call" and is_subscripted(part.value, "V"))
         return any(len(call.names() & {MEAN + OWN, MEAN + OTHER}) != 1 for call in calls)
 
-    def formula_of(self, tree: Term) -> sp.Expr:
-        return _formula(tree, self.parameters)
+    def formula_of(self, term: Term) -> sp.Expr:
+        return _formula(term, self.parameters)
 
     @cached_property
     def score_formula(self) -> sp.Expr:
@@ -87,9 +87,9 @@ def _constants(parameters: Parameters) -> dict[str, sp.Symbol]:
     return {symbol.name: symbol for symbol in (H, ARM_COUNT, *dict(parameters))}
 
 
-def _formula(tree: Term, parameters: Parameters) -> sp.Expr:
+def _formula(term: Term, parameters: Parameters) -> sp.Expr:
     symbols = (generic(stem, arm) for stem in (SHARE, MEAN, TARGET, WEIGHT, OBSERVED) for arm in (OWN, OTHER))
-    return to_sympy(tree, _constants(parameters) | {symbol.name: symbol for symbol in symbols})
+    return to_sympy(term, _constants(parameters) | {symbol.name: symbol for symbol in symbols})
 
 
 def require_free_names(parameters: Parameters) -> None:
@@ -121,20 +121,20 @@ def _read(text: str, parameters: Parameters, stems: dict[str, str], absent: dict
     reasons |= {time: "a rule may not depend on the number of patients" for time in "tn" if time not in constants}
     functions = {key: function for key, function in FUNCTIONS.items() if key not in constants}
 
-    def for_arm(tree: Term, arm: int) -> Term:
+    def for_arm(term: Term, arm: int) -> Term:
         names: dict[str, Term] = {}
         for index, subscript in ((arm, OWN), (1 - arm, OTHER)):
             spread = call("sqrt", call("V", Symbol(MEAN + subscript)))
             names |= {
                 f"{old}_{index}": spread if new == "sigma" else Symbol(new + subscript) for old, new in stems.items()
             }
-        return with_arms_of_v(tree.substitute(names), OWN[1:])
+        return with_arms_of_v(term.substitute(names), OWN[1:])
 
     try:
-        trees = Scope(values, functions, absent=reasons, arms=2).read(text)
-        if len(trees) > 2 or ";" in text.replace("\\;", ""):
+        terms = Scope(values, functions, absent=reasons, arms=2).read(text)
+        if len(terms) > 2 or ";" in text.replace("\\;", ""):
             raise FormulaError("expected a single expression")
-        first, second = for_arm(trees[0], 0), for_arm(trees[-1], 1)
+        first, second = for_arm(terms[0], 0), for_arm(terms[-1], 1)
         if _formula(first, parameters) != _formula(second, parameters):
             raise FormulaError("one formula must serve every arm; write the subscript a, or {1-a} for the other of two")
     except FormulaError as error:

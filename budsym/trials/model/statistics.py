@@ -31,7 +31,7 @@ _TAKEN = re.compile(
 @dataclass(frozen=True)
 class Statistic:
     name: str
-    tree: Term
+    term: Term
     formula: sp.Expr
 
     def variables(self, stem: str) -> dict[int, sp.Symbol]:
@@ -76,12 +76,12 @@ def _read(key: str, text: str, model: Model) -> Statistic:
     without_time = {split_name(stem).with_last(a): f"{stem}_{a}" for stem in RANDOM for a in labels}
     aliases = {alias: name for alias, name in without_time.items() if alias not in values}
     try:
-        trees = Scope(values, FUNCTIONS, aliases, arms=model.arms).read(text)
-        if len(trees) > 1:
+        terms = Scope(values, FUNCTIONS, aliases, arms=model.arms).read(text)
+        if len(terms) > 1:
             raise FormulaError("a statistic is one number; name the arms, or write sum(..., a, 0, K - 1)")
-        tree = with_arms_of_v(trees[0], "0" if len(set(model.outcomes)) == 1 else "")
-        if mixed := next((part for part in tree.walk() if part.value == "V_"), None):
+        term = with_arms_of_v(terms[0], "0" if len(set(model.outcomes)) == 1 else "")
+        if mixed := next((part for part in term.walk() if part.value == "V_"), None):
             raise FormulaError("the arms' variance functions differ, so V takes one arm's mean", mixed.at)
-        return Statistic(key, tree, to_sympy(tree, values))
+        return Statistic(key, term, to_sympy(term, values))
     except FormulaError as error:
         raise error.pointing(text) from None

@@ -145,16 +145,16 @@ def _burn_in(model: Model, given: int | None, n: int) -> int:
 
 
 def prepare_statistics(setup: Setup, given: StatisticsSource) -> Statistics | None:
-    trees = {statistic.name: statistic.tree for statistic in read_statistics(given, setup.model)}
+    terms = {statistic.name: statistic.term for statistic in read_statistics(given, setup.model)}
     values: dict[str, Any] = {"h": setup.h} | {
         name: np.float64(value) for name, value in constants(setup.model).items()
     }
     for a, (arm, theta) in enumerate(zip(setup.arms, setup.theta, strict=True)):
         values |= {f"theta_{a}": theta, f"sigma_{a}": np.sqrt(arm.variance(theta))}
-    for name, tree in trees.items():
-        if derived := sorted(tree.names() & {f"rho_{a}" for a in range(len(setup.arms))}):
+    for name, term in terms.items():
+        if derived := sorted(term.names() & {f"rho_{a}" for a in range(len(setup.arms))}):
             raise InputError(f"statistic {name}: the simulator derives nothing, so put in a number for {derived[0]}")
-    return Statistics(trees, values) if trees else None
+    return Statistics(terms, values) if terms else None
 
 
 def _by_arm(name: str, given: ArrayLike, arms: int) -> Floats:

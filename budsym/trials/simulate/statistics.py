@@ -22,5 +22,5 @@ class Statistics:
         for stem, rows in (("phat_t", shares), ("p_t", probabilities), ("ytilde_t", means)):
             known |= {f"{stem}_{a}": row for a, row in enumerate(rows)}
         with np.errstate(all="ignore"):
-            found = np.array([np.broadcast_to(value_of(tree, known), means[0].shape) for tree in self.trees.values()])
+            found = np.array([np.broadcast_to(value_of(term, known), means[0].shape) for term in self.trees.values()])
         return np.where(np.isfinite(found), found, np.nan)

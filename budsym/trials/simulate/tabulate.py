@@ -8,7 +8,7 @@ import sympy as sp
 
 from budsym.algebra.space import REAL, Range
 from budsym.algebra.special import Binomial
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Term, call
 from budsym.support.errors import InputError
 from budsym.trials.model.density import Density
@@ -45,14 +45,14 @@ def grid_arm(density: Density, theta: float, weight: float, patients: int) -> Gr
     count = max(count, _MIN_GRID)
     thetas = low + (high - low) * (np.arange(count) + 0.5) / count
     discrete = is_discrete(density.support)
-    formula = _without_overflow(density.formula) if discrete else to_tree(density.formula)
+    formula = _without_overflow(density.formula) if discrete else to_term(density.formula)
     if discrete:
         y, masses = _counts(density, formula, np.append(thetas, theta))
         outcomes, masses, cumulative = y, masses[:-1], np.cumsum(masses[-1])
     else:
         y, masses = _quadrature(density, formula, thetas)
         outcomes, cumulative = _distribution(density, formula, theta)
-    information = (masses[:, : len(y)] * evaluated(to_tree(density.score), thetas[:, None], y) ** 2).sum(axis=1)
+    information = (masses[:, : len(y)] * evaluated(to_term(density.score), thetas[:, None], y) ** 2).sum(axis=1)
     return GridArm(formula, weight, thetas, information, masses, cumulative, outcomes, discrete)
 
 
@@ -67,7 +67,7 @@ def _without_overflow(formula: sp.Expr) -> Term:
             logs.append(exponent * (sp.loggamma(*base.args, evaluate=False) if base.func is sp.gamma else sp.log(base)))
         else:
             rest.append(factor)
-    return Apply("mul", (call("exp", to_tree(sp.Add(*logs))), to_tree(sp.Mul(*rest))))
+    return Apply("mul", (call("exp", to_term(sp.Add(*logs))), to_term(sp.Mul(*rest))))
 
 
 def _counts(density: Density, formula: Term, thetas: Floats) -> tuple[Floats, Floats]:

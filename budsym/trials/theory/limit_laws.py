@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.printing.text import spelt
 from budsym.language.terms import Number, Symbol, Term, call, entry
 from budsym.support.errors import InputError
@@ -90,7 +90,7 @@ def _variance_of(name: Name) -> Term:
 def _normal_law_equations(limit: Term, variance: Term, centre: sp.Expr, law: Term) -> Equations:
     """`sqrt(t)*(g - centre) -> N(m, v)` says that v is g's variance, that the centre is its limit, and that m = 0."""
     stated_mean, stated_variance = law.args
-    return [(variance, stated_variance), (limit, to_tree(centre)), (Number(0), stated_mean)]
+    return [(variance, stated_variance), (limit, to_term(centre)), (Number(0), stated_mean)]
 
 
 def statistic_of(left: sp.Expr, right: Term, t: sp.Symbol, variables: Set[sp.Symbol]) -> tuple[sp.Expr, sp.Expr | None]:
@@ -110,7 +110,7 @@ def statistic_of(left: sp.Expr, right: Term, t: sp.Symbol, variables: Set[sp.Sym
 
 def names_for(g: sp.Expr) -> tuple[str, str]:
     """The names plim(g) and avar(g), under which a scope holds a statistic's limit and its variance."""
-    return spelt(call("plim", to_tree(g))), spelt(call("avar", to_tree(g)))
+    return spelt(call("plim", to_term(g))), spelt(call("avar", to_term(g)))
 
 
 def statistic_equations(g: sp.Expr, centre: sp.Expr | None, right: Term) -> Equations:

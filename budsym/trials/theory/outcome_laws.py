@@ -8,7 +8,7 @@ import sympy as sp
 from budsym.algebra.space import Point, Space
 from budsym.decide.lowering.theory import OutcomeLaw
 from budsym.language.errors import FormulaError
-from budsym.language.printing.layout import to_tree
+from budsym.language.printing.layout import to_term
 from budsym.language.terms import Apply, Symbol, Term
 from budsym.probability.conventions import law_node, plain_name
 from budsym.probability.distribution import DENSITY_VARIABLE
@@ -61,8 +61,8 @@ def _law_from_density(written: Term, family: Family) -> OutcomeLaw:
     assert family.density is not None
     location, support = written.args[0], family.density.support
     renamed = family.density.formula.xreplace({Y: sp.Symbol(DENSITY_VARIABLE), THETA: sp.Symbol(_PARAMETER)})
-    formula = to_tree(renamed).substitute({_PARAMETER: location})
-    arguments = {"formula": formula, "low": to_tree(support.low), "high": to_tree(support.high)}
+    formula = to_term(renamed).substitute({_PARAMETER: location})
+    arguments = {"formula": formula, "low": to_term(support.low), "high": to_term(support.high)}
     return OutcomeLaw(law_node("density", arguments, written.at), support, location, family.mean_domain)
 
 
@@ -71,7 +71,7 @@ def _law_from_variance(
 ) -> OutcomeLaw:
     """The outcome's law or the conjugate law, each known by the coefficients of the arm's variance function."""
     arguments = dict(zip(("mean", "size"), written.args, strict=False))
-    arguments |= {f"v_{power}": to_tree(value) for power, value in enumerate(family.coefficients)}
+    arguments |= {f"v_{power}": to_term(value) for power, value in enumerate(family.coefficients)}
     parameters = tuple(dict(family.parameters))
     # The model has a symbol with the same possible values: the next outcome, or the arm's mean.
     counterpart = values["Y_next"] if key == "nef" else values[f"theta_{arm}"]

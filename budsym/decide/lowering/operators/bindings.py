@@ -36,7 +36,7 @@ class Abbreviation:
     `caveats` has what its value needs, and is None if it has a value only case by case.
     """
 
-    tree: Term
+    term: Term
     caveats: Caveats | None
     scope: Scope
     earlier: Mapping[str, "Abbreviation"]
@@ -52,7 +52,7 @@ def names_behind(term: Term, abbreviations: Mapping[str, Abbreviation], scope: S
     names = own(term)
     for name, abbreviation in reversed(list(abbreviations.items())):
         if name in names:
-            names |= own(abbreviation.tree)
+            names |= own(abbreviation.term)
     return names
 
 
@@ -173,7 +173,7 @@ class LocalBuilder(Builder):
             later = (self.population.names & self.scope.values.keys()) - abbreviation.scope.values.keys()
             self.scope = abbreviation.scope.with_values({name: self.scope.values[name] for name in later})
             self._abbreviations, self.bound = abbreviation.earlier, {}
-            built[id(abbreviation)] = self.build(abbreviation.tree)
+            built[id(abbreviation)] = self.build(abbreviation.term)
             self.scope, self._abbreviations, self.bound = outer
         return built[id(abbreviation)]
 
@@ -245,7 +245,7 @@ class LocalBuilder(Builder):
     def parts_behind(self, term: Term) -> list[Term]:
         """The term's parts, and those of the abbreviations that it uses."""
         names = names_behind(term, self._abbreviations, self.scope)
-        terms = [term, *(each.tree for name, each in self._abbreviations.items() if name in names)]
+        terms = [term, *(each.term for name, each in self._abbreviations.items() if name in names)]
         return [part for each in terms for part in each.walk()]
 
     def is_local(self, symbol: sp.Symbol) -> bool:
