@@ -155,12 +155,18 @@ def _plain(value: Any, with_places: bool = False) -> Any:
     if isinstance(value, dict):
         return {"dict": _plain(list(value.items()), with_places)}
     if isinstance(value, frozenset):
-        return {"set": _plain(sorted(value, key=str), with_places)}
+        return {"set": _plain(sorted(value, key=str), with_places) if with_places else _digest_of_set(value)}
     if is_dataclass(value):
         kept = [each.name for each in fields(value) if each.compare or with_places]
         name = f"{type(value).__module__}:{type(value).__name__}"
         return {name: [[field, _plain(getattr(value, field), with_places)] for field in kept]}
     return {"text": _sympy_text(value) if isinstance(value, sp.Basic) else sp.srepr(value)}
+
+
+@lru_cache(maxsize=1024)
+def _digest_of_set(members: frozenset[object]) -> str:
+    """Remembered, since the question about each side of a section holds the same large sets of letters."""
+    return _digest(sorted(members, key=str))
 
 
 @lru_cache(maxsize=1024, typed=True)

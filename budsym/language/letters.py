@@ -74,6 +74,7 @@ FUNCTIONS_OF_A_LAW = {  # as in f_X(x), if X has a law
     "M": "moment generating function",
     "G": "probability generating function",
 }
+AUTHORS_OWN = Letters("z gamma Gamma Phi Phi_inv")  # no functions in a manuscript, unless their context shows it
 INDICATOR = "I"  # before a bracket that holds an event
 UNIFORM_LAWS = Letters("U Unif")  # discrete, in a section that speaks of the discrete uniform law
 FUNCTIONS = Letters("f g h E F G H I K L M P S U ell phi varphi psi Phi Psi Lambda zeta", "any")  # h(2x) may be a call

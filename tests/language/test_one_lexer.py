@@ -134,7 +134,7 @@ def test_a_claim_refuses_what_is_in_doubt(written, message):
 
 
 def side(text, usage=ABOUT_MEANS, as_law=False, policy=None):
-    return side_tokens(text, vocabulary(), usage, False, as_law, policy)[1][:-1]
+    return side_tokens(text, vocabulary(), policy or Guessing(usage), False, as_law)[:-1]
 
 
 def test_a_manuscript_takes_the_reading_of_authors():

@@ -20,12 +20,17 @@ from budsym.language.reading.usage import Usage
 from budsym.language.terms import Bind, Symbol, Term
 
 MAX_SIDE = 5_000  # characters
-# In a manuscript these letters are the author's own, unless their context shows them to be the usual functions.
-_LETTERS_OF_FUNCTIONS = ("z", "gamma", "Gamma", "Phi", "Phi_inv")
 # The operators that claims write as calls, with the numbers of arguments that each may have.
-_BINDER_ARGUMENTS = {"sum": (4,), "product": (4,), "integrate": (2, 4), "limit": (3, 4), "diff": (2, 3)}
+_BINDER_ARGUMENTS = {
+    "sum": (4,),
+    "product": (4,),
+    "integrate": (2, 4),
+    "limit": (3, 4),
+    "diff": (2, 3),
+    "bracket": (4,),
+}
 _WORDS = frozenset([*BY_NAME, *R_FUNCTIONS, *_BINDER_ARGUMENTS, "subs", "indicator", "cases"]).difference(
-    _LETTERS_OF_FUNCTIONS
+    letters.AUTHORS_OWN
 )
 _FUNCTIONS = _WORDS.union(EXPECTATIONS, ORDER_TERMS, ["det"])
 _USUAL_SPELLINGS = {"Gamma": "gamma", "Phi_inv": "z"}
@@ -47,10 +52,10 @@ def readings(text: str, usage: Usage, is_plain: bool = False, as_law: bool = Fal
     """
     if len(text) > MAX_SIDE:
         raise FormulaError(f"a side is longer than the limit of {MAX_SIDE:,} characters")
-    vocabulary = Vocabulary(stems=_WORDS | usage.words, functions=_FUNCTIONS)
+    vocabulary = Vocabulary(stems=_WORDS | usage.words | usage.operators, functions=_FUNCTIONS | usage.operators)
     lexing = Guessing(usage)
-    text, tokens = side_tokens(text, vocabulary, usage, is_plain, as_law, lexing)
-    source = FormulaText(text, is_latex(text))
+    tokens = side_tokens(text, vocabulary, lexing, is_plain, as_law)
+    source = FormulaText(text, not is_plain or is_latex(text))
     found: dict[Term, Reading] = {}
     for rank in range(MAX_READINGS):
         policy = Guessing(usage, rank)

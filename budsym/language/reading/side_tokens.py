@@ -9,11 +9,10 @@ from dataclasses import replace
 
 from budsym.language.reading.keywords import ALL_ALIKE
 from budsym.language.reading.lexer import tokenize
-from budsym.language.reading.policy import Ambiguity, Guessing, Policy
+from budsym.language.reading.policy import Ambiguity, Policy
 from budsym.language.reading.scanner import ONE_SPACE
 from budsym.language.reading.tokens import BREAK, Token, Vocabulary, environment_step
 from budsym.language.reading.traced import blanked
-from budsym.language.reading.usage import Usage
 
 _SPACE = re.compile(rf"(?P<row_break>\\\\)|(?! ){ONE_SPACE}")
 _MARK_OF_MATRIX = re.compile(
@@ -21,19 +20,13 @@ _MARK_OF_MATRIX = re.compile(
     | \^\s*\{?\s*(?:\\mathrm\{T\}|\\top|\\intercal) | [)\]]\s*\^\{?T\b""",
     re.VERBOSE,
 )
-_MARK_OF_LATEX = r" \displaystyle"
 
 
-def side_tokens(
-    text: str, vocabulary: Vocabulary, usage: Usage, is_plain: bool, as_law: bool, policy: Policy | None = None
-) -> tuple[str, list[Token]]:
-    """The text for the parser to look into, and the side's tokens. Every offset is one into `text` as it is passed.
+def side_tokens(text: str, vocabulary: Vocabulary, policy: Policy, is_plain: bool, as_law: bool) -> list[Token]:
+    """The side's tokens, with offsets into `text`. The policy notes the lexer's guesses, such as that % is per cent.
 
-    The side is LaTeX unless `is_plain`; the text for the parser has a mark added at its end, so that `is_latex` agrees.
-    If `as_law`, the side follows ~, and the tokens start with `x ~`, which take up no room.
-    Pass the parser's `policy` to have the lexer's guesses noted in it: that % is per cent, for one.
+    The side is LaTeX unless `is_plain`. If `as_law`, it follows ~, and the tokens start with an `x ~` of no length.
     """
-    policy = policy or Guessing(usage)
     if mark := _MARK_OF_MATRIX.search(text):
         policy.settle(Ambiguity.MATRIX_MARK, mark.start(), mark=mark[0].strip("^{ "))
     if not is_plain:
@@ -43,7 +36,7 @@ def side_tokens(
     tokens = _without_rows(tokenize(text, vocabulary, policy, latex=None if is_plain else True))
     if as_law:
         tokens = [Token("word", "x", 0), Token("sign", "~", 0, True), replace(tokens[0], spaced=True), *tokens[1:]]
-    return text if is_plain else text + _MARK_OF_LATEX, tokens
+    return tokens
 
 
 def _without_rows(tokens: list[Token]) -> list[Token]:

@@ -15,3 +15,4 @@ class Usage:
     variables: frozenset[str] = frozenset()  # of integration
     topics: frozenset[str] = frozenset()  # the topics that the prose mentions
     laws: frozenset[str] = frozenset()  # in lower case, the names of the laws that budsym knows
+    operators: frozenset[str] = frozenset()  # the names of the checker's operators that are words, as integrate is

@@ -6,11 +6,20 @@ These are surveys of every formula, also of those that cannot be read, so they l
 import re
 from collections.abc import Iterable
 
+from budsym.decide.lowering.operators import matrices
+from budsym.decide.lowering.operators.table import TABLE
+from budsym.language.operators import EXPECTATIONS, ORDER_TERMS
 from budsym.language.reading.usage import Usage
 from budsym.manuscript.source.formulas import Formula
 from budsym.probability.laws import LAWS
 
 _LAW_NAMES = frozenset(name for law in LAWS.values() for name in law.names.lower().split())
+
+# The operators that a manuscript may write as words. Those of matrices are left out, and so are letters and
+# expectations, which the grammar knows by their brackets.
+_OPERATOR_WORDS = frozenset(name for name in TABLE if len(name) > 1).difference(
+    EXPECTATIONS, ORDER_TERMS, (operator.name for operator in matrices.OPERATORS)
+)
 
 # Each topic, with the words that show that a section is about it.
 TOPICS = {
@@ -68,6 +77,7 @@ def usage_of(formulas: Iterable[Formula], prose: str) -> Usage:
         variables=_found_in([text for text in texts if "\\int" in text], _DIFFERENTIAL),
         topics=_topics(prose, mathematics),
         laws=_LAW_NAMES,
+        operators=_OPERATOR_WORDS,
     )
 
 
