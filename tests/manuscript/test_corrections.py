@@ -36,3 +36,8 @@ def test_a_misprint_is_undone_where_it_stands(write, left, wrong, right):
 def test_a_larger_mistake_gets_no_correction_in_a_manuscript(write):
     found = last_link(write, "(a + b)^2 = a^2 + b^2")
     assert (found.verdict in ("refuted", "suspect"), found.correction) == (True, None)
+
+
+@pytest.mark.parametrize("formula", [r"b + \mu_k = b + \mu", r"2 \alpha = \alpha + \hat\alpha"])
+def test_another_symbol_altogether_is_no_misprint(write, formula):
+    assert last_link(write, formula).verdict == "undecided"

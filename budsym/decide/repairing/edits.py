@@ -3,11 +3,13 @@
 Claims and manuscripts both draw their candidates for a correction from here. Nothing here decides whether one is right.
 """
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts, times, with_part
+from budsym.language.alphabet import ACCENTS, GREEK
 from budsym.language.printing.layout import summed
 from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call
 from budsym.support.names import split_name
@@ -15,6 +17,7 @@ from budsym.support.names import split_name
 _ONE, _TWO = Number(1), Number(2)
 _SIMILAR_FUNCTIONS = (("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("floor", "ceil"))
 _USUAL_SUBSCRIPTS = (Number(0), Symbol("n"), _ONE, Symbol("i"), _TWO, Symbol("j"))
+_LETTER = re.compile(f"(?:[A-Za-z]|{'|'.join(GREEK)})(?P<accents>(?:{'|'.join(ACCENTS)})*)")
 _NOT_NUMBERS = ("row", "matrix", "law", "keyword", "given", "chain", "conditional", "all", "run", "dots")
 
 
@@ -93,8 +96,14 @@ def _subscript(site: _Site) -> Iterator[_Change]:
 
 
 def _letter(site: _Site) -> Iterator[_Change]:
-    if site.part.kind in ("name", "indexed") and site.parent != "indexed":
-        yield from ((5, Slip.MISPRINT, other) for other in site.in_use)
+    """Another of the statement's symbols. It is a misprint if only the letter changes, and no accent or subscript."""
+    part = site.part
+    if part.kind not in ("name", "indexed") or site.parent == "indexed":
+        return
+    for other in site.in_use:
+        if _differ_in_a_letter(part.value, other.value):
+            yield 5, Slip.MISPRINT, other if other.args == part.args else part.replace(value=other.value)
+        yield 5, Slip.MISTAKE, other
 
 
 def _number(site: _Site) -> Iterator[_Change]:
@@ -207,6 +216,12 @@ def _last_factor_apart(term: Term) -> tuple[Term, Term] | None:
     if term.kind in ("add", "neg") and (split := _last_factor_apart(term.args[-1])):
         return term.replace(args=(*term.args[:-1], split[0])), split[1]
     return None
+
+
+def _differ_in_a_letter(first: str, second: str) -> bool:
+    """Whether both are single letters with the same accents, as x and mu are, and xbar and ybar."""
+    ours, theirs = _LETTER.fullmatch(first), _LETTER.fullmatch(second)
+    return ours is not None and theirs is not None and ours["accents"] == theirs["accents"]
 
 
 def _differ_in_a_subscript(first: str, second: str) -> bool:

@@ -5,6 +5,7 @@ becomes one symbol with a name such as x_0 or f(a).
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, count
 from typing import NamedTuple
 
 from budsym.language import letters
@@ -28,6 +29,7 @@ class Naming:
     def __init__(self, terms: Iterable[Term]) -> None:
         """The terms settle which subscripted letters are sequences."""
         self.free: dict[str, Named] = {}
+        self._names: dict[Term, str] = {}
         self._stems = {pattern: _stem_of(pattern) for term in terms for pattern in _sequences_in(term)}
 
     def converted(self, term: Term, bound: frozenset[Term] = frozenset()) -> Term:
@@ -35,7 +37,7 @@ class Naming:
         if term.kind == "indexed" and term not in bound and (element := self._element(term, bound)):
             return element
         if is_symbol(term) or term.kind == "applied":
-            name = shown(term)
+            name = self._name_of(term)
             if term not in bound:
                 self.free.setdefault(name, Named(term, is_sequence=False))
             return Symbol(name, term.at, term.span)
@@ -43,6 +45,17 @@ class Naming:
             inside = [self.converted(part, bound | {term.variable}) for part in (term.body, term.variable)]
             return with_parts(term, [*inside, *(self.converted(end, bound) for end in term.ends)])
         return with_parts(term, [self.converted(part, bound) for part in term.args])
+
+    def _name_of(self, term: Term) -> str:
+        """The term as it is shown, with a number if another is shown alike.
+
+        A call that could not be read is shown as it was written, whatever has since been put in for its letters.
+        """
+        if term not in self._names:
+            text, taken = shown(term), set(self._names.values())
+            numbered = (f"{text} [{number}]" for number in count(2))
+            self._names[term] = next(name for name in chain([text], numbered) if name not in taken)
+        return self._names[term]
 
     def _element(self, term: Term, bound: frozenset[Term]) -> Term | None:
         """A subscripted letter as an element, if it belongs to one of the sequences."""

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from budsym.language.problem import Problem
 from budsym.language.reading.readings import Reading
-from budsym.language.structure import is_call, shown, symbols_in, variables_in
-from budsym.language.terms import Number, Term, relation
+from budsym.language.structure import is_call, shown, symbols_in
+from budsym.language.terms import Bind, Number, Term, relation
 from budsym.manuscript.argument.facts import Fact, Place, StatedDefinition
 from budsym.manuscript.argument.meanings import Meanings
 from budsym.manuscript.argument.ranges import FLIPPED
@@ -146,8 +146,9 @@ class Draft:
 
 
 def _absent_from(side: Term, other: Term) -> frozenset[Term]:
-    """The other side's free symbols that this side does not have, not even as the variable of an integral or a sum."""
-    return frozenset(symbols_in(other)) - frozenset(symbols_in(side)) - variables_in(side)
+    """The other side's free symbols that this side does not have, not even as the variable of an integral."""
+    integrated = {part.variable for part in side.walk() if isinstance(part, Bind) and part.value == "integrate"}
+    return frozenset(symbols_in(other)) - frozenset(symbols_in(side)) - integrated
 
 
 def is_decimal(term: Term) -> bool:

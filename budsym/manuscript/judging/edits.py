@@ -10,7 +10,7 @@ from budsym.decide.repairing.paths import negated
 from budsym.language.printing.latex import LatexPrinter
 from budsym.language.reading.scanner import scan
 from budsym.language.structure import shown
-from budsym.language.terms import Number, Span, Term
+from budsym.language.terms import Number, Span, Symbol, Term
 from budsym.manuscript.argument.links import Side
 from budsym.manuscript.source.text import one_line
 
@@ -64,7 +64,7 @@ class Editor(LatexPrinter):
         return super().bracketed(term)
 
     def indexed(self, term: Term) -> str:
-        return f"{self.letter(term)}_{{{','.join(map(self, term.args))}}}"
+        return f"{self(Symbol(term.value))}_{{{','.join(map(self, term.args))}}}"
 
     def applied(self, term: Term) -> str:
         return shown(term)
