@@ -137,4 +137,4 @@ def test_two_values_of_a_call_that_was_not_read_are_not_one_number(write):
     text = r"Define $$\mathrm{H}(p) = \mathrm{KL}[p||u].$$ Then $$2\mathrm{H}(a) = \mathrm{H}(a) + \mathrm{H}(b).$$"
     same = text.replace("(b)", "(a)")
     found = [verify_document(write(each, "notes.tex"), time_limit=60).claims[-1].verdict for each in (same, text)]
-    assert found[0] == "proved" and found[1] in ("undecided", "unread")
+    assert found == ["proved", "suspect"]
