@@ -61,6 +61,19 @@ def test_only_what_is_proved_is_true(results):
     assert not results["document"]
 
 
+def test_a_subscripted_sympy_symbol_runs_with_the_index_of_a_sum():
+    x, i, m, s = sp.symbols("x_i i m s")
+    symbols = {x: "real", m: "positive integer"}
+
+    def verdict(statement, **options):
+        return check_statement(statement, symbols=symbols, **options).verdict
+
+    assert verdict(sp.Eq(sp.Sum(x, (i, 1, 2)) ** 2, 2 * sp.Sum(x**2, (i, 1, 2)))) == "refuted"
+    assert verdict(sp.Eq(sp.Sum(2 * x, (i, 1, m)), 2 * sp.Sum(x, (i, 1, m)))) == "proved"
+    spread = sp.Eq(s, sp.Sum(x**2, (i, 1, m)) - sp.Sum(x, (i, 1, m)) ** 2 / m)
+    assert verdict("s = 0", given=[spread]) == "refuted"
+
+
 def test_sympy_expressions_are_input():
     x, k, m = sp.symbols("x k m")
     symbols = {x: "real", m: "integer [1, oo)"}

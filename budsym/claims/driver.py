@@ -13,7 +13,7 @@ from budsym.claims.cache import Cache
 from budsym.claims.files import Claim, ClaimsFile, Entry, Setting, frozen, paper_path, premises, read_claims
 from budsym.claims.results import Result, Verification
 from budsym.claims.runner import Runner, require_time_limit, team_for
-from budsym.language.elaborating.from_sympy import as_formula, require_constants_free, shown
+from budsym.language.elaborating.from_sympy import as_formula, as_text, require_constants_free
 from budsym.language.terms import Term
 from budsym.support.errors import InputError, Undecided
 from budsym.support.workers import Progress
@@ -45,7 +45,7 @@ def check_statement(
     entries = tuple(Entry(name, span, "symbols") for name, span in frozen(symbols or {}))
     claim = Claim(
         "check",
-        shown(formula),
+        as_text(formula),
         Setting(as_model(model), entries),
         "the statement",
         at=frozen(at or {}),

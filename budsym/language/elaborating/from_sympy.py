@@ -12,8 +12,9 @@ from sympy.core.relational import Relational
 from budsym.language.alphabet import CONSTANT_NAMES
 from budsym.language.elaborating.scope import read_name
 from budsym.language.printing.layout import to_term
-from budsym.language.printing.text import to_text
-from budsym.language.terms import Term, relation
+from budsym.language.reading.names import from_spelling
+from budsym.language.structure import shown
+from budsym.language.terms import Symbol, Term, relation
 from budsym.support.errors import InputError
 
 _RELATIONS = {"==": "="}
@@ -33,15 +34,20 @@ def as_formula(value: Any) -> str | Term:
     return _term(value) if isinstance(value, sp.Expr | sp.MatrixBase) else str(value)
 
 
-def shown(formula: str | Term) -> str:
+def as_text(formula: str | Term) -> str:
     """The formula as text, for people."""
-    return formula if isinstance(formula, str) else to_text(formula)
+    return formula if isinstance(formula, str) else shown(formula)
 
 
 def _term(value: Any) -> Term:
     value = sp.ImmutableMatrix(value) if value.is_Matrix else value
     with sp.evaluate(False):
-        return to_term(_plain(value))
+        return _with_subscripts(to_term(_plain(value)))
+
+
+def _with_subscripts(term: Term) -> Term:
+    """The term with each name as the parser gives it, so that the x_i under a sum over i runs with i."""
+    return from_spelling(term.value) if isinstance(term, Symbol) else term.map(_with_subscripts)
 
 
 def _plain(value: Any) -> Any:
@@ -66,6 +72,8 @@ def _plain(value: Any) -> Any:
         return result
     if isinstance(value, AppliedUndef):
         raise InputError(f"the function {value.func} has no definition; write the formula as text")
+    if isinstance(value, sp.log) and len(value.args) == 2:
+        return sp.log(_plain(value.args[0])) / sp.log(_plain(value.args[1]))
     if value.is_Add or value.is_Mul or value.is_Pow or (value.is_Function and not value.is_Piecewise):
         return value.func(*map(_plain, value.args))
     raise InputError(f"SymPy's {type(value).__name__} is not read; write the formula as text")

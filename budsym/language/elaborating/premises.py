@@ -12,7 +12,7 @@ from budsym.language.elaborating.scope import CONSTANTS, Scope, read_name
 from budsym.language.errors import FormulaError, pointing_into
 from budsym.language.printing.text import Spelt
 from budsym.language.problem import Declaration, Definition, Origin, Premise
-from budsym.language.structure import symbols_in
+from budsym.language.structure import shown
 from budsym.language.terms import Term
 from budsym.support.errors import InputError
 
@@ -34,14 +34,13 @@ class Written:
 
     @property
     def origin(self) -> Origin:
-        return Origin(self.place, self.formula if isinstance(self.formula, str) else "")
+        if isinstance(self.formula, str):
+            return Origin(self.place, self.formula)
+        return Origin(f"{self.place} {shown(self.formula)}")  # there is no text to point into
 
     def unknown_names(self, scope: Scope) -> list[str]:
         """The names that it needs and the scope lacks, in order."""
-        if isinstance(self.formula, str):
-            return scope.unknown_names(self.formula)
-        names = (symbol.value for symbol in symbols_in(self.formula))
-        return [name for name in names if not any(name in each for each in (scope.values, scope.aliases, scope.absent))]
+        return scope.unknown_names(self.formula)
 
     def read(self, scope: Scope, as_premise: bool = False) -> list[Term]:
         """Its statements, resolved in the scope."""

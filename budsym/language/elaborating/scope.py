@@ -53,17 +53,22 @@ class Scope(Namespace):
         """A term that was never text, tied to these names. As from `read`, there is one for each arm if it uses `a`."""
         return [clause.term for clause in self._resolved([Clause(term, "row")], "")]
 
-    def unknown_names(self, text: str) -> list[str]:
-        """The names that the text needs and the scope lacks, in order, as far as the text can be read."""
-        vocabulary = self.vocabulary
-        word = _NEW_WORD.match(text)
-        if word and not vocabulary.operands.issuperset(word[1]):  # or LaTeX would split xbar into letters
-            vocabulary = replace(vocabulary, stems=vocabulary.stems | {word[1]})
+    def unknown_names(self, formula: str | Term) -> list[str]:
+        """The names that the formula needs and the scope lacks, in order, as far as it can be read."""
         missing: list[str] = []
         with suppress(FormulaError):
-            for term, _ in _one_subject_each(parse(text, vocabulary)):
+            text, terms = (formula, self._parse_with_new_word(formula)) if isinstance(formula, str) else ("", [formula])
+            for term in terms:
                 Resolver(self, text, 0, missing).resolve(term, {})
         return list(dict.fromkeys(missing))
+
+    def _parse_with_new_word(self, text: str) -> list[Term]:
+        """The text's statements. A word that it starts by defining is one name, or LaTeX would split xbar up."""
+        vocabulary = self.vocabulary
+        word = _NEW_WORD.match(text)
+        if word and not vocabulary.operands.issuperset(word[1]):
+            vocabulary = replace(vocabulary, stems=vocabulary.stems | {word[1]})
+        return [term for term, _ in _one_subject_each(parse(text, vocabulary))]
 
     @cached_property
     def _parse(self) -> Callable[[str], list[Clause]]:

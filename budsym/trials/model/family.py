@@ -10,7 +10,7 @@ import sympy as sp
 from budsym.algebra.field import factored
 from budsym.algebra.space import REAL, Point, Range, Space
 from budsym.language.elaborating.expressions import read_expression
-from budsym.language.elaborating.from_sympy import as_formula, shown
+from budsym.language.elaborating.from_sympy import as_formula, as_text
 from budsym.language.elaborating.ranges import read_range
 from budsym.language.elaborating.scope import Scope
 from budsym.language.printing.layout import describe_range, show
@@ -166,7 +166,7 @@ def unchecked_density(
     name: str, density: Formula, support: object, theta_range: object, parameters: Ranges, seconds: float
 ) -> Family:
     declared = read_parameters(parameters)
-    expression = read_density(shown(as_formula(density)), _scope(declared, THETA, Y))
+    expression = read_density(as_text(as_formula(density)), _scope(declared, THETA, Y))
     with located("support (it may not depend on theta)"):
         outcomes = read_range(support, _scope(declared))
         outcomes = outcomes if is_discrete(outcomes) else outcomes.interior()
