@@ -87,6 +87,7 @@ NEW_INDICES = Letters("i j k l r")  # for a sum that is written with dots, in th
 COUNTS = Letters("i j k m n N")  # positive whole numbers
 USUAL_INDEX = "i"  # of a sum that names none
 USUAL_COUNT = "n"  # the last index of a sum that has no limits
+USUAL_SUBSCRIPTS = Letters("0 n 1 i 2 j")  # tried in this order in place of one that may be misprinted
 CLOCKS = Letters("t n")  # what grows, in a statement with order terms
 SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Taylor expansion, instead of growing
 ARM_INDEX = "a"  # a statement about theta_a is one about each arm

@@ -24,6 +24,13 @@ def last_link(write, formula):
         (r"\rate a + \rate b", r"\rate (a + a)", r"\rate (b + a)"),
         ("x a c + x b c", "x (a + b c)", "x (a + b) c"),
         (r"\sq{(a - b)}", r"\sq{a} - 3ab + \sq{b}", r"\sq{a} - 2ab + \sq{b}"),
+        ("(x + 1)^2", r"x^2 + 2x \,-\, 1", r"x^2 + 2x \,+\, 1"),
+        ("(x + y)^2", "x^2 − 2xy + y^2", "x^2 + 2xy + y^2"),
+        ("(x - 1)^2 - 2", r"x^2 - 2x + \\ & + 1", r"x^2 - 2x - \\ & - 1"),
+        (r"\sigma/\sigma^3", r"\sigma^2", r"\sigma^{-2}"),
+        (r"(\theta^* + 1)^2", r"\theta^* + 2\theta^* + 1", r"(\theta^*)^2 + 2\theta^* + 1"),
+        ("(x^{(1)} + 1)^2", "x^{(1)} + 2x^{(1)} + 1", "(x^{(1)})^2 + 2x^{(1)} + 1"),
+        (r"\sum_{i=1}^n 2 x_i", r"2 \sum_{j=1}^n x_i", r"2 \sum_{j=1}^n x_j"),
     ],
 )
 def test_a_misprint_is_undone_where_it_stands(write, left, wrong, right):
@@ -41,3 +48,7 @@ def test_a_larger_mistake_gets_no_correction_in_a_manuscript(write):
 @pytest.mark.parametrize("formula", [r"b + \mu_k = b + \mu", r"2 \alpha = \alpha + \hat\alpha"])
 def test_another_symbol_altogether_is_no_misprint(write, formula):
     assert last_link(write, formula).verdict == "undecided"
+
+
+def test_a_sum_is_not_mended_by_taking_its_limit_for_its_index(write):
+    assert last_link(write, r"\sum_{i=1}^n f(i) = n f(i)").verdict == "unread"

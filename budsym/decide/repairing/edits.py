@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts, times, with_part
+from budsym.language import letters
 from budsym.language.alphabet import ACCENTS, GREEK
 from budsym.language.printing.layout import summed
 from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call
@@ -16,7 +17,7 @@ from budsym.support.names import split_name
 
 _ONE, _TWO = Number(1), Number(2)
 _SIMILAR_FUNCTIONS = (("sin", "cos"), ("sinh", "cosh"), ("min", "max"), ("floor", "ceil"))
-_USUAL_SUBSCRIPTS = (Number(0), Symbol("n"), _ONE, Symbol("i"), _TWO, Symbol("j"))
+_USUAL_SUBSCRIPTS = [Number(each) if each.isdigit() else Symbol(each) for each in letters.USUAL_SUBSCRIPTS]
 _LETTER = re.compile(f"(?:[A-Za-z]|{'|'.join(GREEK)})(?P<accents>(?:{'|'.join(ACCENTS)})*)")
 _NOT_NUMBERS = ("row", "matrix", "law", "keyword", "given", "chain", "conditional", "all", "run", "dots")
 
@@ -69,13 +70,22 @@ def edits_of(side: Term, in_use: Sequence[Term], known: Collection[str] = ()) ->
         parent = part_at(side, path[:-1]) if path else None
         if part.kind not in _NOT_NUMBERS:
             site = _Site(part, parent.kind if parent else "", in_use, known)
-            is_variable = isinstance(parent, Bind) and path[-1] == 1
-            changes = (_subscript, _letter) if is_variable else _CHANGES
-            edits += [Edit(rank, slip, path, new) for change in changes for rank, slip, new in change(site)]
+            changes = _other_variables(site, parent) if isinstance(parent, Bind) and path[-1] == 1 else _changes(site)
+            edits += [Edit(rank, slip, path, new) for rank, slip, new in changes]
     distinct: dict[Term, Edit] = {}
     for edit in sorted(edits, key=lambda each: each.rank):
         distinct.setdefault(edit.applied_to(side), edit)
     return [edit for changed, edit in distinct.items() if changed != side]
+
+
+def _changes(site: _Site) -> Iterator[_Change]:
+    return (each for change in _CHANGES for each in change(site))
+
+
+def _other_variables(site: _Site, binder: Bind) -> Iterator[_Change]:
+    """Another variable for a sum, an integral or the like: one that is in its body, and in neither of its ends."""
+    possible = set(binder.body.walk()).difference(*(end.walk() for end in binder.ends))
+    return ((rank, slip, new) for rank, slip, new in (*_subscript(site), *_letter(site)) if new in possible)
 
 
 def _sign(site: _Site) -> Iterator[_Change]:

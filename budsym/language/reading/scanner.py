@@ -22,8 +22,8 @@ def any_of(spellings: Iterable[str]) -> str:
 
 ANY_RELATION = rf"(?!(?<=[\^_])->){any_of(RELATION_SIGNS)}"  # x^->0 holds no arrow
 LENGTH = r"(-?[0-9]*\.?[0-9]+)\s*(pt|mm|cm|in|em|ex|mu)"
-_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_WIDE_SPACE = rf"\\(?:q?quad|hfill?|eqno)(?![A-Za-z])|\\hspace\*?\s*{_GROUP}"
+GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_WIDE_SPACE = rf"\\(?:q?quad|hfill?|eqno)(?![A-Za-z])|\\hspace\*?\s*{GROUP}"
 _THIN_SPACE = r"[\s\u200b\u2060\u2062\ufeff~]|\\[,;:!\s]|\\(?:enspace|enskip|thinspace)(?![A-Za-z])"
 ONE_SPACE = rf"(?:{_THIN_SPACE}|{_WIDE_SPACE}|\\(?:hskip|m?kern)\s*{LENGTH})"
 _PADDING = rf"(?:{_THIN_SPACE})*"
@@ -42,10 +42,10 @@ _SHAPES = {
     # Relations: \overset{def}{=}, \xrightarrow{p}, {=}, \not= and the signs themselves.
     "annotated relation": (
         r"\\",
-        rf"""\\(?:overset|stackrel|underset)\s*(?P<remark>{_GROUP}|\w)
+        rf"""\\(?:overset|stackrel|underset)\s*(?P<remark>{GROUP}|\w)
         \s*(?P<brace>\{{\s*)?(?P<sign>{ANY_RELATION})(?(brace)(?:{_PADDING}\}})?)""",
     ),
-    "long arrow": (r"\\", rf"\\xrightarrow\s*(?:\[(?P<below>[^\]]*)\])?(?P<above>{_GROUP})"),
+    "long arrow": (r"\\", rf"\\xrightarrow\s*(?:\[(?P<below>[^\]]*)\])?(?P<above>{GROUP})"),
     "braced relation": (r"\{", rf"\{{\s*(?P<sign>{ANY_RELATION})\s*\}}"),
     "negated relation": (r"\\", rf"\\not\s*(?P<sign>{ANY_RELATION})"),
     "relation": (any_of(sign[0] for sign in RELATION_SIGNS), rf"(?P<sign>{ANY_RELATION})"),
@@ -54,7 +54,7 @@ _SHAPES = {
         r"\\",
         rf"""\\(?:text(?:rm|it|bf|normal)?|mbox|mathrm)\s*
         (?:\{{[\s~(]*(?i:{_SMALL_WORDS})[\s~,:]*\}}
-          | (?=\{{[^{{}}]*?[A-Za-z.](?:\s|\\\s)+[^\s}}]|\{{\s+[A-Za-z]+\s*\}}){_GROUP}(?!\s*(?:\\left)?\())
+          | (?=\{{[^{{}}]*?[A-Za-z.](?:\s|\\\s)+[^\s}}]|\{{\s+[A-Za-z]+\s*\}}){GROUP}(?!\s*(?:\\left)?\())
         | \\text\s*\{{[\s.,;]*\}}""",
     ),
     "law in words": (r"\\", rf"{_FONT}\{{\s*(?P<name>[A-Z][A-Za-z]+(?:[-\ ][A-Za-z]+)+)\s*\}}(?=\s*(?:\\left)?\()"),
@@ -64,7 +64,7 @@ _SHAPES = {
     "old font": (r"\{", r"\{\s*\\(?P<font>rm|cal|sf)\s+(?P<name>[A-Za-z]+)\s*\}"),
     "bold name": (
         r"\\",
-        rf"\\(?P<font>{'|'.join((*BLACKBOARD_FONTS, *BOLD_FONTS))})\s*(?P<brace>\{{\s*)?(?P<name>(?(brace)\w+|\w))"
+        rf"\\(?P<font>{any_of((*BLACKBOARD_FONTS, *BOLD_FONTS))})\s*(?P<brace>\{{\s*)?(?P<name>(?(brace)\w+|\w))"
         r"(?(brace)\s*\})",
     ),
     "wrapped operator": (r"\\", r"\\(?:mathop|operatorname\*?)\s*\{\s*(?P<inner>\\[a-z]+\s*\{\w+\})\s*\}"),

@@ -23,7 +23,7 @@ from budsym.manuscript.interpreting.interpretation import Interpretation
 from budsym.manuscript.interpreting.questions import Question
 from budsym.manuscript.interpreting.restatement import Restatement
 from budsym.manuscript.interpreting.unknowns import UnknownTerm
-from budsym.manuscript.judging.edits import Editor, TextEdit
+from budsym.manuscript.judging.edits import Editor, TextEdit, bad_superscripts
 from budsym.manuscript.judging.link_search import AnsweredAttempt, ProofSearch
 from budsym.manuscript.judging.results import LinkResult
 from budsym.support.errors import InputError, Undecided
@@ -111,11 +111,14 @@ class _Suspect:
                 yield edit.rank + (_RANK_OF_A_COPY if is_copied else 0), edit
 
     def written(self, edit: Edit, macros: Macros) -> tuple[TextEdit, Reading] | None:
-        """The edit as a change to the author's text, and how that text reads. None unless it reads as intended."""
+        """The edit as a change to the author's text, and how that text reads. None unless it reads and prints right."""
         side, intended = self.side, _regrouped(edit.applied_to(self.term))
+        faults = bad_superscripts(macros.expanded_text(side.written))
         for change in self._editor.edits(part_at(self.term, edit.path), edit.new):
             with suppress(InputError, RecursionError):
                 text = without_layout(macros.expanded_text(change.applied_to(side.written)))
+                if bad_superscripts(text) > faults:
+                    continue
                 for reading in side.read(text, side.usage, False, False)[0]:
                     if _regrouped(reading.term) == intended:
                         return change, reading

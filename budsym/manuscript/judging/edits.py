@@ -8,7 +8,8 @@ from itertools import takewhile
 
 from budsym.decide.repairing.paths import negated
 from budsym.language.printing.latex import LatexPrinter
-from budsym.language.reading.scanner import scan
+from budsym.language.reading.scanner import GROUP, any_of, scan
+from budsym.language.reading.spellings import SIGNS
 from budsym.language.structure import shown
 from budsym.language.terms import Number, Span, Symbol, Term
 from budsym.manuscript.argument.links import Side
@@ -19,7 +20,13 @@ _ALIKE = 0.75  # the share of their pieces that a formula and its copy have in c
 _LONGEST_OPENER = 40  # characters
 _OPENER = re.compile(r"(?:\\(?:left|[bB]igg?l?)\s*)?(?:[(\[]|\\\{)\s*$")
 _CLOSER = re.compile(r"\s*(?:\\(?:right|[bB]igg?r?)\s*)?(?:[)\]]|\\\})")
-_PLUS = re.compile(r"\+(?=(?:[\s&{]|\\\\|\\[,;!]|\\q?quad)*$)")  # with only layout after it
+_MINUS = any_of(spelling for spelling, sign in SIGNS.items() if sign == "-")
+_LAYOUT = r"(?:[\s&{]|\\\\|\\[,;!]|\\q?quad)*"
+_SIGN = rf"(?:\+|{_MINUS})"
+_LAST_SIGN = re.compile(rf"{_SIGN}(?:{_LAYOUT}{_SIGN})?(?={_LAYOUT}$)")  # authors may repeat it after a line break
+_SCRIPT = rf"\s*(?:{GROUP}|\\[A-Za-z]+(?![A-Za-z])|[^\s{{\\])\s*"
+# TeX stops at x^*^2, and prints x^-2 with the 2 on the line. budsym reads both as they were meant.
+_BAD_SUPERSCRIPT = re.compile(rf"\^{_SCRIPT}(?:_{_SCRIPT})?\^|\^\s*(?:{_MINUS}\s*[\w\\]|[0-9]{{2}})")
 
 
 @dataclass(frozen=True)
@@ -89,17 +96,29 @@ class Editor(LatexPrinter):
     def _small_edits(self, old: Term, new: Term, span: Span, outer: Span) -> Iterator[TextEdit]:
         """A sign changed, a square added or an argument struck out, with the rest of the text left as it is."""
         text = self._side.written
-        if new == negated(old) and old.kind == "neg" and text[span.start] == "-":
-            follows_a_term = text[: span.start].rstrip()[-1:] not in "{([&,"
-            yield TextEdit(span.start, span.start + 1, "+" if follows_a_term else "")
-        elif new == negated(old) and (plus := _PLUS.search(text, 0, outer.start)):
-            yield TextEdit(*plus.span(), "-")
-        elif new == negated(old):
-            yield TextEdit(outer.start, outer.start, "-")
+        if new == negated(old):
+            yield from _sign_changes(text, old, span, outer)
         elif new.kind == "pow" and new.args == (old, Number(2)):
             yield from (TextEdit(end, end, "^2") for end in dict.fromkeys((outer.end, span.end)))
+            yield TextEdit(*span, f"({text[slice(*span)]})^2")
         elif old.kind == "mul" and (struck := [each for each in old.args if each not in new.walk() and each.span]):
             yield TextEdit(*_span_in(self._side, struck[0]), "")
+
+
+def _sign_changes(text: str, term: Term, span: Span, outer: Span) -> Iterator[TextEdit]:
+    """Ways to change the sign of a term that stands at `span`, or with its brackets at `outer`."""
+    is_negative = term.kind == "neg"
+    signs = _LAST_SIGN.search(text, 0, span.start + 1 if is_negative else outer.start)
+    if signs:
+        for sign in ("", "+") if is_negative else ("-",):
+            yield TextEdit(*signs.span(), re.sub(_SIGN, sign, signs[0]))
+    if not is_negative:
+        yield TextEdit(outer.start, outer.start, "-")
+
+
+def bad_superscripts(latex: str) -> int:
+    """How many superscripts TeX would refuse, or would print as something else."""
+    return len(_BAD_SUPERSCRIPT.findall(latex))
 
 
 def is_alike(text: str, other: str) -> bool:
