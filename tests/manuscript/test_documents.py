@@ -59,12 +59,17 @@ def verdicts(write):
         (r"Let $X \sim U(0, 1)$. Then $F_X(x) = x$ for all real $x$.", "defined suspect"),
         (r"Let $a = 2$. \section{B} $$a^2 + 1 = 2a + 1$$", "defined undecided"),
         (r"Let $u$ depend on $x$. Then $\frac{d}{dx}(ux) = u$.", "unread"),
+        (r"For all $x$, $$\tanh^{-1}(2x) = 2\tanh^{-1}(x).$$", "defined"),
+        (r"$$2f_{X|Y}(x) + f_{X|Y}(x) = 3f_{X,Y}(x)$$", "unread"),
         # What would be refuted if it were misread.
         (r"Let $X \sim \mathrm{Poisson}(\mu)$. We are told that $E(X) = 5$.", "defined defined"),
         (r"Let $X \sim \mathrm{Poisson}(\mu)$, truncated at zero. Then $E(X) = \mu + 1$.", "defined defined"),
         (r"Half of $10 = 5$. We get $0,5 + 0,25 = 0,75$.", "suspect unread"),
         (r"For all real $x$, $$(x+1)^2 = x^2$$ $$+2x+1.$$", "unread"),
         (r"The weights have $$\sum_{i=1}^n p_i = 1.$$", "defined"),
+        (r"For all $x > 0$, $$(x+1)^2 \gneq x^2 + 1.$$", "defined unread"),
+        (r"$52! = 8.07 \times 10^{67}$", "proved"),
+        (r"Let $X \sim \mathrm{Poisson}(\mu)$. Then $$\mathbbm{E}[X] = {\mathbb E}[X^2] - \mu^2.$$", "defined proved"),
         # Following the argument.
         (r"$$\sum_{i=1}^n (x_i - \bar x) x_i = \sum_{i=1}^n x_i^2 - n \bar x^2$$", "proved"),
         (r"$y = b x + \epsilon$. $$1 + \frac{d}{db} (y - b x)^2 = 1 - 2x (y - b x)$$", "defined proved"),

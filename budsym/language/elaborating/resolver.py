@@ -68,6 +68,8 @@ class Resolver:
         self._require_room(0, term)
         if isinstance(term, Relation) and (integrals := indefinite_integrals(term)):
             self._integrated = integrals[0].variable
+        if isinstance(term, Relation) and "~=" in term.signs:
+            term = term.map(_as_one_number)
         if is_name(term):
             return _in_place_of(term, self._constant_of_integration(term, bound) or self._name(term, bound))
         if term.kind == "call":
@@ -395,3 +397,17 @@ def _as_general_term(name: str) -> str:
 
 def _signed(value: int) -> Term:
     return Number(value) if value >= 0 else Apply("neg", (Number(-value),))
+
+
+def _as_one_number(side: Term) -> Term:
+    """4.5 × 10^{-5} as one number, whose printed digits are what ≈ compares with."""
+    if side.kind == "neg":
+        return side.map(_as_one_number)
+    if side.kind != "mul" or [part.kind for part in side.args] != ["number", "pow"]:
+        return side
+    digits = side.args[0].value
+    ten, power = side.args[1].args
+    size = power.args[0] if power.kind == "neg" else power
+    if ten != Number(10) or "e" in digits.lower() or not isinstance(size, Number) or not size.value.isdigit():
+        return side
+    return Number(f"{digits}e{'-0' if power.kind == 'neg' else ''}{size.value}", side.at, side.span)

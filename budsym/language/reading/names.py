@@ -13,6 +13,7 @@ from budsym.language import letters
 from budsym.language.alphabet import ACCENTS, GREEK
 from budsym.language.reading.grammar import Grammar
 from budsym.language.reading.policy import Ambiguity
+from budsym.language.reading.spellings import PREFIX_FUNCTIONS
 from budsym.language.reading.tokens import NAMES, Token
 from budsym.language.terms import Apply, Number, Span, Symbol, Term, term_of
 from budsym.support.names import Name, split_name
@@ -202,7 +203,8 @@ def _superscript_mark(parser: Grammar, stem: str) -> tuple[str, Token | None]:
         return ("" if is_exponent else texts[0]), None
     if len(texts) == 3 and texts[::2] == ["(", ")"] and stem != "e":
         return "sup", inside[1]
-    if texts == ["-", "1"] and after.is_sign("(") and (stem not in parser.usage.bare or stem in letters.FUNCTIONS):
+    may_be_function = stem not in parser.usage.bare or stem in letters.FUNCTIONS or stem in PREFIX_FUNCTIONS
+    if texts == ["-", "1"] and after.is_sign("(") and may_be_function:
         return "inv", None
     return "", None
 
@@ -211,12 +213,14 @@ def _superscript_mark(parser: Grammar, stem: str) -> tuple[str, Token | None]:
 
 
 def _read_subscripts(parser: Grammar, token: Token, parts: _Parts) -> None:
-    """Add to the name what follows a _ that has been taken. An order statistic x_{(1)} gets a stem of its own."""
+    """Add to the name what follows a _ that has been taken. x_{(1)} and f_{X|Y} get stems of their own."""
     is_sequence = parts.stem in parser.vocabulary.sequences
     if parser.at("(") or parser.spells("{("):
         if is_sequence and f"{parts.stem}ordered" not in parser.vocabulary.operands:
             parser.policy.settle(Ambiguity.ORDER_STATISTIC, token.at, sequence=token.text)
         parts.stem += "ordered"
+    if parser.at("{") and any(token.is_sign("|") for token in parser.level(1).values()):
+        parts.stem += "given"  # f_{X|Y} is not f_{X,Y}
     # A sequence has one index, so x_{2i} is not x_{2,i}.
     is_multiple = is_sequence and parser.at("{") and parser.peek(1).kind == "number" and parser.peek(2).kind in NAMES
     parts.subscripts += [parser.argument()] if is_multiple else subscripts(parser)

@@ -106,8 +106,6 @@ class Parser(Grammar):
             return sides[0]
         if "->" in signs[1:-1]:
             self.policy.settle(Ambiguity.ARROW, first.at)
-        if "~=" in signs:
-            sides = [_scientific(side) for side in sides]
         return self.build(first, "chain", sides, " ".join(signs), sides[0].at)
 
     def _relation_sign(self) -> str:
@@ -341,9 +339,9 @@ class Parser(Grammar):
     def _invisible_group(self) -> Term:
         """What braces hold. They don't print, so they may not change what a reader of the printed formula sees."""
         before, opener = self.last, self.peek()
-        if self.peek(1).kind in NAMES and self.peek(2).text == "}":  # {x}_i is x_i
+        if self.peek(1).kind in (*NAMES, "command") and self.peek(2).text == "}":  # {x}_i is x_i
             self.rewrite(3, [replace(self.peek(1), at=opener.at, end=self.peek(2).end)])
-            return calls.name_or_call(self)
+            return self.atom()
         self.take()
         inner = self.enclosed("}")
         starts_term = before is opener or before.is_sign(*RELATIONS, *OPENERS, "+", ",")
@@ -410,17 +408,3 @@ def _first_digit_and_rest(token: Token) -> list[Token]:
     if token.end - token.at != len(token.text):  # it comes from a macro, whose place both digits share
         return [replace(token, text=token.text[0]), replace(token, text=token.text[1:])]
     return [replace(token, text=token.text[0], end=token.at + 1), replace(token, text=token.text[1:], at=token.at + 1)]
-
-
-def _scientific(side: Term) -> Term:
-    """4.5 × 10^{-5} as one number, whose printed digits are what ≈ compares with."""
-    if side.kind == "neg":
-        return side.map(_scientific)
-    if side.kind != "mul" or [part.kind for part in side.args] != ["number", "pow"]:
-        return side
-    digits = side.args[0].value
-    ten, power = side.args[1].args
-    size = power.args[0] if power.kind == "neg" else power
-    if ten != Number(10) or "e" in digits.lower() or not isinstance(size, Number) or not size.value.isdigit():
-        return side
-    return Number(f"{digits}e{'-0' if power.kind == 'neg' else ''}{size.value}", side.at, side.span)

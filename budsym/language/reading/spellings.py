@@ -28,7 +28,13 @@ RELATION_SIGNS = _by_spelling(
         "↓": r"\downarrow \searrow ↓ ↘",
         "↑": r"\uparrow \nearrow ↑ ↗",
         UNDECIDED: r"\notin \subset \subseteq \supset \supseteq \ll \gg \lesssim \gtrsim \asymp \perp \mapsto \prec "
-        r"\preceq \succ \succeq \leftarrow \gets \rightsquigarrow \nless \ngtr \nleq \ngeq",
+        r"\preceq \succ \succeq \leftarrow \gets \rightsquigarrow \nless \ngtr \nleq \ngeq "
+        r"\lneq \gneq \lneqq \gneqq \lvertneqq \gvertneqq \nleqslant \ngeqslant \nleqq \ngeqq \lessgtr \gtrless "
+        r"\lesseqgtr \gtreqless \lessapprox \gtrapprox \lnsim \gnsim \lll \ggg \lessdot \gtrdot \eqslantless "
+        r"\eqslantgtr \nsim \ncong \nequiv \napprox \backsim \eqsim \subsetneq \supsetneq \nsubseteq \nsupseteq "
+        r"\sqsubseteq \sqsupseteq \preccurlyeq \succcurlyeq \precsim \succsim \nprec \nsucc \npreceq \nsucceq \ni "
+        r"\nrightarrow \longleftarrow \longmapsto \leadsto \hookrightarrow "
+        r"∉ ⊂ ⊆ ⊃ ⊇ ≪ ≫ ≲ ≳ ≍ ↦ ≺ ⪯ ≻ ⪰ ← ⇝ ≮ ≯ ≰ ≱ ⪇ ⪈ ≶ ≷",
     }
 )
 

@@ -67,7 +67,7 @@ class Draft:
 
     def restatement(self) -> Restatement:
         """The problem with its guesses, and the rest of what judging needs."""
-        left, right = sides = self.terms.sides
+        sides = self.terms.sides
         guessed_meanings = tuple(dict.fromkeys(self._guessed_meanings()))
         guesses = tuple(dict.fromkeys([*guessed_meanings, *self.posed.domain.guesses]))
         return Restatement(
@@ -77,7 +77,7 @@ class Draft:
             guessed_meanings=guessed_meanings,
             provisos=tuple(self._provisos()),
             has_unknown=self.way.is_termwise or any(map(unknown_terms, sides)),
-            one_sided_symbols=_absent_from(right, left) | _absent_from(left, right),
+            one_sided_symbols=self._one_sided_symbols(),
             one_sided_unknowns=one_sided_unknowns(sides),
             unknown_functions=frozenset(name for side in sides for name in unknown_functions(side)),
             weights=self.posed.weights,
@@ -101,6 +101,18 @@ class Draft:
 
     def _parts(self) -> Iterator[Term]:
         return (part for side in self.terms.sides for part in side.walk())
+
+    def _one_sided_symbols(self) -> frozenset[Term]:
+        """The free symbols that only one side has, once definitions are written out.
+
+        With y = x^2, the x of `∫ y dx = y` is not one of them, since the author has put y on both sides.
+        """
+        one_sided = _on_one_side(*self.terms.sides)
+        if _on_one_side(*(reading.term for reading in self.readings)):
+            return one_sided
+        return one_sided - {
+            part.variable for part in self._parts() if isinstance(part, Bind) and part.value == "integrate"
+        }
 
     def _provisos(self) -> Iterator[str]:
         if self.out_of_scope:
@@ -145,10 +157,8 @@ class Draft:
         return f"{citation}, given for {', '.join(map(shown, conditions))}" if conditions else citation
 
 
-def _absent_from(side: Term, other: Term) -> frozenset[Term]:
-    """The other side's free symbols that this side does not have, not even as the variable of an integral."""
-    integrated = {part.variable for part in side.walk() if isinstance(part, Bind) and part.value == "integrate"}
-    return frozenset(symbols_in(other)) - frozenset(symbols_in(side)) - integrated
+def _on_one_side(left: Term, right: Term) -> frozenset[Term]:
+    return frozenset(symbols_in(left)) ^ frozenset(symbols_in(right))
 
 
 def is_decimal(term: Term) -> bool:
