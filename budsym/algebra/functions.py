@@ -29,11 +29,13 @@ class Function:
     symbolic: Any  # makes the SymPy expression
     ball: Callable[..., Any] | None = None  # of Arb balls; by default, Arb's method of the same name
     domain: Conditions = _always  # it is a real number where these hold
+    inner_point: sp.Rational = sp.S.Half  # some number inside that domain
     smooth: Conditions = _always  # and analytic where these hold too
     singular: Callable[..., sp.Expr | None] | None = None  # its form elsewhere; see `asymptotics`
     equals: Callable[..., sp.Expr] | None = None  # the same in simpler functions, for normal forms
     values: Range = REAL
     arguments: int = 1
+    whole_arguments: int = 0  # how many of the first must stay whole numbers, as the order of polygamma must
     associative: bool = False  # so that it takes any number of arguments
     aliases: tuple[str, ...] = ()
     commands: tuple[str, ...] = ()  # LaTeX's own, as in \sin x; the first is printed
@@ -265,6 +267,7 @@ CATALOGUE = (
         singular=asymptotics.polygamma,
         domain=_positive,
         arguments=2,
+        whole_arguments=1,
         numpy="special.polygamma({}, {})",
         c="polygamma({}, {})",
         r="psigamma({1}, {0})",

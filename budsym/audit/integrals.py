@@ -15,6 +15,7 @@ from budsym.audit.reals import ROUGH, ZERO, LeftOut, NotReal, NoValue, Real, Unc
 from budsym.language.terms import Bind, Term
 
 _ACCURACY = 46  # bits; the rule's nodes and weights are ordinary floats
+_MAX_CLIMB = 24  # steps; the mass of a tail that diverges grows for ever
 _LEVELS = 7
 _LAST_NODE = 6.0  # past it, the distance from the end is too small for a float
 _END_BITS = 1_200
@@ -117,16 +118,19 @@ def _piece(frame: Frame, integrand: Callable[[Real, float], Real], a: Real, b: R
 
 
 def _bulk(integrand: Callable[[Fraction], Real]) -> Fraction:
-    """The distance at which a tail has most of its mass, so that the rule can be centred there."""
+    """The distance at which a tail has most of its mass, so that the rule can be centred there.
+
+    The mass between d and 2d is about d·f(d). This climbs to a local maximum of that, over powers of two.
+    """
 
     @cache
-    def mass(exponent: int) -> float:
+    def log_mass(exponent: int) -> float:
         return size(integrand(reals.TWO**exponent)) + exponent
 
     best = 0
-    for step in (32, 8, 2):
-        for _ in range(24):
-            if (better := max((best, best - step, best + step), key=mass)) == best:
+    for step in (32, 8, 2):  # coarse steps first, since the scale may be 10^100
+        for _ in range(_MAX_CLIMB):
+            if (better := max((best, best - step, best + step), key=log_mass)) == best:
                 break
             best = better
     return reals.TWO**best

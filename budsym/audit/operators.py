@@ -1,4 +1,7 @@
-"""The calls that bind a variable. Each is given the frame and the whole call, with no argument yet evaluated."""
+"""The audit's operators, which are the calls that are no plain functions.
+
+Each is given the frame and the whole call, with no argument yet evaluated: it may bind a variable, or skip a branch.
+"""
 
 from budsym.audit.derivatives import derivative
 from budsym.audit.distributions import density, mean_of_test

@@ -83,13 +83,13 @@ def _with_entries(preamble: Preamble, setting: Setting, excuse: str) -> Preamble
                     raise InputError(f"the name {name} is already taken")
             seen.add(name)
             try:
-                problem = add(preamble, name, replace(entry, place=place))
+                # An excused error is shown where the name is used, and so needs no place of its own.
+                problem = add(preamble, name, replace(entry, place="" if excuse else place))
                 declared(problem)  # which refuses an empty range, or a formula that has no value
             except InputError as error:
                 if not excuse:
                     raise
-                reason = f"{name} {excuse}: {str(error).removeprefix(f'{place}: ')}"
-                preamble = replace(preamble, unavailable=preamble.unavailable | {name: reason})
+                preamble = replace(preamble, unavailable=preamble.unavailable | {name: f"{name} {excuse}: {error}"})
             else:
                 unavailable = {other: reason for other, reason in preamble.unavailable.items() if other != name}
                 preamble = replace(preamble, problem=problem, unavailable=unavailable)

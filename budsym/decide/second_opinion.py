@@ -16,7 +16,6 @@ from budsym.decide.refuting.counterexamples import Witness
 from budsym.decide.relations.outcome import Outcome
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Term, call
-from budsym.probability.distribution import NOT_FINITE
 from budsym.support.errors import InputError
 
 FAULT = "this is a fault in budsym"
@@ -124,7 +123,7 @@ def evidence(step: Term, obstacle: Outcome, context: Context) -> Outcome:
         return obstacle
     relation = Assertion(step.args[0], step.value, step.args[1])
     opinion = over_domain(relation, Translation(context, [step]).domain, _WORK_FOR_SUPPORT)
-    if opinion.answer == "holds" and not obstacle.reason.startswith(NOT_FINITE):  # divergent parts may cancel
+    if opinion.answer == "holds" and not obstacle.may_not_exist:
         return Outcome("supported", f"it holds numerically at the points tried, but {obstacle.reason}")
     if opinion.answer == "fails":
         return Outcome(

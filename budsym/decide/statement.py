@@ -27,7 +27,7 @@ from budsym.language.errors import FormulaError
 from budsym.language.printing.layout import describe_condition
 from budsym.language.problem import Problem
 from budsym.language.terms import Relation, Term, indefinite_integrals
-from budsym.support.errors import InputError, Undecided
+from budsym.support.errors import InputError, MayNotExist, Undecided
 
 _GRAVEST_FIRST = ("refuted", "undecided", "supported", "proved")
 
@@ -154,7 +154,8 @@ def _in_each_case(term: Term, context: Context, example: Point) -> list[Decided]
         if isinstance(comparisons, DividesByZero):
             left_out.append(describe_condition(comparisons.condition))
         elif isinstance(comparisons, Undecided):
-            decided.append(Decided(None, Outcome("undecided", str(comparisons)), case))
+            obstacle = Outcome("undecided", str(comparisons), may_not_exist=isinstance(comparisons, MayNotExist))
+            decided.append(Decided(None, obstacle, case))
         else:
             decided += [
                 Decided(comparison, _outcome(comparison, context, case, example), case) for comparison in comparisons

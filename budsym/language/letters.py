@@ -90,6 +90,7 @@ USUAL_COUNT = "n"  # the last index of a sum that has no limits
 USUAL_SUBSCRIPTS = Letters("0 n 1 i 2 j")  # tried in this order in place of one that may be misprinted
 CLOCKS = Letters("t n")  # what grows, in a statement with order terms
 SMALL_OR_LARGE = Letters("t")  # in an order term it may fall to 0, as in a Taylor expansion, instead of growing
+TRIAL_TIME = "t"  # a refuted claim may be mended by an order term in it
 ARM_INDEX = "a"  # a statement about theta_a is one about each arm
 ARM_COUNT = "K"
 RANDOM_COUNT = "N"  # the normal law, unless a premise gives it a law of its own
@@ -107,6 +108,7 @@ INCREMENT = "Delta"  # Δx may be one quantity
 
 # What is random
 RANDOM = Letters("U W X Y Z", "number")  # random in any expectation
+LOOKS_RANDOM = Initials("U W X Y Z")  # as Xbar and Y_obs do, though they are parameters
 CAPITALS = Letters(" ".join(ascii_uppercase), "number")  # random, unless they also stand outside the expectation
 RANDOM_SEQUENCES = _CAPITALISED  # the terms of X_i or Yhat_i are never taken for constants
 MAY_BE_RANDOM = _CAPITALISED  # in a manuscript's mean
@@ -149,7 +151,7 @@ def general_term(stem: str) -> str:
 
 def sequence_stem(general: str) -> str:
     """The x of the general term x_i."""
-    return general[:-2]
+    return general.removesuffix(general_term(""))
 
 
 def may_be_argument(name: str) -> bool:

@@ -5,7 +5,7 @@ picklable, so it can be sent to a worker and can be the key of a cached answer.
 """
 
 from collections.abc import Hashable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 from budsym.language.errors import placed
@@ -24,7 +24,7 @@ class Origin:
         """A context in which an input error names this place, and points into this text."""
         if self.text:
             return placed(self.place, self.text)
-        return located(self.place) if self.place else nullcontext()
+        return located(self.place)
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,11 @@ from budsym.algebra.derivative import derivative, slope_of
 from budsym.algebra.field import factored
 from budsym.algebra.space import Condition, Range, Space
 from budsym.probability.laws import LAWS, Law, X
-from budsym.support.errors import Undecided
+from budsym.support.errors import MayNotExist, Undecided
 
 Total = Callable[[sp.Expr, sp.Symbol, Range, Space], sp.Expr]  # an integral over a range, or a sum if it is whole
 DENSITY_VARIABLE = "y#"  # in the formula of a family file's density
 _MAX_MOMENT = 16
-NOT_FINITE = "an expectation in it may not exist"
 
 
 def within(value: sp.Expr, span: Range) -> list[Condition]:
@@ -111,7 +110,7 @@ class Distribution:
                 value += coefficient * moment.xreplace(self._values)
                 conditions += [condition.at(self._values) for condition in needs]
             if value.has(sp.zoo, sp.nan) or any(map(_fails, conditions)):
-                raise Undecided(NOT_FINITE)
+                raise MayNotExist
             if (f := slope_of(f, x)) == 0:
                 return value, conditions
         raise Undecided(f"it needs a moment past the limit of order {_MAX_MOMENT}")
@@ -123,7 +122,7 @@ class Distribution:
         envelopes = [term.xreplace(waves) for term in sp.Add.make_args(sp.expand_mul(f))] if waves else []
         values = [total(part * self.density(x), x, self.support, space) for part in (f, *envelopes)]
         if any(value.has(sp.oo, -sp.oo, sp.nan) for value in values):
-            raise Undecided(NOT_FINITE)
+            raise MayNotExist
         return values[0]
 
 
@@ -158,7 +157,7 @@ def _moment(key: str, order: int, total: Total) -> tuple[sp.Expr, list[Condition
     else:
         if (value := _one_formula(law, found)) is not None:
             return value, []
-    raise Undecided(f"{NOT_FINITE}: no finite moment of order {order} was found for the {key.replace('_', ' ')} law")
+    raise MayNotExist(f"no finite moment of order {order} was found for the {key.replace('_', ' ')} law")
 
 
 def _one_formula(law: Law, found: list[tuple[Space, sp.Expr]]) -> sp.Expr | None:

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+_NUMBERED = re.compile(r"([A-Za-z]+)([0-9]+)")
 _PLAIN = re.compile(r"[^\W_]+(?:_[^\W_]+)+")
 
 
@@ -43,6 +44,12 @@ def split_name(text: str) -> Name:
 def stem_of(text: str) -> str:
     """The phat of phat_t_1."""
     return split_name(text).stem
+
+
+def with_number_lowered(text: str) -> str:
+    """theta_1 for theta1; any other name as it is."""
+    numbered = _NUMBERED.fullmatch(text)
+    return str(Name(numbered[1], (numbered[2],))) if numbered else text
 
 
 def has_subscript(text: str) -> bool:

@@ -77,12 +77,15 @@ def test_balls_arrays_and_derivatives_agree_with_mpmath(function):
 
 @every_function
 def test_the_prover_proves_and_refutes_with_it(function):
-    text, symbols = to_text(tree_of(function)), {"x": "(0, 1)"}
+    point = function.inner_point
+    text, symbols = to_text(tree_of(function)), {"x": f"({point} - 1/2, {point} + 1/2)"}
     assert verdict(f"{text.replace('x)', '(x^2 + x)/(x + 1))')} = {text}", symbols=symbols) == "proved"
     assert verdict(f"{text} = {text} + x/10^30", symbols=symbols) == "refuted"
     if function.equals:
         value = read_expression(text, SCOPE)
-        assert abs(float(evaluate(function.equals(*value.args) - value, Space(), {X: sp.Rational("0.3")}))) < 1e-40
+        assert (
+            abs(float(evaluate(function.equals(*value.args) - value, Space(), {X: point - sp.Rational("0.2")}))) < 1e-40
+        )
 
 
 def generated(language, folder):

@@ -1,6 +1,5 @@
 """A user's own symbols and abbreviations, added to a context."""
 
-import re
 from dataclasses import replace
 
 import sympy as sp
@@ -18,7 +17,7 @@ from budsym.language.problem import Declaration
 from budsym.language.terms import Sort, Term
 from budsym.probability.population import Population
 from budsym.support.errors import InputError, Undecided
-from budsym.support.names import split_name
+from budsym.support.names import split_name, with_number_lowered
 
 
 def with_declaration(context: Context, declaration: Declaration) -> Context:
@@ -101,7 +100,7 @@ def _similar_quantities(name: str, sort: Sort, scope: Scope) -> list[sp.Basic]:
     parts = split_name(name)
     is_for_each_arm = parts.last == letters.ARM_INDEX or sort.kind == "sequence"
     spellings = [parts.with_last(arm) for arm in range(scope.arms)] if is_for_each_arm else []
-    spellings.append(re.sub(r"^([A-Za-z]+)([0-9]+)$", r"\1_\2", name))
+    spellings.append(with_number_lowered(name))
     known = (scope.aliases.get(each, each) for each in spellings if each != name and each not in scope.declared)
     return [scope.values[each] for each in known if each in scope.values]
 

@@ -9,7 +9,7 @@ from sympy.core.function import Application
 from budsym.algebra.derivative import derivative
 from budsym.algebra.indexed import Indexed
 from budsym.algebra.limits import one_sided_limit
-from budsym.algebra.space import Range
+from budsym.algebra.space import Range, Space
 from budsym.decide.lowering.caveats import Caveats
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.operators.bindings import LocalBuilder
@@ -23,6 +23,7 @@ from budsym.probability.distribution import Distribution
 from budsym.support.errors import Undecided
 
 _SCORE = "the slope of the log density"  # on one interval, that settles a smooth density
+_NO_DENSITY = "an NEF is known by its variance function alone; compare its moments"
 TILT = "s#"  # the positive s in the generating function E exp(−s·X)
 
 
@@ -63,27 +64,36 @@ def law_equations(left: Term, law: Term, context: Context) -> tuple[list[Equatio
 
 
 def _of_variable(conditional: Conditional, variable: str, x: sp.Expr, claimed: Distribution) -> list[Equation]:
-    """The equations for one random variable, perhaps given others: of its support, and its score or density."""
+    """The equations for one random variable, perhaps given others: of its support, and of its score or its density.
+
+    The score is the derivative of the log density in x, the variable's value. It needs no normalising constant.
+    """
     joint = conditional.joint
-    own, local = joint.laws[variable], joint.symbols[variable]
+    own = joint.laws[variable]
     if conditional.has_events or variable in joint.given:
         raise Undecided("a law given an event, or given the variable itself, is not one that budsym can derive")
-    if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
-        raise Undecided("an NEF is known by its variance function alone; compare its moments")
-    margins = [need.expression for law in (own, claimed) for need in law.conditions if need.relation == ">="]
-    if 0 in margins or (own.support != claimed.support and any(find_gap(each, ">", joint.space) for each in margins)):
-        raise Undecided("a law here may be degenerate; compare its moments")
+    _require_densities(own, claimed, joint.space)
     supports = _same_support(own.support, claimed.support)
     if own.support.whole != claimed.support.whole:
-        return supports
+        return supports  # these refute it already
     if not own.support.whole and (score := joint.posterior_score(variable)) is not None:
-        return [*supports, Equation(_SCORE, score.xreplace({local: x}), claimed.score(x, x))]
-    if joint.is_informed(variable):
+        return [*supports, Equation(_SCORE, score.xreplace({joint.symbols[variable]: x}), claimed.score(x, x))]
+    if joint.is_informed(variable):  # what is given bears on it, so its own density is only its prior
         raise Undecided(f"the posterior of {variable} is not one that budsym can derive")
     marginal = conditional.mean(own.density(x))
-    if own.support.whole or marginal.has(sp.Abs, sp.sign) or claimed.density(x).has(sp.Abs):
+    if own.support.whole or marginal.has(sp.Abs, sp.sign) or claimed.density(x).has(sp.Abs):  # no derivative
         return [*supports, Equation("the density", marginal, claimed.density(x))]
     return [*supports, Equation(_SCORE, derivative(marginal, x) / marginal, claimed.score(x, x))]
+
+
+def _require_densities(own: Distribution, claimed: Distribution, space: Space) -> None:
+    """Refuse two laws that cannot be compared by their supports and densities."""
+    if {own.key, claimed.key} & {"nef", "conjugate"} and not (own.key == claimed.key == "conjugate"):
+        raise Undecided(_NO_DENSITY)
+    # Where one of these is zero, as p is in Bernoulli(0), the law has less than its usual support.
+    slacks = [need.expression for law in (own, claimed) for need in law.conditions if need.relation == ">="]
+    if 0 in slacks or (own.support != claimed.support and any(find_gap(each, ">", space) for each in slacks)):
+        raise Undecided("a law here may be degenerate; compare its moments")
 
 
 def _of_monotone(conditional: Conditional, claimed: Distribution, builder: LocalBuilder) -> list[Equation] | None:
@@ -121,7 +131,7 @@ def _same_support(own: Range, claimed: Range) -> list[Equation]:
 def _of_formula(conditional: Conditional, claimed: Distribution, tilt: sp.Symbol, context: Context) -> list[Equation]:
     """The equation of the generating functions. If these are finite and equal on an interval, so are the laws."""
     if claimed.key in ("nef", "conjugate"):
-        raise Undecided("an NEF is known by its variance function alone; compare its moments")
+        raise Undecided(_NO_DENSITY)
     x, space = sp.Dummy("x", real=True), context.space
     derived = conditional.mean(sp.exp(-tilt * conditional.values[0]))
     value, _ = claimed.mean(sp.exp(-tilt * x), x, space, total)

@@ -38,7 +38,7 @@ def with_lawless(context: Context, goal: Iterable[Term]) -> Context:
     context = with_variables(context, variables)
     given = set().union(*(each.given_without_law for each in population.variables))
     _require_given_alike(moments, given - context.population.names)
-    looks_random = {name for name in parameters if name[0] in letters.RANDOM} | given
+    looks_random = {name for name in parameters if name in letters.LOOKS_RANDOM} | given
     return _noting_constants(context, looks_random | inside if variables else looks_random)
 
 

@@ -170,7 +170,7 @@ def _hint(name: str, parameter: Term, span: Range) -> tuple[int, Range]:
     if parameter.kind == "name" and span != REAL and not span.free_symbols:
         return 0, span.interior()
     squared = any(term.kind == "pow" and term.args[0].value == name for term in parameter.walk())
-    if span == REAL or (squared and name[0] in letters.RANDOM):  # a location has a sign, as has the X of N(0, X^2)
+    if span == REAL or (squared and name in letters.LOOKS_RANDOM):  # a location has a sign, as has the X of N(0, X^2)
         return 1, REAL
     if span.low == 0 and _is_product(parameter):
         return 2, replace(POSITIVE, whole=span.whole)
@@ -221,7 +221,8 @@ def _with_whole_parameters(context: Context, distribution: Distribution) -> Cont
 
 def _positive_variance(distribution: Distribution, mean: sp.Expr) -> list[Condition]:
     """The condition V(mean) > 0, for a law that has a variance function's coefficients among its arguments."""
-    terms = [value * mean ** int(name[2]) for name, value in distribution.arguments.items() if name.startswith("v_")]
+    arguments = ((split_name(name), value) for name, value in distribution.arguments.items())
+    terms = [value * mean ** int(name.last) for name, value in arguments if name.stem == "v" and name.subscripts]
     return [Condition(sp.Add(*terms), ">")] if terms else []
 
 

@@ -95,31 +95,31 @@ class Inequalities:
         return self._depths[goal] < 0
 
     def _attempt(self, f: sp.Expr, relation: str, region: Region, depth: int, assumed: tuple[sp.Expr, ...]) -> bool:
-        """One attempt at a goal: by its normal form, by z3, and then by the rules that suit it.
+        """One attempt to prove `f relation 0`: by its normal form, by z3, and then by the rules that suit it.
 
-        The `assumed` expressions are known not to be negative.
+        The `assumed` expressions are known not to be negative. `depth` is how many rules may yet be stacked.
         """
         try:
-            found = shape(f, relation != ">=", region, assumed)
+            factored = shape(f, strict=relation != ">=", region=region, assumed=assumed)
         except SignNeeded as needed:
             return self._solver(f, relation, region) or (
                 depth > 0 and self._settle(needed.expression, f, relation, region, depth, assumed)
             )
-        if not found.factors and satisfies(found.sign, relation):
+        if not factored.factors and satisfies(factored.sign, relation):
             return True
-        core = found.core
+        core = factored.core  # f without the factors whose signs are known; it has the sign of f
         if self._solver(core, relation, region):
             return True
-        if depth == 0 or not found.factors:
+        if depth == 0 or not factored.factors:
             return False
-        sign = likely_sign(core, region)
+        sign = likely_sign(core, region)  # at a few points; it only chooses what to try
         if relation == "=" or sign == 0:
             return satisfies(0, relation) and self._vanishes(f, core, region, depth - 1)
-        if relation == "!=":
+        if relation == "!=":  # this only restates the goal as a strict inequality, and so uses no depth
             return sign is not None and self._holds(sign * f, ">", region, depth)
-        if len(found.factors) > 1 and self._by_factors(found, relation, region, depth - 1):
+        if len(factored.factors) > 1 and self._by_factors(factored, relation, region, depth - 1):
             return True
-        return self._by_calculus(f, found, relation, region, depth - 1)
+        return self._by_calculus(f, factored, relation, region, depth - 1)
 
     def _solver(self, f: sp.Expr, relation: str, region: Region) -> bool:
         """Whether z3 proves the goal. A point that it offers against it is kept as a possible counterexample."""

@@ -179,7 +179,7 @@ def decide_order(comparison: Comparison, space: Space, case: Space, example: Poi
         raise obstacles[0]
     if excesses:
         raise Undecided("a term of its expansion could not be shown to vanish, or not to")
-    return _proved(comparison, time, tuple(dict.fromkeys(divisors)), space, case)
+    return _proved_unless_vacuous(comparison, time, tuple(dict.fromkeys(divisors)), space, case)
 
 
 def _open_conditions(
@@ -204,10 +204,11 @@ def _zero_divisors(conditions: list[Condition], case: Space) -> list[Condition]:
     return [item for item in conditions if item.is_divisor and known_sign(item.expression, case, folded=False) == 0]
 
 
-def _proved(
+def _proved_unless_vacuous(
     comparison: Comparison, time: sp.Symbol, divisors: tuple[Condition, ...], space: Space, case: Space
 ) -> Outcome:
     """The verdict when the expansions agree: it is proved if there is a point at which no divisor is zero."""
+    # 0 = 0 has no counterexample, so this search only looks for such a point.
     zero = Operand(comparison.left.term, sp.S.Zero, Caveats(divisors))
     search = CounterexampleSearch(Comparison(zero, "=", zero), space, case)
     search.look(search.points(ROUND_POINTS if divisors else 1))

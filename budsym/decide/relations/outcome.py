@@ -39,6 +39,7 @@ class Outcome:
     assumptions: tuple[str, ...] = ()
     excesses: tuple[Excess, ...] = ()
     vacuous: bool = False  # it has a proof, and lacks only a point
+    may_not_exist: bool = False  # an expectation in it, so that numbers cannot support it
     varied: tuple[tuple[sp.Symbol, sp.Expr | None], ...] = ()  # the variables of ∝, and a witness's second value
 
 

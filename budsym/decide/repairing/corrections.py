@@ -14,6 +14,7 @@ from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.refuting.digits import digits_of
 from budsym.decide.relations.outcome import Outcome
+from budsym.language import letters
 from budsym.language.operators import ORDER_TERMS
 from budsym.language.printing.layout import show, summed, to_term
 from budsym.language.printing.text import to_text
@@ -110,7 +111,7 @@ def shorthand(terms: Iterable[Term], context: Context) -> tuple[Term, ...]:
 
 def _remainder(comparison: Comparison, context: Context, space: Space) -> Term | None:
     """The order term that would make the comparison true, if its sides meet as t grows."""
-    t, gap = context.scope.values.get("t"), comparison.left.value - comparison.right.value
+    t, gap = context.scope.values.get(letters.TRIAL_TIME), comparison.left.value - comparison.right.value
     if t is None or t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
         return None
 

@@ -35,14 +35,13 @@ from budsym.language.terms import (
     term_of,
 )
 from budsym.support.errors import suggestion
-from budsym.support.names import Name, pieces_of, split_name
+from budsym.support.names import Name, pieces_of, split_name, with_number_lowered
 
 # For each bound variable: its value, if it is the index of a sum that is being written out, and else its sort.
 Bindings = Mapping[str, int | Sort]
 
 _BIND_NEW_NAMES = ("limit", "integrate", "bracket")  # their variable need not be declared
 _SCALARS_WHEN_TYPESET = ("Gamma", "Sigma")  # with no accent, Γ and Σ are the first entries of the model's matrices
-_NUMBERED_NAME = re.compile(r"([A-Za-z]+)([0-9]+)")  # theta0 is theta_0
 _MAX_TERMS_OF_A_SUM = 1_000
 _MAX_PARTS = 100_000
 _MAX_INDEX_DIGITS = 6
@@ -116,8 +115,7 @@ class Resolver:
             return self._symbol(name)
         if split_name(spelling).subscripts:  # only a term that was never text has such a symbol
             return self._indexed(from_spelling(spelling, term.at), bound)
-        numbered = _NUMBERED_NAME.fullmatch(spelling)
-        if numbered and (name := self._names.lookup(str(Name(numbered[1], (numbered[2],))))):
+        if name := self._names.lookup(with_number_lowered(spelling)):
             return self._symbol(name)
         if spelling in CONSTANT_NAMES and spelling not in self._names.absent:
             return Symbol(spelling)

@@ -3,8 +3,8 @@
 from budsym.language.operators import MOMENTS
 from budsym.language.terms import Apply, Number, Relation, Term
 
-_BINDING = {"chain": 0, "conditional": 0, "add": 1, "neg": 1, "mul": 2, "div": 2, "pow": 3}
 SUM, PRODUCT, POWER, ATOM = 1, 2, 3, 4
+_BINDING = {"chain": 0, "conditional": 0, "add": SUM, "neg": SUM, "mul": PRODUCT, "div": PRODUCT, "pow": POWER}
 
 
 def binding(term: Term) -> int:

@@ -34,7 +34,7 @@ def condition_error(at: int, introduction: str = "") -> FormulaError:
     """The error for a condition in a claim. `introduction` is what shows it to be one, if anything does."""
     if introduction:
         return FormulaError(
-            f"budsym cannot read {introduction}: conditions go in the symbol's range, or in --given", at
+            f"budsym cannot read {introduction}; conditions go in the symbol's range, or in --given", at
         )
     return FormulaError(
         "this may be a condition or a claim of its own; conditions go in the symbol's range, and ; separates claims", at

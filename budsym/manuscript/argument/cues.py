@@ -32,6 +32,8 @@ def _words(alternatives: str) -> str:
     return rf"\b(?:{alternatives})\b"
 
 
+_ASSUME = r"let(?:ting)?|assum\w+|suppos\w+|stipulat\w+"  # both suppose a formula and make it last
+
 # What the sentence does with the formula
 CONCLUDES = Cue(
     "before",
@@ -49,7 +51,7 @@ INTRODUCES = Cue(  # it starts a clause, and is not the end of a phrase such as 
 SUPPOSES = Cue(
     "clause",
     _words(
-        r"let(?:ting)?|assum\w+|suppos\w+|consider\w*|set(?:ting)?|put(?:ting)?|fix\w*|choos\w+|tak(?:e|ing)|given|"
+        rf"{_ASSUME}|consider\w*|set(?:ting)?|put(?:ting)?|fix\w*|choos\w+|tak(?:e|ing)|given|"
         r"(?:such|so) that|satisf\w+|impos\w+|requir\w+|constrain\w+|conditions?|subject to|provided|need|want|must|"
         r"if|iff|when(?:ever)?|unless|case|under|whether|null|hypothesis|s\.t"
     ),
@@ -91,7 +93,7 @@ NAMES_A_CASE = Cue(  # for this sentence only
     + r"|\\forall",
 )
 SETS_THE_SCENE = Cue(  # from here on, even if the clause names a case too
-    "clause", r"\b(?:let|assum|suppos)", unless=r"(?<!\S)(?:for|if|when)\s*$"
+    "clause", _words(_ASSUME), unless=r"(?<!\S)(?:for|if|when)\s*$"
 )
 HAS_OTHERWISE = Cue("sentence", _words("otherwise|elsewhere"))
 IS_THE_OTHERWISE = Cue("after", r"^(?:, )?(?:otherwise|elsewhere)\b")

@@ -23,8 +23,8 @@ def read_side(text: str, usage: Usage, is_plain: bool, is_law: bool) -> tuple[tu
     """The readings of a side's text, or none and the reason why."""
     try:
         return readings(text, usage, is_plain, is_law), ""
-    except InputError as error:  # without the advice on how to write a claim
-        return (), str(error).partition("; ")[0].partition(": conditions")[0]
+    except InputError as error:
+        return (), error.without_advice  # which is on how to write a claim
     except RecursionError:
         return (), "it is nested too deeply"
 
@@ -131,10 +131,6 @@ class Link:
     @property
     def is_condition(self) -> bool:
         return self.role in (Role.CONDITION, Role.LIST)
-
-    @property
-    def is_definition_or_condition(self) -> bool:
-        return self.role is Role.DEFINITION or self.is_condition
 
     @property
     def line(self) -> int:

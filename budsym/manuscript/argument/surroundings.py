@@ -95,12 +95,13 @@ def reach_of(formula: Formula, chains: list[Chain], index: int, prose: Prose) ->
 
 
 def _is_for_one_statement(chains: list[Chain], index: int) -> bool:
-    """Whether it is a hypothesis, a part of an implication, or a condition that is written beside another chain."""
+    """Whether what the chain says holds for its own formula only, and not for the text after it."""
     chain = chains[index]
     relation = chain.signs[0].relation if chain.signs else ""
-    if cues.LABELS.is_in(chain.lead) or is_antecedent(chains, index):
+    if cues.LABELS.is_in(chain.lead) or is_antecedent(chains, index):  # `H_0: μ = 0`, or the `x = 1` of `x = 1 ⇒ y = 2`
         return True
-    if relation == "~" and cues.IMPLIES.is_in(chain.lead):
+    if relation == "~" and cues.IMPLIES.is_in(chain.lead):  # `... ⇒ X ~ N(0, 1)`
         return True
+    # A condition beside another chain, as in `f(x) = 1, x > 0` and `f(x) = 1 for x = 0`.
     is_beside = not chain.starts_row and any(each.signs for each in chains[max(index - _LONGEST_LIST, 0) : index])
     return is_beside and (relation not in (*EQUALS, "~") or cues.RESTRICTS.is_in(chain.lead))

@@ -18,11 +18,11 @@ from budsym.language.operators import EXPECTATIONS, Expectation
 from budsym.language.printing.layout import show
 from budsym.language.terms import Apply, Bind, Symbol, Term, call
 from budsym.probability.conventions import law_node, standard
-from budsym.probability.distribution import DENSITY_VARIABLE, NOT_FINITE, Distribution, within
+from budsym.probability.distribution import DENSITY_VARIABLE, Distribution, within
 from budsym.probability.joint import Joint, MeanOf
 from budsym.probability.laws import X
 from budsym.probability.population import RandomVariable
-from budsym.support.errors import Undecided
+from budsym.support.errors import MayNotExist, Undecided
 
 INDEPENDENCE = "variables with laws of their own are independent, given those that their laws name"
 
@@ -240,7 +240,7 @@ class Conditional:
             elif not random:
                 self._builder.require(need)
             elif find_gap(need.expression, need.relation, binding.space):
-                raise Undecided(f"{NOT_FINITE}: it needs {show(need.expression)} {need.relation} 0 with probability 1")
+                raise MayNotExist(f"it needs {show(need.expression)} {need.relation} 0 with probability 1")
 
     @property
     def has_events(self) -> bool:
@@ -252,7 +252,7 @@ class Conditional:
             return self.joint.mean(f)
         probability = self.joint.mean(self._weight)
         if probability == 0:
-            raise Undecided(f"{NOT_FINITE}: the event after the bar may have probability zero")
+            raise MayNotExist("the event after the bar may have probability zero")
         self.joint.conditions.append(Condition(probability, ">"))
         return self.joint.mean(f * self._weight) / probability
 
@@ -263,7 +263,7 @@ class Conditional:
             if not need.expression.free_symbols & hidden:
                 self._builder.require(need.at(self._changes))
             elif find_gap(need.expression, need.relation, self._binding.space):
-                raise Undecided(f"{NOT_FINITE}: it needs {show(need.expression)} {need.relation} 0 with probability 1")
+                raise MayNotExist(f"it needs {show(need.expression)} {need.relation} 0 with probability 1")
         if value.free_symbols & hidden:
             raise Undecided("an expectation in it could not be worked out")
         if self._builder.population.lawless:

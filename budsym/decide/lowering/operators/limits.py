@@ -45,7 +45,10 @@ def _keeps_moving(exponent: sp.Expr, variable: sp.Symbol, space: Space) -> bool:
 
 
 def _is_real_near(needs: Sequence[Condition], variable: sp.Symbol, point: sp.Expr, side: int, space: Space) -> bool:
-    """Whether the body is real on this side of the point. It raises Undecided if it may have no value there."""
+    """Whether the body is real on this side of the point. It raises Undecided if it may have no value there.
+
+    The needs of inner parts come first, so the first that fails is the cause, and later ones may have no meaning.
+    """
     for condition in needs:
         sign = sign_near(condition.expression, variable, point, side, space)
         if not condition.allows(sign):

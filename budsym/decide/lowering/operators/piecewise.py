@@ -82,20 +82,19 @@ def _where(builder: LocalBuilder, gate: sp.Expr, build: Callable[[], sp.Expr]) -
 
 
 def _defined_everywhere(part: sp.Expr, gate: sp.Expr) -> sp.Expr:
-    """The part, changed to have a value where the gate is 0 too.
+    """The part, changed to have a value where the gate is 0 too. Where the gate is 1 it is as it was.
 
-    There, each root, divisor and the like is given the argument 1/2, at which all have values.
+    So log(x) becomes log(gate·x + (1 − gate)/2): each root, divisor and function is sent to a point of its domain.
     """
     if not part.args:
         return part
     arguments = [_defined_everywhere(argument, gate) for argument in part.args]
+    function = BY_HEAD.get(part.func)
     if part.is_Pow and not (part.base.is_positive or (part.exp.is_Integer and part.exp > 0)):
         arguments[0] = gate * arguments[0] + (1 - gate) / 2
-    elif part.func in BY_HEAD and not all(
-        each.expression.is_positive for each in BY_HEAD[part.func].domain(*part.args)
-    ):
-        fixed = part.func is sp.polygamma  # its order
-        arguments[fixed:] = [gate * argument + (1 - gate) / 2 for argument in arguments[fixed:]]
+    elif function and not all(each.expression.is_positive for each in function.domain(*part.args)):
+        for place in range(function.whole_arguments, len(arguments)):
+            arguments[place] = gate * arguments[place] + (1 - gate) * function.inner_point
     return part.func(*arguments)
 
 

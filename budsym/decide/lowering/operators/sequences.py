@@ -125,8 +125,11 @@ def sequence_sum(f: sp.Expr, x: sp.Symbol, stem: str, low: sp.Expr, high: sp.Exp
 
 
 @dataclass(frozen=True)
-class _Run:
-    """Σ weight(k)·f(x_k) from low to high. A single element is a run too."""
+class _WeightedSum:
+    """Σ weight(k)·f(x_k) from low to high. `f` is a formula in a symbol x, which stands for any one element.
+
+    A function of a single element, such as x_3², is the sum from 3 to 3.
+    """
 
     f: sp.Expr
     low: sp.Expr
@@ -145,21 +148,21 @@ def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: Lo
     mean = cache(lambda f: mean_of(f, x))
 
     @cache
-    def cumulant(runs: tuple[_Run, ...]) -> sp.Expr:
+    def cumulant(sums: tuple[_WeightedSum, ...]) -> sp.Expr:
         """The joint cumulant of the sums, to which only the indices that all of them share contribute."""
-        low, high = runs[0].low, runs[0].high
-        for run in runs[1:]:
-            low = low if holds(low - run.low, ">=", space) else run.low
-            high = high if holds(run.high - high, ">=", space) else run.high
+        low, high = sums[0].low, sums[0].high
+        for each in sums[1:]:
+            low = low if holds(low - each.low, ">=", space) else each.low
+            high = high if holds(each.high - high, ">=", space) else each.high
         if not holds(high - low + 1, ">=", space) or sp.expand(high - low + 1) == 0:
             return sp.S.Zero
         k, inside = _index(low, high, space)
-        return _sum(sp.Mul(*(run.weight(k) for run in runs)), k, low, high, inside) * sp.Add(
+        return _sum(sp.Mul(*(each.weight(k) for each in sums)), k, low, high, inside) * sp.Add(
             *(
                 (-1) ** (len(blocks) - 1)
                 * factorial(len(blocks) - 1)
-                * sp.Mul(*(mean(sp.Mul(*(run.f for run in block))) for block in blocks))
-                for blocks in _partitions(runs)
+                * sp.Mul(*(mean(sp.Mul(*(each.f for each in block))) for block in blocks))
+                for blocks in _partitions(sums)
             )
         )
 
@@ -173,35 +176,37 @@ def expect_over_sequence(value: sp.Expr, stem: str, mean_of: MeanOf, builder: Lo
     for monomial, scale in terms_of(value, lambda part: mentions(part, stem), in_factors).items():
         if monomial == 1:
             result += scale
-        elif (run := _as_product(monomial, element, x)) is not None:
-            result += scale * mean(run.f) ** (run.high - run.low + 1)
+        elif (whole := _as_product(monomial, element, x)) is not None:
+            result += scale * mean(whole.f) ** (whole.high - whole.low + 1)
         else:
-            runs = _runs_in(monomial, element, x)
-            result += scale * sp.Add(*(sp.Mul(*map(cumulant, blocks)) for blocks in _partitions(runs)))
+            sums = _factors_as_sums(monomial, element, x)
+            result += scale * sp.Add(*(sp.Mul(*map(cumulant, blocks)) for blocks in _partitions(sums)))
     return result
 
 
-def _partitions(runs: Sequence[_Run]) -> Iterator[list[tuple[_Run, ...]]]:
+def _partitions(sums: Sequence[_WeightedSum]) -> Iterator[list[tuple[_WeightedSum, ...]]]:
     """Each way to part the sums into blocks."""
-    for blocks in multiset_partitions(len(runs)):
-        yield [tuple(runs[index] for index in block) for block in blocks]
+    for blocks in multiset_partitions(len(sums)):
+        yield [tuple(sums[index] for index in block) for block in blocks]
 
 
-def _run_of(part: Total, element: type[Element], x: sp.Symbol) -> _Run | None:
-    """The sum or product as a _Run, if its term is a weight times a function of one element."""
+def _as_weighted_sum(part: Total, element: type[Element], x: sp.Symbol) -> _WeightedSum | None:
+    """The sum or product as a _WeightedSum, if its term is a weight times a function of one element."""
     k = sp.Dummy("i", real=True)
     weight, f = part.at(k).xreplace({element(k): x}).as_independent(x, as_Add=False)
     if f.has(k) or mentions(weight * f, element.stem):
         return None
-    return _Run(f, part.low, part.high, lambda index: weight.xreplace({k: index}))
+    return _WeightedSum(f, part.low, part.high, lambda index: weight.xreplace({k: index}))
 
 
-def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run | None:
+def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _WeightedSum | None:
     """The monomial as Π f(x_k), if it is one. A product of exponentials of sums is one too."""
-    runs = {part: _run_of(part, element, x) if isinstance(part, Total) else None for part in outermost(monomial)}
-    if not all(run and run.weight(x) == 1 for run in runs.values()) or len({part.args[:2] for part in runs}) != 1:
+    sums = {
+        part: _as_weighted_sum(part, element, x) if isinstance(part, Total) else None for part in outermost(monomial)
+    }
+    if not all(each and each.weight(x) == 1 for each in sums.values()) or len({part.args[:2] for part in sums}) != 1:
         return None
-    single, (low, high) = {part: run.f for part, run in runs.items() if run}, next(iter(runs)).args[:2]
+    single, (low, high) = {part: each.f for part, each in sums.items() if each}, next(iter(sums)).args[:2]
     f = sp.S.One
     for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(monomial)):
         if base in single and base.combine is sp.Mul and exponent.is_Integer and exponent > 0:
@@ -213,27 +218,30 @@ def _as_product(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> _Run
                 f *= base ** (scale * single[part])
         else:
             return None
-    return _Run(f, low, high)
+    return _WeightedSum(f, low, high)
 
 
-def _runs_in(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> list[_Run]:
-    """The monomial's factors, each as a sum over the sequence or as one element."""
-    runs: list[_Run] = []
-    singles: dict[sp.Expr, sp.Expr] = {}
+def _factors_as_sums(monomial: sp.Expr, element: type[Element], x: sp.Symbol) -> list[_WeightedSum]:
+    """The monomial as a product of weighted sums: x_1² (Σ x_i)² gives the sum of x twice, and then x² from 1 to 1.
+
+    It raises Undecided for any other factor, such as the logarithm of a sum.
+    """
+    sums: list[_WeightedSum] = []
+    by_index: dict[sp.Expr, sp.Expr] = {}  # the product of the factors that hold only the element with this index
     for factor in sp.Mul.make_args(monomial):
         base, count = factor.as_base_exp()
         first, *others = (part for part in outermost(factor) if mentions(part, element.stem))
         is_sum = isinstance(base, Total) and base.combine is sp.Add and count.is_Integer and 0 < count <= _MAX_FACTORS
-        if is_sum and (run := _run_of(base, element, x)):
-            runs += [run] * int(count)
+        if is_sum and (found := _as_weighted_sum(base, element, x)):
+            sums += [found] * int(count)
         elif isinstance(first, element) and not others and not mentions(first.args[0], element.stem):
-            singles[first.args[0]] = singles.get(first.args[0], sp.S.One) * factor.xreplace({first: x})
+            by_index[first.args[0]] = by_index.get(first.args[0], sp.S.One) * factor.xreplace({first: x})
         else:
             raise Undecided(f"budsym has expectations only of polynomials in sums over {element.stem} and its elements")
-    runs += [_Run(f, index, index) for index, f in singles.items()]
-    if len(runs) > _MAX_FACTORS:
+    sums += [_WeightedSum(f, index, index) for index, f in by_index.items()]
+    if len(sums) > _MAX_FACTORS:
         raise Undecided(f"an expectation over a sequence is limited to products of {_MAX_FACTORS} sums")
-    return runs
+    return sums
 
 
 OPERATORS = tuple(Operator(name, f"{name}(f, k, from, to)", (4,), _over_range) for name in ("sum", "product"))

@@ -1,7 +1,7 @@
 """The standard series: exponential, geometric, binomial, Chu-Vandermonde, Gauss's, and sums of rational functions.
 
-A term is taken apart, by identities only, into a rational weight, powers and gamma functions. Below the line
-Γ stands for the entire function 1/Γ, so that a binomial coefficient's zeros end a series by themselves.
+A term is taken apart, by identities only, into a rational weight, powers and gamma functions. To divide by Γ(x)
+means to multiply by 1/Γ(x), which is 0 at x = 0, −1, −2, …; so a binomial coefficient's zeros end a series.
 """
 
 from collections.abc import Iterator
@@ -123,10 +123,10 @@ class _Series:
             raise Undecided(_UNKNOWN)
 
     def _take_gamma(self, x: sp.Expr, count: int) -> None:
-        """File the factor Γ(x)^count above or below the line."""
+        """Add the factor Γ(x)^count to the term: to its numerator or denominator if x has k, else to its constant."""
         slope, offset = linear(x, self.k)
         if slope == 0:
-            if count < 0:
+            if count < 0:  # the constant is divided by Γ(x) itself, which has no value at the zeros of 1/Γ
                 demand(x, ">", self.space)
             self.constant *= sp.gamma(x) ** count
         elif slope == 2:  # the duplication formula

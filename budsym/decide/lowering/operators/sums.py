@@ -105,7 +105,7 @@ def _divergent(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: 
 
 
 def _telescoped(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space: Space) -> sp.Expr:
-    """The sum, from an F that is proved to have F(k + 1) − F(k) as the body."""
+    """The sum as F(high + 1) − F(low), for an F that is proved to have F(k + 1) − F(k) equal to the body."""
     wider = space.narrowed(k, index_range(low, high + 1))
     for primitive in _antidifferences(body, k, low, high, space):
         if not _is_elementary(primitive):
@@ -116,7 +116,8 @@ def _telescoped(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, space:
             continue
         if high is not sp.oo:
             return primitive.xreplace({k: high + 1}) - primitive.xreplace({k: low})
-        sign_near(body, k, sp.oo, -1, space)  # terms of one sign converge absolutely, if at all
+        # This raises Undecided unless the terms come to keep one sign. Then the sum converges absolutely, if at all.
+        sign_near(body, k, sp.oo, -1, space)
         end = one_sided_limit(primitive, k, sp.oo, -1, space)
         return end if end in (sp.oo, -sp.oo) else end - primitive.xreplace({k: low})
     raise Undecided("no antidifference was found that could be checked")
