@@ -1,178 +1,170 @@
-"""A true statement to put in place of a refuted one, and how its sides differ."""
+"""The smallest change to a claim's refuted step that is proved."""
 
-from collections.abc import Iterable
+import math
+import operator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from itertools import islice
+from typing import Any
 
 import sympy as sp
 
-from budsym.algebra.cases import by_cases
+from budsym.algebra.balls import evaluate
 from budsym.algebra.field import factored
-from budsym.algebra.series import Expander, TooShallow, expanding
-from budsym.algebra.space import REAL, Space
-from budsym.decide.lowering.comparisons import Comparison, Operand
+from budsym.algebra.space import Point
+from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.operators.table import OPERATORS
-from budsym.decide.refuting.digits import digits_of
-from budsym.decide.relations.outcome import Outcome
-from budsym.language import letters
-from budsym.language.operators import ORDER_TERMS
-from budsym.language.printing.layout import show, summed, to_term
+from budsym.decide.repairing.edits import edits_of
+from budsym.decide.repairing.paths import Path, size, times, with_part
+from budsym.decide.repairing.restating import is_reversed, shortest_form
+from budsym.decide.repairing.search import first_proved
+from budsym.language.elaborating.premises import Written
+from budsym.language.printing.layout import summed, to_term
 from budsym.language.printing.text import to_text
-from budsym.language.terms import Apply, Number, Term, call, relation, squared_name
-from budsym.support.errors import Undecided
+from budsym.language.problem import Problem
+from budsym.language.terms import Number, Symbol, Term
+from budsym.support.errors import InputError, Undecided
 
-_NEGLIGIBLE_ORDER = 3
-_MAX_SHOWN = 160  # characters
-
-
-def shortest_form(expression: sp.Expr, space: Space) -> sp.Expr | None:
-    """The expression factored, at whichever depth of named quantities makes it shortest; None if all are long."""
-    reached = sorted(space.reach([expression]) & space.definitions.keys(), key=str)
-    slopes = {space.definitions[symbol]: symbol for symbol in reached if space.ranges.get(symbol) == REAL}
-    refolded = expression.subs(slopes)
-    forms = []
-    with suppress(Undecided):
-        forms.append(factored(refolded, space))
-        for symbol in reached:
-            if symbol not in space.ranges and symbol in expression.free_symbols and space.definitions[symbol] != 0:
-                forms.append(factored(refolded / symbol, space) * symbol)
-    for folding in space.foldings(expression):
-        with suppress(Undecided):
-            forms.append(factored(expression, folding))
-    shortest = min(forms, key=lambda form: len(show(form)), default=None)
-    return shortest if shortest is not None and len(show(shortest)) <= _MAX_SHOWN else None
+_MOST_PARTS = 16
+_SMALL_TERM = 8  # names and numbers
+_TOO_SHORT_TO_MISCOPY = 3
+_OTHER_RELATIONS = {"<": ("<=", ">", ">="), ">": (">=", "<", "<="), "<=": (">=",), ">=": ("<=",)}
+_ARITHMETIC: dict[str, Any] = {
+    "add": lambda *terms: math.fsum(terms),
+    "mul": lambda *factors: math.prod(factors),
+    "neg": operator.neg,
+    "div": operator.truediv,
+    "pow": math.pow,
+}
 
 
-def is_derived(side: Operand, context: Context) -> bool:
-    """Whether the side only names a quantity that budsym works out, an entry of one, or its square."""
-    term = side.term.args[0] if side.term.kind == "index" or squared_name(side.term) else side.term
-    value = context.scope.values.get(term.value) if term.kind == "name" else None
-    if value is None or term.value in context.abbreviations:
-        return False
-    return not value.is_Symbol or value in (context.declared or context.space).definitions
+def corrected(
+    problem: Problem, step: Term, equation: Comparison | None, point: Point, context: Context, seconds: float
+) -> Term | None:
+    """The step with the smallest change that is proved, if one is found in that many seconds of processor time.
 
-
-def is_reversed(comparison: Comparison, context: Context) -> bool:
-    """Whether the formula stands on the left, and the quantity that it is for on the right."""
-    is_formula = not is_derived(comparison.left, context) and not _has_operator(comparison.left.term)
-    return (
-        is_formula
-        and is_derived(comparison.right, context)
-        and not comparison.right.term.names() & comparison.left.term.names()
-    )
-
-
-def _has_operator(term: Term) -> bool:
-    return any(part.kind == "call" and part.value in OPERATORS for part in term.walk())
-
-
-def correction(comparison: Comparison, outcome: Outcome, context: Context, space: Space) -> Term | None:
-    """A true statement for a comparison that no small change mends: its left side worked out.
-
-    There is none if that would tell no more than the side itself.
+    `point` is the counterexample. `equation` holds the step's values, if it equates two numbers as they are written.
     """
-    left, right = comparison.left, comparison.right
-    if outcome.excesses:
-        return _with_missing_terms(comparison, outcome, space)
-    if comparison.relation not in ("=", "~="):
+    candidates = _candidates(step, equation, point, context)
+    found = first_proved((_as_shown(each, problem, context) if each else None for each in candidates), seconds)
+    if found is None:
         return None
-    if comparison.relation == "=" and is_reversed(comparison, context):
-        left, right = right, left
-    value = left.value
-    wants_digits = not value.is_Rational or (right.term.kind == "number" and "." in right.term.value)
-    if not space.free([value]) and wants_digits and not left.is_infinite:
-        digits = digits_of(value, space, {})
-        printed = Apply("neg", (Number(digits[1:]),)) if digits[0] == "-" else Number(digits)
-        return None if digits == "undefined" or "±" in digits else relation(left.term, printed, "~=")
-    if is_derived(left, context):
-        own = {
-            symbol: space.definitions[symbol]
-            for symbol in value.free_symbols
-            if symbol.name in left.term.names() and symbol in space.definitions
-        }
-        return relation(left.term, to_term(value.xreplace(own)))
-    if left.term.kind == "name" and (remainder := _remainder(comparison, context, space)):
-        return relation(left.term, summed(right.term, remainder))
-    if not _has_operator(left.term) and space.free([value]):
-        return None
-    form = shortest_form(value, space)
-    return None if form is None or show(form) == to_text(left.term) else relation(left.term, to_term(form))
+    (correction,) = context.scope.resolve(found.goal[0])
+    says_nothing = correction.args[0] == correction.args[1] and size(correction) <= 2 * _TOO_SHORT_TO_MISCOPY
+    return None if says_nothing else correction
 
 
-def shorthand(terms: Iterable[Term], context: Context) -> tuple[Term, ...]:
-    """The definitions of the shorthand in these terms."""
-    pending, found = {name for term in terms for name in term.names()}, []
-    for symbol, value in reversed(list(context.space.definitions.items())):
-        if symbol.name in pending and context.theory.is_shorthand(symbol):
-            found.append(relation(to_term(symbol), to_term(value)))
-            pending |= found[-1].names()
-    return tuple(found)
+def _as_shown(candidate: Term, problem: Problem, context: Context) -> Problem | None:
+    """The problem whose goal is the candidate's text, read back: what is proved must be what a reader is shown."""
+    with suppress(InputError):
+        return replace(problem, goal=(Written(to_text(candidate), "").read(context.scope)[0],))
+    return None
 
 
-def _remainder(comparison: Comparison, context: Context, space: Space) -> Term | None:
-    """The order term that would make the comparison true, if its sides meet as t grows."""
-    t, gap = context.scope.values.get(letters.TRIAL_TIME), comparison.left.value - comparison.right.value
-    if t is None or t not in space.free([gap]) or space.ranges[t].high is not sp.oo:
-        return None
+def _candidates(step: Term, equation: Comparison | None, point: Point, context: Context) -> Iterator[Term | None]:
+    """The step with another relation sign, then with each small edit, and then with one part solved for.
 
-    negligible = t**-_NEGLIGIBLE_ORDER
-
-    def leading_rate(expander: Expander) -> sp.Expr:
-        series = expander.expand(gap)
-        if not series.terms and expander.exceeds(series.size, expander.expand(negligible).size):
-            raise TooShallow
-        return sp.S.Zero if series.size is None else expander.rates.expression(series.size, t)
-
-    rates = [rate for _, rate in by_cases(space, lambda case: expanding(case, [gap], t, leading_rate)) if rate != 0]
-    orders = [None if isinstance(rate, Undecided) else _power_of(rate, t) for rate in rates]
-    if not orders or not all(order is not None and order < 0 for order in orders):
-        return None
-    return call("O", to_term(t ** max(filter(None, orders))))
-
-
-def _power_of(rate: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
-    """The p of a rate t^p; None for any other rate."""
-    coefficient, power = rate.as_coeff_exponent(time)
-    return power if coefficient == 1 and power.is_Rational else None
-
-
-def _with_missing_terms(comparison: Comparison, outcome: Outcome, space: Space) -> Term | None:
-    """A false expansion with its first missing term added, in each case, and a remainder of the next order."""
-    assert comparison.time is not None
-    powers = [_power_of(excess.rate, comparison.time) for excess in outcome.excesses]
-    if None in powers or any(excess.case.positive != space.positive for excess in outcome.excesses):
-        return None
-    order, missing = -sp.Max(*powers), sp.S.Zero
-    for excess in outcome.excesses:
-        if any(span != space.ranges[symbol] for symbol, span in excess.case.ranges.items()):
-            return None
-        weight = sp.S.One
-        for symbol in excess.case.definitions.keys() - space.definitions.keys():
-            value, values = excess.case.definitions[symbol], space.ranges[symbol].values
-            if not values:
-                return None
-            weight *= sp.Mul(*((symbol - other) / (value - other) for other in values if other != value))
-        missing += weight * excess.difference if excess.rate == comparison.time**-order else 0
-    if comparison.left.remainders or not order.is_Integer or len(show(missing)) > _MAX_SHOWN:
-        return None
-    remainder = call("O", to_term(comparison.time ** -(order + 1)))
-    kept = comparison.right.term.args if comparison.right.term.kind == "add" else (comparison.right.term,)
-    kept = tuple(term for term in kept if term.value not in ORDER_TERMS)
-    return relation(comparison.left.term, summed(*kept, missing * comparison.time**-order, remainder))
+    None stands for work that gave no candidate, so that the search can look at the clock.
+    """
+    yield from (step.replace(value=sign) for sign in _OTHER_RELATIONS.get(step.value, ()))
+    if step.value not in ("=", "~", "->", "∝"):
+        return
+    faulty = 0 if equation and is_reversed(equation, context) else 1
+    side, other = step.args[faulty], step.args[1 - faulty]
+    if equation and isinstance(side, Number):
+        return  # the other side's value is all there is to say
+    # A quantity's own name is no formula for it.
+    barred = {other.value} - side.names() if isinstance(other, Symbol) else set()
+    at_point = _in_floats(point, context)
+    wanted = at_point(other) if equation else math.nan
+    for edited in _edited(side, step, barred, context):
+        is_near = math.isnan(wanted) or math.isclose(at_point(edited), wanted, rel_tol=1e-7, abs_tol=1e-13)
+        yield with_part(step, (faulty,), edited) if is_near else None
+    if not equation:
+        return
+    solved = []
+    for found in _with_one_part_solved(side, (equation.right, equation.left)[faulty].value, context):
+        if found and not barred & found[1].names():
+            solved.append(found)
+        yield None
+    for _, changed in sorted(solved, key=lambda pair: (pair[0], size(pair[1]))):
+        yield with_part(step, (faulty,), changed)
 
 
-def difference_and_ratio(comparison: Comparison, space: Space) -> tuple[sp.Expr | None, sp.Expr | None]:
-    """The left side less the right; and the left over the right, if that is the simpler. Either may be None."""
-    left, right = comparison.left.value, comparison.right.value
-    if (
-        comparison.time
-        or comparison.relation == "~="
-        or comparison.left.is_infinite
-        or comparison.right.is_infinite
-        or not space.free([left, right])
-    ):
-        return None, None
-    difference = shortest_form(left - right, space)
-    ratio = shortest_form(left / right, space) if left != 0 and right != 0 else None
-    simpler = ratio is not None and (difference is None or len(show(ratio)) < len(show(difference)))
-    return difference, ratio if simpler else None
+def _edited(side: Term, step: Term, barred: set[str], context: Context) -> Iterator[Term]:
+    """The side with each edit of the catalogue, drawing on any name that is a number and is not barred."""
+    values = context.scope.values
+    unusable = barred | {name for name, value in values.items() if value.is_Matrix}
+    in_use = [Symbol(name) for name in sorted(step.names() - unusable)]
+    known = dict.fromkeys(name for name in values if name not in unusable)
+    return (edit.applied_to(side) for edit in edits_of(side, in_use, known))
+
+
+def _in_floats(point: Point, context: Context) -> Callable[[Term], float]:
+    """A function for a term's rough value at the counterexample, or NaN. It rules out nearly every candidate."""
+
+    @cache
+    def value(term: Term) -> float:
+        with suppress(InputError, Undecided, ArithmeticError, ValueError):
+            if term.kind in _ARITHMETIC:
+                return _ARITHMETIC[term.kind](*map(value, term.args))
+            exact = context.builder().scalar(context.scope.resolve(term)[0])
+            if point.keys() >= set(context.space.free([exact])):
+                return float(evaluate(exact, context.space, point))
+        return math.nan
+
+    return value
+
+
+def _with_one_part_solved(side: Term, target: sp.Expr, context: Context) -> Iterator[tuple[int, Term] | None]:
+    """The side with one term or factor changed so that it equals the target, and the size of the new part.
+
+    Any part can be made to absorb the error. The faulty one is that which stays short, and the others give None.
+    """
+    space, scalar = context.space, context.builder().scalar
+    with suppress(InputError, Undecided):
+        gap, rewritten = shortest_form(target - scalar(side), space), shortest_form(target, space)
+        if not gap:
+            return
+        longest = _SMALL_TERM if rewritten is None else min(_SMALL_TERM, size(to_term(rewritten)))
+        unfamiliar = {symbol.name for symbol in space.definitions if context.theory.is_shorthand(symbol)} - side.names()
+
+        def if_short(value: sp.Expr, path: Path, placed: Callable[[Term], Term]) -> tuple[int, Term] | None:
+            form = factored(space.unfold(value, lambda symbol: symbol.name in unfamiliar), space)
+            new = to_term(form)
+            changed = with_part(side, path, placed(new))
+            is_neat = form != 0 and size(new) <= longest and _fractions_below(changed) <= _fractions_below(side)
+            return (size(new), changed) if is_neat else None
+
+        if scalar(side) != 0:
+            yield if_short(target / scalar(side), (), partial(times, term=side))
+        for path, part, own, lack in islice(_lacks(side, gap, scalar), _MOST_PARTS):
+            if path:
+                yield if_short(own + lack, path, lambda new: new)
+            if (part.kind == "add" or not path) and own != 0:
+                yield if_short(lack, path, partial(summed, part))
+
+
+def _fractions_below(term: Term) -> int:
+    """How many fractions stand in a denominator."""
+    return sum(part.kind == "div" for each in term.walk() if each.kind == "div" for part in each.args[1].walk())
+
+
+def _lacks(
+    side: Term, gap: sp.Expr, scalar: Callable[[Term], sp.Expr]
+) -> Iterator[tuple[Path, Term, sp.Expr, sp.Expr]]:
+    """From the outside in, each term or factor with its value, and what it lacks for the side to be right."""
+    pending: list[tuple[Path, Term, sp.Expr, sp.Expr]] = [((), side, scalar(side), gap)]
+    for path, part, own, lack in pending:
+        yield path, part, own, lack
+        values = list(map(scalar, part.args)) if part.kind in ("add", "mul", "neg", "div") else []
+        for place, value in enumerate(values):
+            others = sp.Mul(*values[:place], *values[place + 1 :])
+            if part.kind == "div":
+                inner = others / (own + lack) - value if place else lack * others
+            else:
+                inner = lack / others if part.kind == "mul" else -lack if part.kind == "neg" else lack
+            if not inner.has(sp.zoo, sp.nan):
+                pending.append(((*path, place), part.args[place], value, inner))

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts, times, with_part
+from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts_with_paths, times, with_part
 from budsym.language import letters
 from budsym.language.alphabet import ACCENTS, GREEK
 from budsym.language.printing.layout import summed
@@ -66,7 +66,7 @@ def edits_of(side: Term, in_use: Sequence[Term], known: Collection[str] = ()) ->
     `in_use` are the symbols of the statement, and `known` the names of all that it could use.
     """
     edits = [Edit(2, Slip.MISTAKE, (), _arms_exchanged(side, known))]
-    for path, part in parts(side):
+    for path, part in parts_with_paths(side):
         parent = part_at(side, path[:-1]) if path else None
         if part.kind not in _NOT_NUMBERS:
             site = _Site(part, parent.kind if parent else "", in_use, known)

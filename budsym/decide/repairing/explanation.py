@@ -6,10 +6,10 @@ from budsym.decide.lowering.comparisons import Comparison
 from budsym.decide.lowering.context import Context
 from budsym.decide.relations.outcome import Outcome
 from budsym.decide.relations.short_sequences import has_sequences
-from budsym.decide.repairing.corrections import correction, difference_and_ratio, shorthand
+from budsym.decide.repairing.corrections import corrected
 from budsym.decide.repairing.hints import hints
-from budsym.decide.repairing.mending import mended
 from budsym.decide.repairing.paths import changed_part
+from budsym.decide.repairing.restating import correction, difference_and_ratio, shorthand
 from budsym.decide.statement import DecidedStep, Decision
 from budsym.language.printing.layout import to_term
 from budsym.language.problem import Problem
@@ -43,7 +43,7 @@ def explain(problem: Problem, decision: Decision, seconds: float) -> Explanation
     terms: dict[str, tuple[Term, ...]] = {}
     causes = []
     equation = comparison if is_as_written and _equates_two_numbers(step, comparison) else None
-    if is_one_slip and (found := mended(problem, step.term, equation, point, context, seconds)):
+    if is_one_slip and (found := corrected(problem, step.term, equation, point, context, seconds)):
         terms = {"correction": (found,), "change": changed_part(step.term, found)}
     if is_as_written:
         difference, ratio = difference_and_ratio(comparison, context.space)

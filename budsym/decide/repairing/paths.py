@@ -9,13 +9,13 @@ from budsym.language.terms import Apply, Number, Term
 Path = tuple[int, ...]  # which argument to take at each level
 
 
-def parts(term: Term, path: Path = ()) -> Iterator[tuple[Path, Term]]:
+def parts_with_paths(term: Term, path: Path = ()) -> Iterator[tuple[Path, Term]]:
     """Each part with its path, but for order terms: a larger remainder would hide a slip, and not mend it."""
     if term.kind == "call" and term.value in ORDER_TERMS:
         return
     yield path, term
     for place, argument in enumerate(term.args):
-        yield from parts(argument, (*path, place))
+        yield from parts_with_paths(argument, (*path, place))
 
 
 def part_at(term: Term, path: Path) -> Term:

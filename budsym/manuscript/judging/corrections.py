@@ -23,42 +23,42 @@ from budsym.manuscript.interpreting.interpretation import Interpretation
 from budsym.manuscript.interpreting.questions import Question
 from budsym.manuscript.interpreting.restatement import Restatement
 from budsym.manuscript.interpreting.unknowns import UnknownTerm
-from budsym.manuscript.judging.edits import Editor, TextEdit, bad_superscripts
 from budsym.manuscript.judging.link_search import AnsweredAttempt, ProofSearch
 from budsym.manuscript.judging.results import LinkResult
+from budsym.manuscript.judging.text_edits import Editor, TextEdit, bad_superscripts
 from budsym.support.errors import InputError, Undecided
 
 _MAX_CANDIDATES = 120
 _RANK_OF_A_COPY = 4  # added for a part that the other side has too, which is unlikely to be the faulty one
 
 
-class Repair(NamedTuple):
+class Correction(NamedTuple):
     """A change to the text of one side."""
 
     side: Side
     edit: TextEdit
 
 
-def find_repair(
+def find_correction(
     search: ProofSearch, question: Question, left: Side, failure: AnsweredAttempt, macros: Macros, mends_left: bool
-) -> Repair | None:
+) -> Correction | None:
     """The commonest misprint whose undoing proves the link, in the interpretation in which it failed."""
-    way = _interpretation_for_repairs(question, failure)
-    candidates: dict[Problem, Repair] = {}
-    for repair, changed in _changed_questions(question, left, way, macros, mends_left):
+    way = _interpretation_for_corrections(question, failure)
+    candidates: dict[Problem, Correction] = {}
+    for correction, changed in _changed_questions(question, left, way, macros, mends_left):
         with suppress(InputError, Undecided, UnknownTerm):
             found = _without_provisos(changed, way)
             if found and found.unknown_functions == failure.restatement.unknown_functions:
-                candidates.setdefault(found.problem, repair)
+                candidates.setdefault(found.problem, correction)
         if len(candidates) >= _MAX_CANDIDATES:
             break
     index = search.runner.first_proved(list(candidates), search.time_limit / 2)
     return None if index is None else list(candidates.values())[index]
 
 
-def with_repair(result: LinkResult, link: Link, left: Side, repair: Repair, macros: Macros) -> LinkResult:
+def with_correction(result: LinkResult, link: Link, left: Side, correction: Correction, macros: Macros) -> LinkResult:
     """The result with the mended link, and the change in words."""
-    side, edit = repair
+    side, edit = correction
     first, second = (edit.applied_to(each.written) if each is side else each.written for each in (left, link.right))
     expanded = [without_layout(macros.expanded_text(text)) for text in (first, second)]
     old, new = edit.in_context(side.written)
@@ -71,7 +71,7 @@ def with_repair(result: LinkResult, link: Link, left: Side, repair: Repair, macr
     )
 
 
-def _interpretation_for_repairs(question: Question, failure: AnsweredAttempt) -> Interpretation:
+def _interpretation_for_corrections(question: Question, failure: AnsweredAttempt) -> Interpretation:
     """The failure's interpretation. An equation is compared by its terms if it can be, which is quicker."""
     is_equation = question.relation == "="
     way = replace(failure.way, assumes_positive=is_equation)
@@ -127,8 +127,8 @@ class _Suspect:
 
 def _changed_questions(
     question: Question, left: Side, way: Interpretation, macros: Macros, mends_left: bool
-) -> Iterator[tuple[Repair, Question]]:
-    """Each repair that can be written, the likeliest first, and the question that it leaves."""
+) -> Iterator[tuple[Correction, Question]]:
+    """Each correction that can be written, the likeliest first, and the question that it leaves."""
     link = question.link
     left_term, right_term = (reading.term for reading in question.readings_for(way))
     previous = link.previous_formula if left is link.left else None
@@ -144,7 +144,7 @@ def _changed_questions(
                 replace(question, left=(reading,)) if suspect.side is left else replace(question, right=(reading,))
             )
             if link.is_step or changed.sides[0] != changed.sides[1]:  # x = x mends any equation
-                yield Repair(suspect.side, change), changed
+                yield Correction(suspect.side, change), changed
 
 
 def _regrouped(term: Term) -> Term:

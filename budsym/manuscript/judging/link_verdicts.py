@@ -16,12 +16,12 @@ from budsym.manuscript.interpreting.interpretation import Borrowed
 from budsym.manuscript.interpreting.posing import Background
 from budsym.manuscript.interpreting.questions import Question
 from budsym.manuscript.judging import intent
-from budsym.manuscript.judging.corrections import Repair, find_repair, with_repair
-from budsym.manuscript.judging.edits import is_alike
+from budsym.manuscript.judging.corrections import Correction, find_correction, with_correction
 from budsym.manuscript.judging.link_search import AnsweredAttempt, Attempt, ProofSearch, unusual_interpretations
 from budsym.manuscript.judging.obstacles import obstacle
 from budsym.manuscript.judging.reporting import blank_result, reported
 from budsym.manuscript.judging.results import CHECKED, LinkResult
+from budsym.manuscript.judging.text_edits import is_alike
 from budsym.support.errors import InputError, Undecided
 
 _VERDICT_OF_ROLE = {
@@ -186,22 +186,22 @@ class _Weighing:
         question, failure = self._question, self._failure
         if not failure or intent.is_excused(question, failure):
             return None
-        repair = self._repair(failure)
+        correction = self._correction(failure)
         is_plain_claim = self._search.always_failed() and intent.is_plain_claim(question, failure.restatement)
-        if not (repair or is_plain_claim):
+        if not (correction or is_plain_claim):
             return None
         failure = self._search.written_out(failure)
         result = reported(failure, self._blank)
         if not (is_plain_claim and intent.is_beyond_doubt(question, failure.restatement)):
             result = replace(result, verdict="suspect", guesses=result.guesses or (_NOTHING_ELSE,))
-        return with_repair(result, self._link, self._left, repair, self._macros) if repair else result
+        return with_correction(result, self._link, self._left, correction, self._macros) if correction else result
 
-    def _repair(self, failure: AnsweredAttempt) -> Repair | None:
+    def _correction(self, failure: AnsweredAttempt) -> Correction | None:
         """A small change that mends an equation or a proportion, if its sides are near enough to seek one."""
         one_sided = len(failure.restatement.one_sided_symbols) + 2 * len(failure.unknowns)
         if self._link.relation not in ("=", "∝") or one_sided > _MAX_ONE_SIDED:
             return None
-        return find_repair(self._search, self._question, self._left, failure, self._macros, self._mends_left)
+        return find_correction(self._search, self._question, self._left, failure, self._macros, self._mends_left)
 
     def _unsettled(self) -> LinkResult:
         """The result for a link that is neither proved nor flagged: it is no claim, or is unread or undecided."""
