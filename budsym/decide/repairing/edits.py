@@ -12,6 +12,7 @@ from budsym.decide.repairing.paths import Path, joined, negated, part_at, parts_
 from budsym.language import letters
 from budsym.language.alphabet import ACCENTS, GREEK
 from budsym.language.printing.layout import summed
+from budsym.language.structure import depends_on
 from budsym.language.terms import Apply, Bind, Number, Symbol, Term, call
 from budsym.support.names import split_name
 
@@ -83,9 +84,10 @@ def _changes(site: _Site) -> Iterator[_Change]:
 
 
 def _other_variables(site: _Site, binder: Bind) -> Iterator[_Change]:
-    """Another variable for a sum, an integral or the like: one that is in its body, and in neither of its ends."""
-    possible = set(binder.body.walk()).difference(*(end.walk() for end in binder.ends))
-    return ((rank, slip, new) for rank, slip, new in (*_subscript(site), *_letter(site)) if new in possible)
+    """Another variable for a sum, an integral or the like: one that is free in its body, and in neither of its ends."""
+    for rank, slip, new in (*_subscript(site), *_letter(site)):
+        if depends_on(binder.body, new) and not any(depends_on(end, new) for end in binder.ends):
+            yield rank, slip, new
 
 
 def _sign(site: _Site) -> Iterator[_Change]:
