@@ -280,6 +280,9 @@ class Resolver:
     def _unknown_call(self, term: Term, bound: Bindings) -> Term:
         """Refuse the call of a function that has no definition, as an unknown name."""
         head, arguments = head_and_arguments(term)
+        if self._missing is None and len(arguments) > 1:
+            hint = suggestion(shown(head), self._names.functions)
+            raise FormulaError(f"these brackets hold a list, but follow no function that budsym knows{hint}", term.at)
         self.resolve(head, bound)
         if self._missing is None:  # the name is known after all, as a number
             raise Ambiguity.FUNCTION_OR_FACTOR.error(term.at, name=shown(head))
