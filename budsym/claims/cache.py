@@ -13,7 +13,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from functools import cache, lru_cache
 from hashlib import sha256
-from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -71,6 +70,13 @@ class Cache:
         """The answers that were used, and the others too: all of them after an interrupted check, else the latest."""
         unused = [item for item in self._earlier.items() if item[0] not in self._used]
         return dict(unused[-_OLD_ANSWERS:] if is_complete else unused) | self._used
+
+
+class NoCache(Cache):
+    """Keeps nothing. It is for claims, whose questions seldom repeat, so that to take their digests would not pay."""
+
+    def recalled(self, question: object, work_out: Callable[[], T], worker: Worker | None = None) -> T:
+        return work_out()
 
 
 @contextmanager
@@ -131,6 +137,8 @@ def _version() -> str:
 
 
 def _version_of(library: str) -> str:
+    from importlib import metadata  # slow to import, and only a cache on disk needs it
+
     try:
         return metadata.version(library)
     except metadata.PackageNotFoundError:

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Basic
 
 from budsym.claims import stages
-from budsym.claims.cache import Cache
+from budsym.claims.cache import NoCache
 from budsym.claims.files import Claim, ClaimsFile, Entry, Setting, frozen, paper_path, premises, read_claims
 from budsym.claims.results import Result, Verification
 from budsym.claims.runner import Runner, require_time_limit, team_for
@@ -20,6 +20,7 @@ from budsym.support.workers import Progress
 from budsym.trials.model.model import ModelSource, as_model
 
 TIME_LIMIT = 30.0
+_MAX_EXPLANATION_SECONDS = 10
 
 
 def verify_claims(
@@ -66,11 +67,11 @@ def _verify(file: ClaimsFile, time_limit: float, progress: Progress | None) -> V
     """Read every claim, so that a typing error in the last one shows at once, and then decide each."""
     require_time_limit(time_limit)
     claims = _grouped_by_model(file)
-    with team_for(len(claims), Cache()) as team:
+    with team_for(len(claims), NoCache()) as team:
         read = _without_errors(dict(zip(claims, team.map(_read, claims), strict=True)), file)
         has_names = file.setting.symbols or file.setting.abbreviations
         abbreviations, symbols = team.runners[0].call(stages.declarations, file.setting) if has_names else ((), {})
-        judged = team.map(lambda runner, claim: stages.judged(runner, read[claim], time_limit), claims, progress)
+        judged = team.map(lambda runner, claim: _judged(runner, read[claim], time_limit), claims, progress)
     by_id = {result.id: result for result in judged}
     results = _with_root_causes(file.claims, [by_id[claim.id] for claim in file.claims])
     return Verification(file.title, file.checked, results, abbreviations, symbols, file.remarks)
@@ -94,6 +95,16 @@ def _read(runner: Runner, claim: Claim) -> stages.ReadClaim | InputError:
         return error
     except Undecided as error:
         return InputError(f"{claim.place}: its model and declarations could not be prepared: {error}")
+
+
+def _judged(runner: Runner, claim: stages.ReadClaim, time_limit: float) -> Result:
+    """The claim's result, with an explanation if it is refuted. Raises InputError if its problem has no meaning."""
+    if claim.problem is None:
+        return claim.result
+    result = stages.with_answer(claim, runner.decide(claim.problem, time_limit))
+    if result.verdict != "refuted":
+        return result
+    return stages.with_explanation(result, runner.explain(claim.problem, min(time_limit, _MAX_EXPLANATION_SECONDS)))
 
 
 def _without_errors(

@@ -1,4 +1,4 @@
-"""The two stages from a claim to its result: read it, in a worker, and then have its problem decided."""
+"""The stages of a claim's result: as it is read in a worker, with its answer, and with its explanation."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,6 @@ from budsym.claims.files import Claim, Setting
 from budsym.claims.preamble import full_preamble
 from budsym.claims.problems import counts_arms, problem_of
 from budsym.claims.results import Result
-from budsym.claims.runner import Runner
 from budsym.decide.lowering.problems import declared, lowered
 from budsym.decide.lowering.textbook_letters import models_names_in, refuse_trial_letters
 from budsym.decide.repairing.explanation import Explanation
@@ -18,8 +17,6 @@ from budsym.language.printing.layout import describe_range
 from budsym.language.problem import Problem
 from budsym.language.terms import Symbol, Term, relation
 from budsym.support.errors import InputError
-
-_MAX_EXPLANATION_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -48,17 +45,6 @@ def read(claim: Claim) -> ReadClaim:
     with problem.origin.blamed():
         fault = next(filter(None, (misprint(term, context) for term in goal)), None)
     return ReadClaim(replace(result, reason=fault.reason)) if fault else ReadClaim(result, problem)
-
-
-def judged(runner: Runner, claim: ReadClaim, time_limit: float, explanation_limit: float | None = None) -> Result:
-    """The claim's result, with an explanation if it is refuted. Raises InputError if its problem has no meaning."""
-    if claim.problem is None:
-        return claim.result
-    result = with_answer(claim, runner.decide(claim.problem, time_limit))
-    if result.verdict != "refuted":
-        return result
-    seconds = explanation_limit or min(time_limit, _MAX_EXPLANATION_SECONDS)
-    return with_explanation(result, runner.explain(claim.problem, seconds))
 
 
 def with_answer(claim: ReadClaim, answer: Answer) -> Result:

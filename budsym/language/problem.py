@@ -4,9 +4,12 @@ A claim, a manuscript's link and a SymPy expression each become a `Problem` once
 picklable, so it can be sent to a worker and can be the key of a cached answer.
 """
 
+import pickle
 from collections.abc import Hashable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property, lru_cache
+from typing import Any
 
 from budsym.language.errors import placed
 from budsym.language.terms import Sort, Symbol, Term, call, relation
@@ -28,7 +31,25 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Declaration:
+class _Shared:
+    """A part that all the problems of a file have in common. However often a process is sent it, it keeps one copy."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _only_copy, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((type(self), [getattr(self, each.name) for each in fields(self)]))
+
+
+@lru_cache(maxsize=2048)
+def _only_copy(pickled: bytes) -> _Shared:
+    kind, values = pickle.loads(pickled)
+    return kind(*values)
+
+
+@dataclass(frozen=True)
+class Declaration(_Shared):
     """A symbol and its sort. The name may be any text, such as f_X(x).
 
     A sequence is declared under the name of its general term, `letters.general_term(stem)`, and its terms are written
@@ -41,7 +62,7 @@ class Declaration:
 
 
 @dataclass(frozen=True)
-class Definition:
+class Definition(_Shared):
     """A name that stands for a formula. If it has parameters, it is a function of them."""
 
     name: str

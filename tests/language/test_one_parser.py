@@ -167,7 +167,7 @@ def test_the_table_has_no_idle_entry():
 @pytest.mark.parametrize("text", ["f(x)", "f_X(x; a)", r"\phi(x + 1)", "foo(x, y)"])
 def test_a_claim_refuses_an_unknown_function(text):
     assert in_claim(text).kind == "applied"
-    with pytest.raises(FormulaError, match="unknown name|no function that budsym knows"):
+    with pytest.raises(FormulaError, match=r"unknown name|no function that budsym knows"):
         SCOPE.read(text)
 
 
