@@ -6,13 +6,13 @@ from functools import lru_cache
 
 from budsym.claims.files import Claim, Pairs
 from budsym.claims.preamble import Preamble, model_preamble, plain_preamble
-from budsym.decide.lowering.introductions import is_moment
 from budsym.decide.lowering.problems import lowered, premised
 from budsym.language import letters
 from budsym.language.elaborating.expressions import number_term
 from budsym.language.elaborating.premises import Written, read_premises, with_placeholders
 from budsym.language.elaborating.scope import Scope, read_name
 from budsym.language.problem import Declaration, Problem
+from budsym.language.structure import is_expectation
 from budsym.language.terms import Sort, Term
 from budsym.support.errors import InputError, located
 
@@ -54,7 +54,7 @@ def _read_goal(statement: Written, scope: Scope) -> tuple[tuple[Term, ...], list
     """The goal, and its undeclared capitals. These may be random variables, if it has an expectation."""
     capitals = [Declaration(name, Sort()) for name in statement.unknown_names(scope) if name in letters.CAPITALS]
     goal = statement.read(with_placeholders(scope, capitals))
-    if capitals and not any(is_moment(part) for term in goal for part in term.walk()):
+    if capitals and not any(is_expectation(part) for term in goal for part in term.walk()):
         return tuple(statement.read(scope)), []  # which refuses them as unknown names
     return tuple(goal), capitals
 

@@ -9,13 +9,14 @@ from functools import lru_cache
 from operator import is_
 
 from budsym.language import letters
+from budsym.language.alphabet import CONSTANT_NAMES
+from budsym.language.operators import EXPECTATIONS
 from budsym.language.printing.text import to_text
 from budsym.language.terms import Apply, Bind, Symbol, Term, call
 from budsym.support.names import Name, split_name
 
 SYMBOLS = ("name", "indexed")
-EXPECTATIONS = ("E", "Var", "Cov", "P")
-CONSTANTS = frozenset(map(Symbol, ("pi", "e", "oo")))
+CONSTANTS = frozenset(map(Symbol, CONSTANT_NAMES))
 INDEX_LETTERS = frozenset(map(Symbol, letters.INDICES))
 GENERAL_INDEX = Symbol(split_name(letters.general_term("x")).last)  # the subscript of a sequence's general term
 PLACE = "·"  # where an argument goes in a template
@@ -26,6 +27,11 @@ remembered = lru_cache(maxsize=20_000)  # a link is interpreted many times over,
 def is_call(term: Term, *functions: str) -> bool:
     """Whether it is a call of one of these functions or operators."""
     return term.kind == "call" and term.value in functions
+
+
+def is_expectation(term: Term) -> bool:
+    """Whether it is a call of E, Var, Cov or P."""
+    return term.kind == "call" and term.value in EXPECTATIONS
 
 
 def is_symbol(term: Term) -> bool:
@@ -46,7 +52,7 @@ def has_operator(term: Term) -> bool:
 @remembered
 def has_mean(*terms: Term) -> bool:
     """Whether any of them has an expectation, a variance, a covariance or a probability in it."""
-    return any(is_call(part, *EXPECTATIONS) for term in terms for part in term.walk())
+    return any(is_expectation(part) for term in terms for part in term.walk())
 
 
 @remembered

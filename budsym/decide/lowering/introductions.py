@@ -8,14 +8,9 @@ from budsym.language import letters
 from budsym.language.elaborating.premises import without_name
 from budsym.language.elaborating.scope import CONSTANTS
 from budsym.language.errors import FormulaError
-from budsym.language.operators import EXPECTATIONS
 from budsym.language.problem import Premise
+from budsym.language.structure import is_expectation
 from budsym.language.terms import Symbol, Term, call, relation, squared_name
-
-
-def is_moment(term: Term) -> bool:
-    """Whether it is a call of E, Var, Cov or P."""
-    return term.kind == "call" and term.value in EXPECTATIONS
 
 
 def with_names_on_the_left(context: Context, premises: list[Premise]) -> tuple[Context, list[Premise]]:
@@ -54,7 +49,7 @@ def _subject(premise: Term) -> Term:
         left = premise.args[0]
         return left.args[0] if left.kind == "conditional" else left
     # E(Y | X) = mu names nothing: it says that the mean does not depend on X.
-    names_moment = premise.value == "=" and is_moment(premise.args[0]) and premise.args[0].args[-1].kind != "given"
+    names_moment = premise.value == "=" and is_expectation(premise.args[0]) and premise.args[0].args[-1].kind != "given"
     return premise.args[1] if names_moment else premise
 
 

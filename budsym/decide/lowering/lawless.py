@@ -6,10 +6,10 @@ from dataclasses import replace
 import sympy as sp
 
 from budsym.decide.lowering.context import Context
-from budsym.decide.lowering.introductions import is_moment
 from budsym.decide.lowering.random_variables import with_variables
 from budsym.language import letters
 from budsym.language.errors import FormulaError
+from budsym.language.structure import is_expectation
 from budsym.language.terms import Number, Symbol, Term
 from budsym.probability.population import RandomVariable
 from budsym.support.names import split_name, stem_of
@@ -18,7 +18,7 @@ from budsym.support.names import split_name, stem_of
 def with_lawless(context: Context, goal: Iterable[Term]) -> Context:
     """The context with the goal's random variables that have no law, and with a note of what is taken as constant."""
     terms = _with_abbreviations(list(goal), context)
-    moments = [part for term in terms for part in term.walk() if is_moment(part)]
+    moments = [part for term in terms for part in term.walk() if is_expectation(part)]
     if not moments:
         return context
     population = context.population

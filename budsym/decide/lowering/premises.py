@@ -7,7 +7,7 @@ from budsym.algebra.space import REAL, Range
 from budsym.decide.lowering.comparisons import comparisons_of
 from budsym.decide.lowering.context import Context
 from budsym.decide.lowering.declarations import with_abbreviation
-from budsym.decide.lowering.introductions import is_moment, with_names_on_the_left
+from budsym.decide.lowering.introductions import with_names_on_the_left
 from budsym.decide.lowering.operators.table import OPERATORS
 from budsym.decide.lowering.random_variables import declare, narrowed_to, subject_of, usual_ranges, with_law
 from budsym.decide.lowering.restrictions import restricted
@@ -18,6 +18,7 @@ from budsym.language.elaborating.scope import Scope
 from budsym.language.errors import FormulaError
 from budsym.language.printing.text import to_text
 from budsym.language.problem import Declaration, Definition, Premise
+from budsym.language.structure import is_expectation
 from budsym.language.terms import Relation, Symbol, Term
 from budsym.support.errors import InputError, Undecided
 
@@ -167,7 +168,7 @@ def _with_condition(context: Context, condition: Term) -> Context:
 
 def _require_nothing_random(condition: Term, context: Context) -> None:
     builder = context.builder()
-    if any(map(is_moment, builder.parts_behind(condition))):
+    if any(map(is_expectation, builder.parts_behind(condition))):
         raise FormulaError(
             "a premise can only give a new name to a moment with no bar, as in E(X) = mu or Var(X) = s^2", condition.at
         )

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from budsym.language import letters
 from budsym.language.structure import (
-    EXPECTATIONS,
     INDEX_LETTERS,
     PLACE,
     depends_on,
     is_call,
+    is_expectation,
     is_symbol,
     remembered,
     symbols_in,
@@ -105,7 +105,7 @@ class Definitions:
 
 def unknown_in(term: Term) -> Term | None:
     """What an equation with this left side may define: the x of x, the f(x) of log f(x), and the X of E(X)."""
-    if is_call(term, *EXPECTATIONS):
+    if is_expectation(term):
         return next(iter(symbols_in(term)), None)
     is_wrapped = is_call(term, "log", "abs", "diff") or (term.kind == "pow" and isinstance(term.args[1], Number))
     inner = term.args[0] if is_wrapped else term

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from budsym.language import letters
 from budsym.language.structure import (
-    EXPECTATIONS,
     PLACE,
     SUPPORT,
     depends_on,
     is_call,
+    is_expectation,
     shown,
     substituted,
     symbols_in,
@@ -38,7 +38,7 @@ _PRIMED = re.compile(rf"(?P<function>.+?)(?P<primes>(?:prime)+)(?P<places>(?:_{P
 def has_meaning(subject: Term, facts: Facts, place: Place) -> bool:
     """Whether earlier text says what the subject is."""
     definitions = Definitions(facts, place, looks_ahead=False)
-    if is_call(subject, *EXPECTATIONS):
+    if is_expectation(subject):
         symbols = symbols_in(subject)
         capitals = [symbol for symbol in symbols if symbol.value in letters.MAY_BE_RANDOM]
         return any(map(definitions.of, (*capitals, subject))) or any(map(definitions.law_of, symbols))
@@ -99,7 +99,7 @@ class Meanings:
             law = self.definitions.law_of(term.args[0])
             if law and (support := support_of(law.law)):
                 return support.low if term.args[1] == Number(0) else support.high
-        elif is_call(term, *EXPECTATIONS):
+        elif is_expectation(term):
             return self._in_capitals(term)
         elif term.kind == "applied" and (law := self._law_behind(term)):
             letter, (variable, argument) = _LETTER_OF_TEMPLATE[term.value], term.args

@@ -9,11 +9,11 @@ from itertools import takewhile
 
 from budsym.language import letters
 from budsym.language.structure import (
-    EXPECTATIONS,
     GENERAL_INDEX,
     depends_on,
     is_call,
     is_constant,
+    is_expectation,
     is_symbol,
     size_of,
     symbols_in,
@@ -225,7 +225,7 @@ def _take_as_definition(link: Link, subject: Term, bodies: list[Side], chain: Ch
 def _gives_value(subject: Term, bodies: list[Side], is_known: bool, chain: ChainInContext) -> bool:
     """Whether it gives a symbol a particular value, as n = 10 and X = x do."""
     unknown = unknown_in(subject)
-    if not (unknown and is_symbol(unknown)) or is_call(subject, *EXPECTATIONS, "diff"):
+    if not (unknown and is_symbol(unknown)) or is_expectation(subject) or is_call(subject, "diff"):
         return False
     is_other_symbol = all(side.term and is_symbol(side.term) for side in bodies)
     return _is_number(bodies[0]) or (is_other_symbol and unknown in chain.seen and not is_known)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from budsym.language import letters
 from budsym.language.structure import (
-    EXPECTATIONS,
     depends_on,
     has_mean,
-    is_call,
+    is_expectation,
     is_symbol,
     remembered,
     shown,
@@ -55,7 +54,7 @@ class Expansion:
 
     def _expanded(self, sides: tuple[Term, ...], way: Interpretation) -> Expanded:
         """Start with the left side, and add names until what is written out calls for no more."""
-        wanted = set() if is_call(sides[0], *EXPECTATIONS) and way.by_laws else {sides[0]}
+        wanted = set() if is_expectation(sides[0]) and way.by_laws else {sides[0]}
         for _ in range(0 if way.depth is Depth.ALL else _ROUNDS):
             expanded = self._written_out(sides, way, wanted.__contains__)
             more = self._called_for(expanded, way)
@@ -79,7 +78,7 @@ class Expansion:
         """Whether a name cannot be left as a constant, since it may be random or may move with a variable."""
         variables = frozenset().union(*map(variables_in, sides))
         needs_all = has_mean(*sides) or self.link.relation in ("~", "∝")
-        if is_call(name, *EXPECTATIONS) or not (variables or needs_all):
+        if is_expectation(name) or not (variables or needs_all):
             return False
         meaning = self._meaning_in_full(name, way)
         if meaning == name:
@@ -105,7 +104,7 @@ class Expansion:
         def is_wanted(term: Term) -> bool:
             if not wanted(term):
                 return False
-            if is_call(term, *EXPECTATIONS):
+            if is_expectation(term):
                 return not (way.by_laws and any(map(definitions.law_of, symbols_in(term))))
             return not (is_symbol(term) and shown(term) in self.model_names)
 

@@ -2,12 +2,11 @@
 
 from budsym.language import letters
 from budsym.language.structure import (
-    EXPECTATIONS,
     GENERAL_INDEX,
     INDEX_LETTERS,
     bottom_up,
     has_mean,
-    is_call,
+    is_expectation,
     is_symbol,
     substituted,
     symbols_in,
@@ -29,7 +28,7 @@ def with_unclear_means_unknown(term: Term, definitions: Definitions) -> Term:
     """The term with each mean unknown, unless something in it is plainly random and all else plainly constant."""
 
     def change(part: Term) -> Term:
-        return unknown_whole(part) if is_call(part, *EXPECTATIONS) and not _is_clear(part, definitions) else part
+        return unknown_whole(part) if is_expectation(part) and not _is_clear(part, definitions) else part
 
     return bottom_up(term, change) if has_mean(term) else term
 
@@ -49,7 +48,7 @@ def _is_value(symbol: Term, mean: Term) -> bool:
 
 def laws_in(sides: list[Term], definitions: Definitions) -> dict[Term, StatedLaw]:
     """The laws of the variables in the means, or else on the left, and of the variables on which those depend."""
-    means = [part for side in sides for part in side.walk() if is_call(part, *EXPECTATIONS)] or sides[:1]
+    means = [part for side in sides for part in side.walk() if is_expectation(part)] or sides[:1]
     pending = [symbol for mean in means for symbol in symbols_in(mean)]
     found: dict[Term, StatedLaw] = {}
     for symbol in pending:

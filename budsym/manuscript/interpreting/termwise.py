@@ -7,7 +7,7 @@ wherever the operators have values. The converse fails, so this can only prove.
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from budsym.language.structure import EXPECTATIONS, PLACE, depends_on, is_call, substituted, symbols_in, unknown_whole
+from budsym.language.structure import PLACE, depends_on, is_call, is_expectation, substituted, symbols_in, unknown_whole
 from budsym.language.terms import Apply, Bind, Number, Symbol, Term
 
 _WEIGHT = "weight"
@@ -87,11 +87,11 @@ def _has_total(term: Term) -> bool:
 
 
 def _without_means(term: Term) -> Term:
-    return Number(1) if is_call(term, *EXPECTATIONS) else term.map(_without_means)
+    return Number(1) if is_expectation(term) else term.map(_without_means)
 
 
 def _closed(term: Term) -> Term:
     """The term with each mean, sum, product, integral and limit in it as one unknown number."""
-    if is_call(term, *EXPECTATIONS) or (isinstance(term, Bind) and term.value not in ("diff", "subs", "bracket")):
+    if is_expectation(term) or (isinstance(term, Bind) and term.value not in ("diff", "subs", "bracket")):
         return unknown_whole(term)
     return term if term.kind in ("indexed", "applied") else term.map(_closed)

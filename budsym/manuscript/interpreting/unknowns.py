@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from budsym.language.structure import (
-    EXPECTATIONS,
     PLACE,
     SUPPORT,
     bottom_up,
     depends_on,
     is_call,
+    is_expectation,
     remembered,
     shown,
     unknown_whole,
@@ -43,7 +43,7 @@ def unknown_functions(term: Term) -> Iterator[str]:
     for part in term.walk():
         if part.kind == "applied" and part.value != PLACE:
             yield part.value
-        elif part.kind == "applied" and is_call(part.args[0], *EXPECTATIONS):
+        elif part.kind == "applied" and is_expectation(part.args[0]):
             yield shown(part)
 
 
@@ -56,7 +56,7 @@ def with_unknown_operators(term: Term) -> Term:
 def _acts_on_unknown(term: Term) -> bool:
     """Whether it is an operator whose value depends on a function, or a range, that budsym does not know."""
     if not isinstance(term, Bind):
-        return is_call(term, *EXPECTATIONS) and any(part.kind == "applied" for part in term.walk())
+        return is_expectation(term) and any(part.kind == "applied" for part in term.walk())
     inside, variable = list(term.body.walk()), term.variable
     if any(part.kind == "applied" and depends_on(part, variable) for part in inside):
         return True
